@@ -1,0 +1,1 @@
+"""Speed, memory and round counts, each beside its peers. Run one with `python -m benchmarks.NAME`."""

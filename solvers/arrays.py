@@ -1,0 +1,11 @@
+"""The array types that the code speaks in."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Map = Callable[[Array], Array]

@@ -1,0 +1,1 @@
+"""One method to a file, each a generator of iterates for `solvers.driver`."""

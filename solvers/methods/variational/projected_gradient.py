@@ -1,0 +1,25 @@
+"""The self-adaptive projected gradient method: He, lecture 10, section 2.
+
+One call of F for each accepted step. F must be the gradient of a convex function.
+"""
+
+from collections.abc import Iterator
+
+from solvers.arrays import Array
+from solvers.methods.variational.inequality import Inequality
+from solvers.oracle import Point
+
+NU, MU = 0.9, 0.5
+
+
+def projected_gradient(vi: Inequality, start: Array, beta: float = 1.0) -> Iterator[Point]:
+    u = vi.at(start)
+    while True:
+        yield u
+        trial, r = vi.predict(u, beta)
+        while r > NU:
+            beta *= 0.8 / r
+            trial, r = vi.predict(u, beta)
+        u = trial
+        if r <= MU:
+            beta *= 1.5

@@ -1,0 +1,28 @@
+"""Choosing by name, with a suggestion for a mistyped one."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import TypeVar
+
+Choice = TypeVar("Choice")
+
+
+def nearest(name: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The one of `names` most like `name`, whatever the case, or None if none is close."""
+    folded = {known.casefold(): known for known in names}
+    matches = get_close_matches(name.casefold(), folded, n=1, cutoff=cutoff)
+    return folded[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: str, names: Iterable[str]) -> str:
+    """The message for a name that is not among `names`."""
+    names = list(names)
+    guess = nearest(str(name), names)
+    hint = f" Did you mean {guess!r}?" if guess else ""
+    return f"There is no {kind} {name!r}.{hint} Choose from: {', '.join(names)}."
+
+
+def choose(kind: str, name: str, choices: Mapping[str, Choice]) -> Choice:
+    if name not in choices:
+        raise ValueError(unknown(kind, name, choices))
+    return choices[name]

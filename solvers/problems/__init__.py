@@ -1,0 +1,1 @@
+"""Problems, each a statement of its pieces on top of `solvers.methods`."""

@@ -1,0 +1,57 @@
+"""A variational inequality, given by its operator and the projection onto its set."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Array, Map
+from solvers.driver import Progress, Stopping, drive
+from solvers.methods.variational import METHODS
+from solvers.methods.variational.inequality import Inequality
+from solvers.names import choose
+from solvers.oracle import Oracle, Point
+from solvers.result import Result
+
+PATIENCE = 1000
+
+
+def solve_vi(
+    F: Map,
+    x0: ArrayLike,
+    project: Map,
+    method: str = "contraction-d2",
+    *,
+    tol: float = 1e-6,
+    scale: ArrayLike | None = None,
+    max_calls: int = 10_000,
+    progress: Progress | None = None,
+) -> Result:
+    """Find x in a closed convex set with (v − x)ᵀF(x) ≥ 0 for every v in the set.
+
+    `project` maps a point to the nearest one in the set. `scale`, for a box only, gives the size of each
+    entry of F, and the methods then weigh the entries alike. The residual is ‖x − P[x − F(x)/scale]‖∞
+    as a share of its value at the start. `details["points"]` holds every call of F.
+    """
+    iterate = choose("method", method, METHODS)
+    start = np.array(x0, dtype=float)
+    if start.size == 0 or not np.isfinite(start).all():
+        raise ValueError("x0 is empty or has a NaN or an infinity. Give a finite starting point.")
+    vi = Inequality(Oracle(F, max_calls), project, 1.0 if scale is None else _sizes(scale, start))
+
+    def gap(point: Point) -> float:
+        return float(np.abs(point.x - project(point.x - vi.field(point))).max())
+
+    run = drive(
+        iterate(vi, start),
+        lambda point: gap(point) / (gap(vi.at(start)) or 1.0),
+        Stopping(tol, max_iterations=max_calls, patience=PATIENCE),
+        calls=lambda: vi.oracle.calls,
+        progress=progress,
+    )
+    return run.result(run.best.x if run.best else project(start), method, points=vi.oracle.points)
+
+
+def _sizes(scale: ArrayLike, start: Array) -> Array:
+    sizes = np.array(scale, dtype=float)
+    if sizes.shape not in (start.shape, ()) or not np.all((sizes > 0) & np.isfinite(sizes)):
+        raise ValueError(f"scale must hold one positive number for each entry of x0, shape {start.shape}.")
+    return sizes
