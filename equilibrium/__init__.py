@@ -1,0 +1,32 @@
+"""Taxes and subsidies that keep extraction under its caps and deliveries over their floors."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from equilibrium.model.errors import InputError
+    from equilibrium.model.scenario import Scenario
+    from equilibrium.policy.search import find_policy
+    from equilibrium.policy.solution import Solution
+    from equilibrium.policy.solve import solve
+
+__all__ = ["InputError", "Scenario", "Solution", "find_policy", "solve"]
+
+# Each name is imported on first use, so that `pigou --help` does not wait for pandas and SciPy.
+_HOMES = {
+    "InputError": "model.errors",
+    "Scenario": "model.scenario",
+    "Solution": "policy.solution",
+    "find_policy": "policy.search",
+    "solve": "policy.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

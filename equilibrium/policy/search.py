@@ -1,0 +1,137 @@
+"""The search for taxes and subsidies in a market that can only be observed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from equilibrium.model.economy import Targets
+from equilibrium.model.errors import InputError
+from equilibrium.policy.arguments import check_number, read_targets
+from equilibrium.policy.trials import Observe, Round, Trials
+from solvers.arrays import Array
+from solvers.driver import Progress, Stopping, drive
+from solvers.methods.variational import METHODS
+from solvers.methods.variational.inequality import Inequality
+from solvers.names import unknown
+from solvers.result import Record, Status
+from solvers.sets import Box
+
+BLACK_BOX_METHODS = tuple(METHODS)
+PATIENCE = 1000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to search: see `find_policy`. `feasible` says that the targets are known to be within reach."""
+
+    method: str = "auto"
+    rtol: float = 1e-6
+    scaled: bool = False
+    noise: float = 0.0
+    max_step: float | None = None
+    max_calls: int = 1000
+    first_step: float | None = None
+    feasible: bool = False
+
+    def __post_init__(self) -> None:
+        if self.method not in (names := ("auto", *BLACK_BOX_METHODS)):
+            raise InputError(unknown("method", self.method, names))
+        check_number("rtol", self.rtol, "Give a share of each target, such as 1e-6.", zero=True, below=1)
+        check_number(
+            "noise", self.noise, "Give a share under 0.5, such as 0.01 for 1%.", zero=True, below=0.5
+        )
+        for name, step in (("max_step", self.max_step), ("first_step", self.first_step)):
+            if step is not None and (name, step) != ("max_step", np.inf):
+                check_number(name, step, "Give a positive amount of money per unit, or None.")
+        if not isinstance(self.max_calls, Integral) or self.max_calls < 1:
+            raise InputError(f"max_calls is {self.max_calls!r}. Give a whole number, 1 or more.")
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The policy found, or the best one tried when `status` is not converged.
+
+    `residual` is its worst miss, as a share of the target. `rounds` has every call of the market that gave
+    quantities, and `history` a line for each iteration of the method.
+    """
+
+    tax: Array
+    subsidy: Array
+    status: Status
+    reason: str
+    method: str
+    oracle_calls: int
+    residual: float
+    history: tuple[Record, ...] = field(repr=False)
+    rounds: tuple[Round, ...] = field(repr=False)
+
+
+def find_policy(
+    observe: Observe,
+    max_supply: Any,
+    min_demand: Any,
+    *,
+    max_tax: Any = None,
+    max_subsidy: Any = None,
+    method: str = "auto",
+    rtol: float = 1e-6,
+    noise: float = 0.0,
+    max_step: float | None = None,
+    max_calls: int = 1000,
+    first_step: float | None = None,
+    scaled: bool = False,
+    progress: Progress | None = None,
+) -> Search:
+    """Find the taxes and subsidies that meet the targets, in few calls of `observe`.
+
+    `observe(tax, subsidy)` returns `(supply, demand)`, in the order of `max_supply` and `min_demand`, where
+    None marks a region with no target. A ceiling is one number, or one for each region. `rtol` is the miss
+    allowed and `noise` the standard error of an observation, both as shares. No tax or subsidy moves more
+    than `max_step` in a round, nor more than `first_step` in the first. `scaled` makes the lecture's
+    methods weigh each target by its size.
+    """
+    if not callable(observe):
+        raise InputError("observe must be a function that takes (tax, subsidy) and returns (supply, demand).")
+    targets = read_targets(max_supply, min_demand, max_tax, max_subsidy)
+    settings = Settings(method, rtol, scaled, noise, max_step, max_calls, first_step)
+    return search(observe, targets, settings, progress)
+
+
+def search(
+    observe: Observe, targets: Targets, settings: Settings, progress: Progress | None = None
+) -> Search:
+    """Run one method from zero policy, on arguments that are already checked."""
+    method = "contraction-d2" if settings.method == "auto" else settings.method
+    trials = Trials(observe, targets, settings.max_calls, settings.max_step)
+    run = drive(
+        _lecture_method(method, trials, settings),
+        lambda state: state.residual,
+        Stopping(settings.rtol, max_iterations=10 * settings.max_calls, patience=PATIENCE),
+        calls=lambda: trials.calls,
+        progress=progress,
+    )
+    tax, subsidy = (run.best.tax, run.best.subsidy) if run.best else trials.policy(np.zeros(1))
+    return Search(
+        tax, subsidy, run.status, run.reason, method, run.calls, run.residual, run.history,
+        tuple(trials.rounds),
+    )  # fmt: skip
+
+
+def _lecture_method(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
+    """The best round of each iteration: a prediction is as real a policy as the iterate that follows it."""
+    targets, free = trials.targets, trials.free
+    start = trials(np.zeros(free.sum()))
+    bounds = targets.bounds[free]
+    scale = (
+        np.where(bounds > 0, bounds, np.abs(start.value))
+        if settings.scaled or settings.method == "auto"
+        else np.ones(len(bounds))
+    )
+    scale = np.where(scale > 0, scale, scale.max(initial=0.0) or 1.0)
+    judged = 0
+    for _ in METHODS[method](Inequality(trials, Box(0.0, targets.ceilings[free]), scale), start.x):
+        yield min(trials.rounds[judged:] or trials.rounds[-1:], key=lambda tried: tried.residual)
+        judged = len(trials.rounds)
