@@ -1,0 +1,41 @@
+"""The `pigou` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from equilibrium.commands import Exit, say, solve
+from equilibrium.model.errors import InputError
+
+COMMANDS = (solve,)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pigou",
+        description="Find the taxes and subsidies that meet supply caps and demand floors.",
+        epilog="Exit codes: 0 solved, 2 bad input, 3 impossible targets, 4 not converged.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.register(commands)
+    return parser
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page cannot print every name.
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        say(str(error))
+        return Exit.BAD_INPUT
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.SOLVED

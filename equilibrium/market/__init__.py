@@ -1,0 +1,1 @@
+"""The traders' equilibrium: the oracle that a policy search observes."""

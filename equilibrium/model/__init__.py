@@ -1,0 +1,1 @@
+"""The scenario, its curves and its checks."""

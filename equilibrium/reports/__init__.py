@@ -1,0 +1,1 @@
+"""Figures and exports, for both the dashboard and the command line."""
