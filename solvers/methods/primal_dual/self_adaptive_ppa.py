@@ -1,0 +1,45 @@
+"""The relaxed proximal point algorithm with a self-adaptive r and s: He, lecture 7, sections 2.3 and 3.3.
+
+The lecture raises r or s until the prediction is accepted. Here they also fall while there is room, and
+their ratio follows the distances that x and y travel, as in Applegate et al. (2021). Reviews grow ever
+rarer, and between them every step is a contraction.
+"""
+
+import math
+from collections.abc import Iterator
+
+from solvers.methods.primal_dual.relaxed_ppa import GENERAL_1, Correction, Order, relaxed_step
+from solvers.methods.primal_dual.saddle import Pair, Saddle, Step
+from solvers.operators import norm
+
+FIRST_REVIEW, PATIENCE = 4, 1.3
+ROOMY = 0.4
+LARGEST_CHANGE = 3.0
+
+
+def self_adaptive_ppa(
+    problem: Saddle,
+    start: Step,
+    order: Order = Order.DUAL_PRIMAL,
+    correction: Correction = GENERAL_1,
+    gamma: float = 1.5,
+) -> Iterator[Step]:
+    yield start
+    w, wait = start._replace(s=correction.margin * start.s), float(FIRST_REVIEW)
+    while True:
+        reviewed, worst = w.centre, 0.0
+        for _ in range(round(wait)):
+            w, strain = relaxed_step(problem, w, order, correction, gamma)
+            worst = max(worst, strain)
+            yield w
+        shrink = 0.8 if worst < ROOMY else 1.0
+        tilt = _tilt(w.centre.minus(reviewed), w.r, w.s)
+        w, wait = w._replace(r=shrink * w.r * tilt, s=shrink * w.s / tilt), wait * PATIENCE
+
+
+def _tilt(travel: Pair, r: float, s: float) -> float:
+    """The factor on r, and divisor of s, that goes half way to r‖Δx‖² = s‖Δy‖²."""
+    primal, dual = math.sqrt(r) * norm(travel.x), math.sqrt(s) * norm(travel.y)
+    if primal == 0 or dual == 0:
+        return 1.0
+    return min(max(math.sqrt(dual / primal), 1 / LARGEST_CHANGE), LARGEST_CHANGE)
