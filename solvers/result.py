@@ -13,6 +13,7 @@ class Status(StrEnum):
 
     CONVERGED = "converged"
     INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
     CALL_LIMIT = "call_limit"
     ITERATION_LIMIT = "iteration_limit"
     STALLED = "stalled"

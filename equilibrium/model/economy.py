@@ -76,12 +76,17 @@ class Targets:
         trade = max(supply.sum(), self.min_demand.sum()) or given.sum() or 1.0
         return np.where(given > 0, given, 1e-4 * trade)
 
-    def misses(self, policy: Array, supply: Array, demand: Array) -> Array:
-        """How far each instrument is from right, as a share of its target. All are 0 at a solution.
+    def margins(self, supply: Array, demand: Array) -> Array:
+        """The slack of each target as a share of its size."""
+        return self.slack(supply, demand) / self.sizes(supply)
 
-        A target may be missed only at the ceiling, and have slack only where nothing is charged or paid.
-        """
-        slack = self.slack(supply, demand) / self.sizes(supply)
-        short = np.where(policy < self.ceilings, -slack, 0.0)
-        spare = np.where(policy > 0, slack, 0.0)
-        return np.maximum(short, spare)
+    def breaches(self, policy: Array, supply: Array, demand: Array) -> tuple[Array, Array]:
+        """The shares by which targets are missed below the ceiling, and have slack though money moves."""
+        margins = self.margins(supply, demand)
+        return np.maximum(-margins, 0.0) * (policy < self.ceilings), np.where(
+            policy > 0, np.maximum(margins, 0.0), 0.0
+        )
+
+    def misses(self, policy: Array, supply: Array, demand: Array) -> Array:
+        """How far each tax or subsidy is from right, as a share of its target. All are 0 at a solution."""
+        return np.maximum(*self.breaches(policy, supply, demand))

@@ -1,0 +1,85 @@
+"""`pigou solve`: from a scenario to its taxes and subsidies."""
+
+import json
+from argparse import Namespace
+
+from equilibrium.commands import Commands, Exit, say, show_progress
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "solve",
+        help="find the taxes and subsidies for a scenario",
+        description="Find the smallest taxes and subsidies that meet a scenario's caps and floors.",
+    )
+    add = parser.add_argument
+    add(
+        "scenario",
+        metavar="SCENARIO",
+        help="a folder, .zip, .xlsx or .json, or an example such as lecture or wheat",
+    )
+    add(
+        "--method",
+        default="auto",
+        metavar="M",
+        help="auto (the default), learning, direct, projected-gradient, extragradient, contraction-d1, "
+        "contraction-d2 or accelerated",
+    )
+    add("--json", action="store_true", help="print the solution as JSON")
+    add(
+        "--out",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write a .html, .xlsx, .zip or .json report; may be repeated",
+    )
+    add(
+        "--rtol",
+        type=float,
+        default=1e-6,
+        metavar="SHARE",
+        help="the miss allowed, as a share of each target (1e-6)",
+    )
+    add(
+        "--max-step", type=float, metavar="PRICE", help="the most that a tax or subsidy may move in one round"
+    )
+    add("--max-calls", type=int, default=5000, metavar="N", help="the most policy rounds to try (5000)")
+    add("--scaled", action="store_true", help="make the lecture's methods weigh each target by its size")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: Namespace) -> Exit:
+    from equilibrium.files.scenarios import load
+    from equilibrium.policy.solve import solve
+    from equilibrium.reports import export
+    from equilibrium.reports.document import solution_json
+    from equilibrium.reports.text import solution_text
+
+    for path in arguments.out:
+        export.format_of(path)  # A mistyped suffix should not cost a long solve.
+    scenario = load(arguments.scenario)
+    for warning in scenario.warnings:
+        say(f"Warning: {warning}")
+    solution = solve(
+        scenario,
+        arguments.method,
+        rtol=arguments.rtol,
+        scaled=arguments.scaled,
+        max_step=arguments.max_step,
+        max_calls=arguments.max_calls,
+        progress=lambda step: show_progress(f"{step.calls} rounds, residual {step.residual:.1e}"),
+    )
+    show_progress("")
+    code = Exit.of(solution.status)
+    for note in solution.notes:
+        say(f"Note: {note}")
+    if code is not Exit.SOLVED:
+        say(solution.reason if code is Exit.IMPOSSIBLE else f"Not converged. {solution.reason}")
+    if arguments.json:
+        print(json.dumps(solution_json(solution), allow_nan=False))
+    elif code is not Exit.IMPOSSIBLE:
+        print(solution_text(solution))
+    for path in arguments.out:
+        export.save(solution, path)
+        say(f"Wrote {path}")
+    return code

@@ -1,0 +1,48 @@
+"""The equilibrium conditions, recomputed from the flows and the policy alone."""
+
+import numpy as np
+
+from equilibrium.market.regions import Levers
+from equilibrium.market.scales import typical
+from equilibrium.model.economy import Economy, Routes
+from solvers.arrays import Array
+
+ROUNDING = 1e-14
+
+
+def totals(economy: Economy, routes: Routes, flow: Array) -> Array:
+    """What each source supplies, then what each market receives."""
+    supply = np.bincount(routes.source, flow, len(economy.supply))
+    return np.concatenate([supply, np.bincount(routes.market, flow, len(economy.demand))], dtype=float)
+
+
+def route_error(economy: Economy, routes: Routes, flow: Array, policy: Array) -> float:
+    """The largest loss on a used route or profit left on one with room, as a share of its prices."""
+    sources = len(economy.supply)
+    quantity = totals(economy, routes, flow)
+    price = economy.curves.price(quantity)
+    with np.errstate(invalid="ignore"):  # A market that gets none of an isoelastic good has no finite price.
+        # On a nearly upright curve, the last digit of the quantity spans this much of the price.
+        blur = np.nan_to_num(np.abs(economy.curves.price(quantity * (1 + ROUNDING)) - price))
+        faced = price + policy
+        loss = routes.delivered_price(faced[:sources], flow) - faced[sources:][routes.market]
+        rows = np.flatnonzero(np.where(loss > 0, flow > 0, flow < routes.capacity))
+        source, market = routes.source[rows], routes.market[rows] + sources
+        size = np.abs(price) + policy
+        size = np.maximum(size, typical(size[sources:], size, routes.cost))
+        error = (np.abs(loss[rows]) - blur[source] - blur[market]) / np.maximum(size[source], size[market])
+    return float(np.nan_to_num(error, nan=np.inf, posinf=np.inf).max(initial=0.0))
+
+
+def unlimited_route(economy: Economy, levers: Levers) -> int | None:
+    """A route that pays however much is shipped, even under the highest tax allowed, if there is one."""
+    routes, sources = economy.routes, len(economy.supply)
+    if not economy.supply.flat.any():
+        return None
+    last_paid = np.where(economy.supply.flat, economy.supply.intercept + levers.high[:sources], np.inf)
+    last_received = economy.demand.price(np.full(len(economy.demand), 1e300)) + levers.low[sources:]
+    margin = last_received[routes.market] - routes.delivered_price(last_paid, 0.0)
+    # A sloping curve only nears its last price, so there a margin of exactly 0 still pays.
+    pays = np.where(economy.demand.flat[routes.market], margin > 1e-12 * np.abs(routes.cost), margin >= 0)
+    found = np.flatnonzero(pays & (routes.slope == 0) & np.isinf(routes.capacity))
+    return int(found[0]) if len(found) else None

@@ -1,0 +1,127 @@
+"""Targets that no policy can meet, found before the first round.
+
+A target whose tax or subsidy has a ceiling can be missed, so only the others can conflict. They do when
+the routes cannot carry the floors out of the caps, and the minimum cut names the regions at fault.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from equilibrium.market.blocs import groups
+from equilibrium.model.economy import Economy, Routes, Targets
+from equilibrium.policy.bottleneck import starved_nodes
+from equilibrium.policy.wording import listed
+from solvers.arrays import Array, Indices, Mask
+
+ROUNDING = 1e-11
+SLIVER = 1e-6  # Of its base quantity: what a market must get if no price is high enough to shut it.
+
+
+@dataclass(frozen=True, eq=False)
+class Conflict:
+    """`markets` need more than the caps of `sources` and the full routes from elsewhere can bring them.
+
+    `unshuttable` are those of the markets that have no floor, but buy something at any price.
+    """
+
+    sources: Indices
+    markets: Indices
+    unshuttable: Indices
+    need: float
+    caps: float
+    capacity: float
+
+    @property
+    def amount(self) -> float:
+        return self.need - self.caps - self.capacity
+
+    def explain(self, source_names: Sequence[str], market_names: Sequence[str], unit: str = "") -> str:
+        sources, markets = listed(source_names, self.sources), listed(market_names, self.markets)
+        if (
+            len(self.unshuttable)
+            and self.amount <= 10 * SLIVER * self.need
+            or len(self.unshuttable) == len(self.markets)
+        ):
+            return (
+                f"No policy can meet these targets. The caps of {sources} leave nothing for "
+                f"{listed(market_names, self.unshuttable)}, where buyers pay any price for a first unit, so no "
+                "tax is high enough. Raise a cap, lower a floor, or give the taxes a ceiling."
+            )
+
+        def amount(value: float) -> str:
+            digits = int(np.clip(np.log10(self.need / self.amount) + 3, 6, 15))
+            rounded = float(f"{value:.{digits}g}")
+            return f"{rounded:,.15g} {unit}".strip()
+
+        limits = [f"the caps of {sources} allow {amount(self.caps)}"] if len(self.sources) else []
+        if self.capacity:
+            limits.append(
+                f"the routes from {'elsewhere' if limits else 'all sources'} carry {amount(self.capacity)} at most"
+            )
+        supply = " and ".join(limits) or "no open route leads there"
+        others = (
+            ""
+            if self.capacity or not limits or len(self.sources) == len(source_names)
+            else ", and no other source has a route there"
+        )
+        return (
+            f"No policy can meet these targets. The floors of {markets} call for {amount(self.need)}, but {supply}{others}: "
+            f"{amount(self.amount)} short. Lower those floors, raise those caps, or open or widen a route; "
+            "or give the taxes or subsidies a ceiling, to see how near a policy can come."
+        )
+
+
+def find_conflict(economy: Economy, targets: Targets) -> Conflict | None:
+    routes = economy.routes
+    caps = np.where(np.isinf(targets.max_tax), targets.max_supply, np.inf)
+    floors = np.where(np.isinf(targets.max_subsidy), targets.min_demand, 0.0)
+    unshuttable = np.isinf(economy.demand.price(np.zeros(len(floors)))) & (floors == 0)
+    if unshuttable.any():
+        unshuttable &= np.bincount(routes.market, routes.capacity > 0, len(floors)) > 0
+    needs = np.where(unshuttable, SLIVER * economy.demand.base_quantity, floors)
+    if not needs.any() or _fair_shares_suffice(routes, caps, needs):
+        return None
+
+    routes = routes.take(np.flatnonzero((routes.capacity > 0) & (needs[routes.market] > 0)))
+    starved = _starved_regions(routes, caps, needs)
+    starved &= _in_a_short_group(routes, caps, needs, starved)
+    if not starved.any():
+        return None
+    sources, markets = starved[: len(caps)], starved[len(caps) :]
+    inward = ~sources[routes.source] & markets[routes.market]
+    return Conflict(
+        np.flatnonzero(sources), np.flatnonzero(markets), np.flatnonzero(markets & unshuttable),
+        float(needs[markets].sum()), float(caps[sources].sum()), float(routes.capacity[inward].sum()),
+    )  # fmt: skip
+
+
+def _fair_shares_suffice(routes: Routes, caps: Array, needs: Array) -> bool:
+    """Whether each source can split its cap in proportion to its markets' needs. It spares most max flows."""
+    asked = needs[routes.market]
+    ratio = np.minimum(caps, needs.sum()) / np.maximum(
+        np.bincount(routes.source, asked, len(caps)), needs[needs > 0].min()
+    )
+    shares = np.minimum(asked * ratio[routes.source], routes.capacity)
+    return bool((np.bincount(routes.market, shares, len(needs)) >= needs).all())
+
+
+def _starved_regions(routes: Routes, caps: Array, needs: Array) -> Mask:
+    sources, regions = len(caps), len(caps) + len(needs)
+    needy = np.flatnonzero(needs)
+    tail = np.concatenate([np.full(sources, regions), routes.source, needy + sources])
+    head = np.concatenate([np.arange(sources), routes.market + sources, np.full(len(needy), regions + 1)])
+    capacity = np.concatenate([caps, routes.capacity, needs[needy]])
+    return starved_nodes(tail, head, capacity, regions + 2)[:regions]
+
+
+def _in_a_short_group(routes: Routes, caps: Array, needs: Array, starved: Mask) -> Mask:
+    """Add up each connected group of starved regions anew, so that the verdict rests on no rounded flow."""
+    market = routes.market + len(caps)
+    inside, inward = starved[routes.source] & starved[market], ~starved[routes.source] & starved[market]
+    group = groups(routes.source[inside], market[inside], len(starved))
+    need = np.bincount(group[len(caps) :], needs, len(starved))
+    reach = np.bincount(group[: len(caps)], caps, len(starved))
+    reach += np.bincount(group[market[inward]], routes.capacity[inward], len(starved))
+    return (reach < need * (1 - ROUNDING))[group]
