@@ -6,10 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from equilibrium.commands import Exit, say, solve
+from equilibrium.commands import Exit, app, say, solve
 from equilibrium.model.errors import InputError
 
-COMMANDS = (solve,)
+COMMANDS = (app, solve)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -1,0 +1,7 @@
+"""The Policy tab."""
+
+from equilibrium.dashboard.widgets import heading
+
+
+def show() -> None:
+    heading("Policy")

@@ -1,0 +1,136 @@
+"""Starting the dashboard, and driving it as a user would."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 120  # Seconds. Only a failing test waits so long.
+LAPTOP = {"width": 1440, "height": 900}
+PHONE = {"width": 390, "height": 844}
+QUIET = [
+    "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic",
+    "--no-first-run",
+]  # fmt: skip
+
+# The script has finished, nothing is left over from the run before, and every chart is drawn.
+_SETTLED = """() => {
+    const app = document.querySelector('[data-testid="stApp"]');
+    const busy = '[data-stale="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]';
+    const still = app?.dataset.testScriptState === 'notRunning' && document.querySelector('.masthead')
+        && ![...document.querySelectorAll(busy)].some(element => element.checkVisibility())
+        && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+            .every(chart => !chart.checkVisibility() || chart.querySelector('.main-svg'));
+    window.stillFor = still ? (window.stillFor ?? 0) + 1 : 0;
+    return window.stillFor > 4 && !(window.stillFor = 0);
+}"""
+
+
+class Server(NamedTuple):
+    url: str
+    process: subprocess.Popen
+    log: Path
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(folder, command=("equilibrium", "app", "--port")):
+    """Run `python -m COMMAND PORT` in `folder` until the block ends."""
+    port, log = free_port(), folder / "server.log"
+    settings = {"STREAMLIT_SERVER_HEADLESS": "true", "PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": "1"}
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            [sys.executable, "-m", *command, str(port)],
+            cwd=folder, env=os.environ | settings, stdin=subprocess.DEVNULL, stdout=output, stderr=output,
+        )  # fmt: skip
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while "URL:" not in log.read_text(errors="replace"):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text(errors="replace")
+            time.sleep(0.1)
+        yield Server(f"http://127.0.0.1:{port}", process, log)
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def new_window(browser, url, strays, **options):
+    """A blank page with a session of its own. Requests to other hosts are stopped and noted in `strays`."""
+    context = browser.new_context(base_url=url, **{"viewport": LAPTOP, **options})
+    context.set_default_timeout(1000 * PATIENCE)
+
+    def elsewhere(address):
+        return urlsplit(address).scheme in ("http", "https") and not address.startswith(f"{url}/")
+
+    context.route(elsewhere, lambda route: (strays.append(route.request.url), route.abort()))
+    return context.new_page()
+
+
+def settle(page):
+    """Wait until the page has stopped changing. To wait for one thing, `expect` is quicker and surer."""
+    page.wait_for_function(_SETTLED, polling=100)
+
+
+def visit(page, query=""):
+    """Load the dashboard, for example with the query "tab=Other problems&problem=Lasso"."""
+    page.goto(f"/?{query}")
+    settle(page)
+
+
+def open_tab(page, *labels):
+    for label in labels:
+        tab = page.get_by_role("tab", name=label, exact=True)
+        tab.click()
+        tab.and_(page.locator('[aria-selected="true"]')).wait_for()
+        settle(page)
+
+
+def choose(page, label, option):
+    """Pick an option of a select box."""
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def enter(page, label, value):
+    """Type into a number or text box."""
+    box = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    box.fill(str(value))
+    box.press("Enter")
+    settle(page)
+
+
+def upload(page, label, files):
+    """Give `files`, a dictionary of names and bytes, to the uploader with this label."""
+    uploader = page.get_by_test_id("stFileUploader").filter(has_text=label)
+    given = [{"name": name, "mimeType": "application/octet-stream", "buffer": files[name]} for name in files]
+    uploader.locator("input[type=file]").set_input_files(given)
+    page.get_by_test_id("stText").filter(has_text=given[-1]["name"]).first.wait_for()
+    settle(page)
+
+
+def download(page, button):
+    """Click a button, given as its label or a locator, and return the file's name and bytes."""
+    with page.expect_download() as waiting:
+        (page.get_by_role("button", name=button).first if isinstance(button, str) else button).click()
+    return waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
