@@ -1,7 +1,19 @@
 """Contraction methods for convex optimisation and monotone variational inequalities."""
 
+from solvers.problems.completion import complete_matrix
+from solvers.problems.correlation import nearest_correlation
+from solvers.problems.precision import sparse_precision
 from solvers.problems.variational import solve_vi
 from solvers.result import Result, Status
 from solvers.sets import Ball, Box
 
-__all__ = ["Ball", "Box", "Result", "Status", "solve_vi"]
+__all__ = [
+    "Ball",
+    "Box",
+    "Result",
+    "Status",
+    "complete_matrix",
+    "nearest_correlation",
+    "solve_vi",
+    "sparse_precision",
+]

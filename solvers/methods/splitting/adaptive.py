@@ -13,12 +13,13 @@ from solvers.methods.anderson import Anderson
 from solvers.methods.splitting.two_blocks import Centre, Split, TwoBlocks
 from solvers.operators import norm
 
-FIRST_REVIEW = 5
+GAMMA = 1.7  # Over-relaxation, which must be below 2.
+FIRST_REVIEW = 3
 PATIENCE = 1.3  # Each change of β lengthens the wait for the next by this factor, so that β settles.
 WORTH_CHANGING, LARGEST_CHANGE = 2.0, 10.0
 
 
-def adaptive_admm(problem: TwoBlocks, start: Split, memory: int = 8) -> Iterator[Split]:
+def adaptive_admm(problem: TwoBlocks, start: Split, memory: int = 10) -> Iterator[Split]:
     yield start
     w = problem.sweep(start.centre, start.beta)
     yield w
@@ -32,11 +33,11 @@ def adaptive_admm(problem: TwoBlocks, start: Split, memory: int = 8) -> Iterator
         while beta == w.beta:
             reviewed = w
             for _ in range(round(wait)):
-                ahead = mix(t, -w.violation)
+                ahead = mix(t, -GAMMA * w.violation)
                 trial = _reflect(problem, ahead, beta)
                 if not norm(trial.violation) <= norm(w.violation):
                     mix.forget()
-                    ahead = t - w.violation
+                    ahead = t - GAMMA * w.violation
                     trial = _reflect(problem, ahead, beta)
                 t, w = ahead, trial
                 yield w
@@ -45,7 +46,7 @@ def adaptive_admm(problem: TwoBlocks, start: Split, memory: int = 8) -> Iterator
 
 
 def _reflect(problem: TwoBlocks, t: Array, beta: float) -> Split:
-    """Solve for y and then x. The plain method's next t is t − violation."""
+    """Solve for y and then x. The plain method's next t is t − γ·violation."""
     y = problem.second.solve(t, beta)
     by = problem.second.operator(y)
     scaled = t - by
