@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from equilibrium.files.scenarios import load
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
     from equilibrium.policy.search import find_policy
     from equilibrium.policy.solution import Solution
     from equilibrium.policy.solve import solve
 
-__all__ = ["InputError", "Scenario", "Solution", "find_policy", "solve"]
+__all__ = ["InputError", "Scenario", "Solution", "find_policy", "load", "solve"]
 
 # Each name is imported on first use, so that `pigou --help` does not wait for pandas and SciPy.
 _HOMES = {
@@ -18,6 +19,7 @@ _HOMES = {
     "Scenario": "model.scenario",
     "Solution": "policy.solution",
     "find_policy": "policy.search",
+    "load": "files.scenarios",
     "solve": "policy.solve",
 }
 

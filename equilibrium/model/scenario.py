@@ -18,6 +18,7 @@ from equilibrium.model.checks.scenario import Checked, check_scenario
 from equilibrium.model.curves import DEMAND, SUPPLY, Curves
 from equilibrium.model.economy import Economy, Routes, Targets
 from equilibrium.model.schema import MARKETS, ROUTES, SOURCES, Table
+from equilibrium.model.tables.faults import Faults
 from equilibrium.model.tables.sheet import Sheet
 
 
@@ -51,7 +52,7 @@ class Scenario:
             sheets["routes"] = Sheet.of_frame("routes", routes)
         if about is not None:
             sheets["about"] = about_sheet(about)
-        return cls(check_scenario(sheets))
+        return cls(check_scenario(sheets, None, Faults()))
 
     def replace(
         self,

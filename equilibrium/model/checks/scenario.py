@@ -29,9 +29,8 @@ class Checked(NamedTuple):
     routes_from_coordinates: bool
 
 
-def check_scenario(sheets: Mapping[str, Sheet], decimal: Mark | None = None) -> Checked:
+def check_scenario(sheets: Mapping[str, Sheet], decimal: Mark | None, faults: Faults) -> Checked:
     """Clean tables from the sheets of these names, or an InputError with all that is wrong in them."""
-    faults = Faults()
     found = find_about(sheets.get("about"), faults)
     tables = _find_tables(sheets, faults)
 

@@ -1,0 +1,159 @@
+"""Delimited text. Python's reader takes the top of a file and anything ragged; Arrow's takes the bulk."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from equilibrium.files.csv_writer import FORMULA_START
+from equilibrium.files.limits import check_shape
+from equilibrium.model.errors import InputError
+from equilibrium.model.tables.cells import Cells
+from equilibrium.model.tables.sheet import Sheet, key
+from solvers.arrays import Indices
+
+DELIMITERS = "\t;|,"  # The comma is last, since it may also be a decimal mark.
+_HEAD_ROWS = 60
+_BLOCK_ROWS = 20_000
+_END = "\x00"  # A line after the last, which only an unclosed quote can swallow.
+_NUMBER = r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?|(?i:nan?|inf)"
+
+
+class _Block(NamedTuple):
+    columns: list[pa.Array]
+    widths: Indices
+
+
+def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
+    """Every cell of the file. The header names in `known` help to tell the delimiter."""
+    if "\r" in text:
+        text = (
+            re.sub("\r+\n|\r", "\n", text)
+            if "\r\r\n" in text
+            else text.replace("\r\n", "\n").replace("\r", "\n")
+        )
+    check_shape(label, text.count("\n"), 1)
+    if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's own hint.
+        delimiter, text = stated[1], text[stated.end() - 1 :]
+    else:
+        delimiter = _delimiter(text, set(map(key, known)))
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text)
+
+    lines = _Lines(text)
+    records = _records(lines, delimiter, label)
+    blocks = [_block(list(islice(records, _HEAD_ROWS)), label)]
+    if bulk := _bulk(text[lines.position :], delimiter, int(blocks[0].widths[-1:].sum())):
+        blocks.append(bulk)
+    else:
+        while rows := list(islice(records, _BLOCK_ROWS)):
+            blocks.append(_block(rows, label))
+    return _sheet(blocks, label, delimiter, guarded="'" in text)
+
+
+class _Lines:
+    """The lines of a text, and how far they have been read."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.position = text, 0
+
+    def __iter__(self) -> Iterator[str]:
+        for line in re.finditer(r".*\n|.+", self.text):
+            self.position = line.end()
+            yield line[0]
+
+
+def _records(lines: Iterable[str], delimiter: str, label: str) -> Iterator[list[str]]:
+    count = 0
+    try:
+        for row in csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True):
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                break
+            count += 1
+            yield row
+    except csv.Error:  # A cell of over 131,072 characters.
+        pass
+    raise InputError(
+        f'{label}, row {count + 1}: a cell does not end. Close the quotation mark (") that opens it, or shorten it.'
+    )
+
+
+def _delimiter(text: str, known: set[str]) -> str:
+    lines = list(islice(filter(str.strip, _Lines(text)), _HEAD_ROWS))
+
+    def merit(delimiter: str) -> tuple[int, bool]:
+        try:
+            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            return 0, False
+        split = [row for row in rows if len(row) > 1]
+        named = {key(cell) for row in split for cell in row[:100]} & known if known else ()
+        # Titles and footnotes aside, a true delimiter is in every row.
+        body = (
+            [row for row in rows if len(row) > 1 or any(mark in row[0] for mark in DELIMITERS)]
+            if all(rows)
+            else rows
+        )
+        return len(named), 2 * len(split) > len(body) or (bool(split) and len(split) == len(body))
+
+    merits = {delimiter: merit(delimiter) for delimiter in DELIMITERS}
+    best = max(merits, key=merits.__getitem__)
+    if any(merits[best]):
+        return best
+    return " " if _spaced_numbers(lines) else ","
+
+
+def _spaced_numbers(lines: list[str]) -> bool:
+    """Whether this is a matrix as NumPy and MATLAB write one, and not one column of numbers such as 1 234."""
+    rows = [line.split() for line in lines if not line.startswith("#")]
+    grouped = all(re.fullmatch(r"-?\d{1,3}( \d{3})*(\.\d+)?", " ".join(row)) for row in rows)
+    return not grouped and all(len(row) > 1 and re.fullmatch(_NUMBER, row[-1]) for row in rows[1:] or rows)
+
+
+def _block(rows: list[list[str]], label: str) -> _Block:
+    widths = np.fromiter(map(len, rows), np.intp, len(rows))
+    check_shape(label, len(rows), widths.max(initial=0))
+    return _Block([pa.array(column, pa.string()) for column in zip_longest(*rows)], widths)
+
+
+def _bulk(text: str, delimiter: str, width: int) -> _Block | None:
+    """The rest of a regular file, or None where the two readers might disagree on it."""
+    if len(text) < 10_000 or not width or delimiter == " " or not delimiter.isascii():
+        return None
+    if '"' in text and (text.count('"') % 2 or f'{delimiter} "' in text or '\n "' in text):
+        return None
+    names = [str(at) for at in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            io.BytesIO(text.encode()),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
+            arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return _Block([column.combine_chunks() for column in table.columns], np.full(len(table), width))
+
+
+def _sheet(blocks: list[_Block], label: str, delimiter: str, guarded: bool) -> Sheet:
+    widths = np.concatenate([block.widths for block in blocks])
+    check_shape(label, len(widths), widths.max(initial=0))
+    columns = []
+    for at in range(widths.max(initial=0)):
+        parts = [
+            b.columns[at] if at < len(b.columns) else pa.nulls(len(b.widths), pa.string()) for b in blocks
+        ]
+        text = pa.concat_arrays(parts)
+        if guarded and pc.starts_with(text, "'").true_count:
+            text = pc.replace_substring_regex(text, f"^'({FORMULA_START})", r"\1", max_replacements=1)
+        columns.append(Cells.of_text(text))
+    return Sheet(label, tuple(columns), np.arange(1, len(widths) + 1), delimiter=delimiter, widths=widths)

@@ -1,0 +1,78 @@
+"""Tables in JSON: a list of objects, a list of rows, or an object of columns."""
+
+import json
+from collections import Counter
+from itertools import chain, zip_longest
+from typing import Any
+
+import numpy as np
+
+from equilibrium.files.limits import check_shape
+from equilibrium.model.errors import InputError
+from equilibrium.model.tables.cells import Cells, tidy
+from equilibrium.model.tables.faults import quoted
+from equilibrium.model.tables.sheet import Sheet, key
+
+
+def parse_json(text: str, label: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise InputError(f"{label}: the key {quoted(name)} comes twice in one object. Keep one of them.")
+        return found
+
+    check_shape(label, text.count("{"), 1)
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        near = f" near {quoted(text[error.pos : error.pos + 20])}" if text[error.pos :].strip() else ""
+        raise InputError(
+            f"{label}, line {error.lineno}, column {error.colno}: this is not valid JSON{near}: {error.msg}. "
+            "Look for a comment, a missing or spare comma or quotation mark, or a file cut short."
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{label} is nested too deeply, or has a number of thousands of digits. Write plain tables."
+        ) from None
+
+
+def json_sheet(table: Any, label: str) -> Sheet:
+    if isinstance(table, dict) and all(isinstance(column, list) for column in table.values()):
+        if len(lengths := set(map(len, table.values()))) > 1:
+            raise InputError(f"{label}: its columns differ in length. Write null for each blank cell.")
+        columns = tuple(map(Cells.of_values, table.values()))
+        return Sheet(label, columns, np.arange(1, max(lengths, default=0) + 1), tuple(map(tidy, table)))
+    if not isinstance(table, list):
+        raise InputError(
+            f'{label} is not a table. Write a list of rows, as in [{{"name": "North", "slope": 2}}].'
+        )
+    rows = np.arange(1, len(table) + 1)
+    if not any(isinstance(row, dict) for row in table):
+        table = [row if isinstance(row, list) else [row] for row in table]
+        check_shape(label, len(table), max(map(len, table), default=0))
+        return Sheet(label, tuple(map(Cells.of_values, zip_longest(*table))), rows)
+    for number, row in enumerate(table, start=1):
+        if row is not None and not isinstance(row, dict):
+            raise InputError(
+                f"{label}, row {number}: {quoted(str(row))} is not an object. Write it as the other rows are."
+            )
+    return _records([row or {} for row in table], label)
+
+
+def _records(records: list[dict[str, Any]], label: str) -> Sheet:
+    """Keys that differ only in case or spacing are one column, unless some row has both."""
+    names = dict.fromkeys(chain.from_iterable(records))
+    check_shape(label, len(records), len(names))
+    columns: dict[str, list[Any]] = {}
+    first: dict[str, str] = {}
+    for name in names:
+        values = [record.get(name) for record in records]
+        twin = columns.get(first.setdefault(key(name), name))
+        if twin and not any(a is not None and b is not None for a, b in zip(twin, values, strict=True)):
+            twin[:] = [b if a is None else a for a, b in zip(twin, values, strict=True)]
+        else:
+            columns[name] = values
+    cells = tuple(map(Cells.of_values, columns.values()))
+    return Sheet(label, cells, np.arange(1, len(records) + 1), tuple(map(tidy, columns)))

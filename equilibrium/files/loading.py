@@ -1,0 +1,92 @@
+"""From the tables that a file holds to a checked scenario."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+
+from equilibrium.files.containers import Entry, Hints, entries
+from equilibrium.files.encodings import check_encoding
+from equilibrium.model.checks.about import find_about
+from equilibrium.model.checks.scenario import check_scenario
+from equilibrium.model.errors import InputError
+from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import ABOUT, TABLES
+from equilibrium.model.tables.faults import Faults, listing, quoted
+from equilibrium.model.tables.numbers import decimal_mark
+from equilibrium.model.tables.sheet import Sheet, key
+from solvers.names import nearest
+
+_HEADERS = {"about": ("key", "value", *ABOUT)} | {name: table.names for name, table in TABLES.items()}
+_NEEDED = ("sources", "markets")
+
+
+def build(
+    label: str, found: list[Entry], decimal: str | None = None, encoding: str | None = None
+) -> Scenario:
+    """`found` is all that the file called `label` holds. What is not one of the four tables is ignored."""
+    found = _unwrapped(found, encoding)
+    chosen = _choose(label, found)
+    beside = [entry.content() for entry in chosen.values() if entry.content]
+    faults = Faults()
+    sheets: dict[str, Sheet] = {}
+    if "about" in chosen:
+        encoding = encoding or _stated_encoding(chosen["about"])
+    for name, entry in chosen.items():
+        with faults.gathering():
+            sheets[name] = entry.read(Hints(_HEADERS[name], encoding, beside))
+    faults.stop()
+    others = [
+        entry.name
+        for entry in found
+        if key(entry.name) not in _HEADERS and entry.folder == chosen["sources"].folder
+    ]
+    for name in _HEADERS:
+        if name not in chosen and (meant := _meant(name, others)):
+            faults.warn(f"{label}: {quoted(meant)} was not read. If it is the {name} table, call it {name}.")
+    return Scenario(check_scenario(sheets, decimal_mark(decimal), faults))
+
+
+def _unwrapped(found: list[Entry], encoding: str | None) -> list[Entry]:
+    """The tables of a lone workbook or JSON file that came in a folder or zip."""
+    if len(found) == 1 and found[0].content and key(found[0].name) not in _HEADERS:
+        return entries((found[0].label, found[0].content()), encoding)
+    return found
+
+
+def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
+    tables = [entry for entry in found if key(entry.name) in _HEADERS]
+    depths = {
+        entry.folder: len(PurePosixPath(entry.folder).parts) for entry in tables if key(entry.name) in _NEEDED
+    }
+    folders = [folder for folder, depth in depths.items() if depth == min(depths.values())]
+    if len(folders) > 1:
+        raise InputError(
+            f"{label} has tables in the folders {listing(map(quoted, folders))}. Zip one scenario, in one folder."
+        )
+    chosen: dict[str, Entry] = {}
+    for entry in tables:
+        if entry.folder in folders and (first := chosen.setdefault(key(entry.name), entry)) is not entry:
+            raise InputError(
+                f"Both {first.label} and {entry.label} could be the {key(entry.name)} table. Remove or rename one."
+            )
+    if missing := [name for name in _NEEDED if name not in chosen]:
+        if "about" in chosen:  # A newer format may call its tables something else.
+            find_about(chosen["about"].read(Hints(_HEADERS["about"], "latin-1")), Faults())
+        names = [entry.name for entry in found]
+        holds = f"It holds {listing(map(quoted, names), most=8)}." if names else "It holds no tables at all."
+        raise InputError(
+            f"{label} has no table called {' or '.join(missing)}. {holds} A scenario is a workbook with sheets, or a "
+            "folder or zip with CSV files, called sources, markets and routes. `pigou template` writes one to fill in."
+        )
+    return {name: chosen[name] for name in _HEADERS if name in chosen}
+
+
+def _stated_encoding(about: Entry) -> str | None:
+    """The key `encoding` is plain ASCII, so any code page will do to find it."""
+    stated = find_about(about.read(Hints(_HEADERS["about"], "latin-1")), Faults())
+    return check_encoding(stated["encoding"], stated.places["encoding"]) if stated["encoding"] else None
+
+
+def _meant(table: str, names: Sequence[str]) -> str | None:
+    copies = (name for name in names if re.search(rf"(^| - ){table} ?\(?\d*\)?$", name, re.IGNORECASE))
+    return next(copies, None) or nearest(table, names, cutoff=0.85)

@@ -1,0 +1,65 @@
+"""Loading a scenario from a path, an example's name or uploaded files."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from equilibrium.files.containers import entries, file_entry, label_of
+from equilibrium.files.examples import EXAMPLES
+from equilibrium.files.loading import build
+from equilibrium.files.saving import scenario_bytes
+from equilibrium.model.errors import InputError
+from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import TABLES
+from equilibrium.model.tables.sheet import key
+from solvers.names import nearest
+
+__all__ = ["load", "load_uploads", "scenario_bytes"]
+
+
+def load(
+    path: str | os.PathLike[str], *, decimal: str | None = None, encoding: str | None = None
+) -> Scenario:
+    """Read and check a scenario: a workbook, a folder or zip of CSV files, a JSON file, or an example's name.
+
+    `decimal` ("point" or "comma") and `encoding` settle what the files leave in doubt, as the same keys of
+    the `about` table do. An InputError lists the faults, each with its place and cure.
+    """
+    name = os.fspath(path)
+    where = Path(os.path.expanduser(name))  # noqa: PTH111 (pathlib's raises on an unknown user)
+    if not name or not os.path.exists(where):  # noqa: PTH110 (pathlib's raises on a name too long)
+        if name.casefold() in EXAMPLES:
+            return EXAMPLES[name.casefold()].scenario
+        raise InputError(_not_found(name, where))
+    found = entries(where, encoding)
+    if where.is_file() and key(where.stem) in TABLES and len(found) == 1:
+        where = where.parent  # One table stands for the folder that holds them all.
+        found = entries(where, encoding)
+    elif name in EXAMPLES and not any(key(entry.name) in TABLES for entry in found):
+        return EXAMPLES[name].scenario  # A folder of the same name, kept for the reports perhaps.
+    return build(label_of(where), found, decimal, encoding)
+
+
+def load_uploads(
+    files: Sequence[tuple[str, bytes]], *, decimal: str | None = None, encoding: str | None = None
+) -> Scenario:
+    """A scenario from (name, bytes) pairs: one file that holds every table, or a file for each."""
+    if len(files) == 1:
+        name, data = files[0]
+        return build(name, entries((name, data), encoding), decimal, encoding)
+    return build(
+        "The upload", [file_entry(name, partial(bytes, data)) for name, data in files], decimal, encoding
+    )
+
+
+def _not_found(name: str, where: Path) -> str:
+    try:
+        beside = [child.name for child in where.parent.iterdir()]
+    except (OSError, ValueError):
+        beside = []
+    guess = nearest(where.name, [*beside, *EXAMPLES])
+    hint = f" Did you mean {guess!r}?" if guess else ""
+    return (
+        f"There is no file, folder or example called {name!r}.{hint} The examples are: {', '.join(EXAMPLES)}."
+    )

@@ -1,0 +1,78 @@
+"""The one reader of single tables, whatever kind of file holds them."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from equilibrium.files.containers import File, Hints, entries, label_of
+from equilibrium.model.checks.columns import lost_formula
+from equilibrium.model.errors import InputError
+from equilibrium.model.tables.faults import Faults, listing, quoted
+from equilibrium.model.tables.layout import find_table
+from equilibrium.model.tables.numbers import Numbers, decimal_mark
+from equilibrium.model.tables.sheet import Sheet, key
+
+__all__ = ["File", "read_frame", "read_sheet", "sheet_names"]
+
+
+def sheet_names(file: File) -> list[str]:
+    return [entry.name for entry in entries(file)]
+
+
+def read_sheet(
+    file: File, name: str | None = None, known: Sequence[str] = (), encoding: str | None = None
+) -> Sheet:
+    """The cells of the only table, or of the one called `name`. With no name, the first that is not empty."""
+    found = entries(file, encoding)
+    if not found:
+        raise InputError(f"{label_of(file)} holds no table. Give a CSV file or an Excel workbook (.xlsx).")
+    if name and len(found) > 1:
+        choices = listing(quoted(entry.name) for entry in found)
+        found = [entry for entry in found if key(entry.name) == key(name)]
+        if not found:
+            raise InputError(
+                f"{label_of(file)} has no sheet called {name}, only {choices}. Rename the right one."
+            )
+    for entry in found:
+        sheet = entry.read(Hints(known, encoding))
+        if sheet.header or sheet.counts().any():
+            break
+    return sheet
+
+
+def read_frame(
+    file: File,
+    *,
+    expect: Sequence[str] = (),
+    text: Sequence[str] = (),
+    numbers: Sequence[str] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """A table with a header, indexed by the row numbers that the user sees.
+
+    The names in `expect`, `text` and `numbers` find the header, and are spelt as given here. `numbers` are
+    floats, NaN if blank; by default they are all the columns not in `text`. Others are text, "" if blank.
+    `attrs` holds the file's `label` and the reader's `warnings`.
+    """
+    faults = Faults()
+    known = [*expect, *text, *(numbers or ())]
+    table = find_table(read_sheet(file, sheet, known, encoding), known, faults)
+    names = [name for name in table.names if name]
+    numeric = {
+        name: table[name] for name in names if (name not in text if numbers is None else name in numbers)
+    }
+    reader = Numbers(numeric, table.place, table.delimiter, decimal_mark(decimal))
+    columns = {
+        name: reader.read(name, faults, gaps=True)[0] if name in numeric else table[name].texts()
+        for name in names
+    }
+    for name in set(text) & set(names):
+        for row, cell in enumerate(columns[name]):
+            if fault := lost_formula(cell):
+                faults.add(f"{table.place(row, name)}: {fault}")
+    faults.stop()
+    frame = pd.DataFrame(columns, index=table.rows)
+    frame.attrs = {"label": table.label, "warnings": tuple(faults.warnings)}
+    return frame
