@@ -1,1 +1,1 @@
-"""Figures and exports, for both the dashboard and the command line."""
+"""Summaries, tables, charts and exports, shared by the dashboard and the command line."""

@@ -1,0 +1,105 @@
+"""What all charts share. A chart is written as plain dictionaries, since Plotly's checks cost more
+than all the rest of a redraw; the tests run those checks instead."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from equilibrium.reports.theme import CLEAR, GRID
+
+Spec = dict[str, Any]
+
+CONFIG = {
+    "displaylogo": False,
+    "responsive": True,
+    "showSendToCloud": False,
+    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+}
+
+LONGEST_NAME = 20
+# Plotly reads tags as markup, $…$ as TeX and %{…} as a template, but it decodes entities last.
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "{": "&#123;", "\n": " "})
+
+
+def plain(text: str) -> str:
+    """A user's text, such that Plotly shows it as typed."""
+    return text.translate(_ENTITIES)
+
+
+def short(name: str) -> str:
+    """A name that leaves room for the chart on a phone. Its end is kept, since names often differ there."""
+    return plain(name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 7]}…{name[-6:]}")
+
+
+def hover(title: str, lines: Iterable[str]) -> str:
+    return "<br>".join([f"<b>{plain(title)}</b>", *map(plain, lines)])
+
+
+def axis(title: str = "", **more: Any) -> Spec:
+    """An axis of figures."""
+    return {
+        "title": {"text": plain(title), "standoff": 8, "font": {"size": 12}},
+        "automargin": True,
+        "showgrid": True,
+        "gridcolor": GRID,
+        "zerolinecolor": GRID,
+        "separatethousands": True,
+        "exponentformat": "B",
+        "minexponent": 4,
+        **more,
+    }
+
+
+def name_axis(names: Sequence[str], **more: Any) -> Spec:
+    """An axis that shows `names` at the positions 0, 1, 2…, so that 001 or 2020 is never read as a number."""
+    return {
+        "type": "linear",
+        "tickmode": "array",
+        "tickvals": list(range(len(names))),
+        "ticktext": [short(name) for name in names],
+        "tickfont": {"size": 11},
+        "automargin": True,
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        **more,
+    }
+
+
+def spec(traces: list[Spec], height: int = 360, **layout: Any) -> Spec:
+    """A figure in the house style. The title is left to the page, where it can wrap."""
+    style = {
+        # An empty template stops Plotly from copying its large default into every figure.
+        "template": {"layout": {}},
+        "height": height,
+        "margin": {"l": 8, "r": 16, "t": 30, "b": 8},
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
+        "hovermode": "closest",
+        "hoverlabel": {"align": "left"},
+        "modebar": {"bgcolor": CLEAR},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "xref": "container",
+            "y": 1,
+            "yanchor": "bottom",
+            "bgcolor": CLEAR,
+            "font": {"size": 11},
+            "traceorder": "normal",
+        },
+    }
+    return {"data": traces, "layout": style | layout}
+
+
+def empty(message: str) -> Spec:
+    """A figure that says why it has nothing to show."""
+    words = {"text": plain(message), "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
+    hidden = {"visible": False, "fixedrange": True}
+    return spec([], 90, annotations=[words], xaxis=hidden, yaxis=hidden.copy())
+
+
+def to_figure(figure: Spec) -> go.Figure:
+    # Plotly removes each trace's type while it reads it, hence the copies.
+    return go.Figure([dict(trace) for trace in figure["data"]], figure["layout"], _validate=False)

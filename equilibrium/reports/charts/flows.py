@@ -1,0 +1,148 @@
+"""Who ships to whom, as a Sankey diagram and as a matrix."""
+
+import numpy as np
+import pandas as pd
+
+from equilibrium.policy.solution import Solution
+from equilibrium.reports import theme
+from equilibrium.reports.blocks import Chart
+from equilibrium.reports.charts.base import Spec, axis, empty, hover, plain, short, spec
+from equilibrium.reports.facts import SIDES
+from equilibrium.reports.labels import Units, label
+from equilibrium.reports.numbers import amount, percent
+from equilibrium.reports.tables import table
+
+MOST_LINKS, MOST_NODES = 80, 30
+MOST_SOURCES, MOST_MARKETS = 40, 50
+NOTHING = "Nothing is shipped."
+
+
+def sankey(solution: Solution) -> Chart:
+    units, flows = Units.of(solution.scenario), _largest_first(solution)
+    data = table("Flows from sources to markets", flows, units)
+    if flows.empty:
+        return Chart.of(data, "", empty(NOTHING))
+
+    shown = flows.head(MOST_LINKS)
+    for end in ("source", "market"):
+        shown = shown[(~shown[end].duplicated()).cumsum() <= MOST_NODES]
+    (source, sources), (market, markets) = (pd.factorize(shown[end]) for end in ("source", "market"))
+    at_home = (shown["source"] == shown["market"]).to_numpy()
+    trace = {
+        "type": "sankey",
+        "node": _nodes(solution, [sources, markets], units),
+        "link": {
+            "source": source,
+            "target": market + len(sources),
+            "value": shown["flow"].to_numpy(),
+            "color": np.where(
+                at_home, theme.fade(theme.BASELINE, 0.25), theme.fade(theme.POLICY, 0.3)
+            ).tolist(),
+            "customdata": _hovers(shown, units),
+            "hovertemplate": "%{customdata}<extra></extra>",
+        },
+        "textfont": {"size": 11, "shadow": "none"},
+    }
+    height = max(260, 40 + 22 * max(len(sources), len(markets)))
+    note = "Sources are on the left, orange if taxed, and markets on the right, blue if subsidised."
+    note += " Grey bands are sales at home." if at_home.any() else ""
+    figure = spec([trace], height, margin={"l": 4, "r": 4, "t": 12, "b": 12})
+    return Chart.of(data, note + share_note(shown["flow"], flows["flow"]), figure)
+
+
+def flow_matrix(solution: Solution) -> Chart:
+    units, flows = Units.of(solution.scenario), _largest_first(solution)
+    data = table("Flows as a matrix", flows, units)
+    if flows.empty:
+        return Chart.of(data, "", empty(NOTHING))
+
+    # Regions enter with their largest flow, so the flows that matter most are sure of a cell.
+    shown = flows[(~flows["source"].duplicated()).cumsum() <= MOST_SOURCES]
+    shown = shown[(~shown["market"].duplicated()).cumsum() <= MOST_MARKETS]
+    (row, sources), (column, markets) = (pd.factorize(shown[end]) for end in ("source", "market"))
+    cells = np.full((len(sources), len(markets)), np.nan)
+    hovers = np.full(cells.shape, "", dtype=object)
+    cells[row, column], hovers[row, column] = shown["flow"], _hovers(shown, units)
+    shades = [(0, 0.15), (0.05, 0.3), (0.3, 0.65), (1, 1)]
+    trace = {
+        "type": "heatmap",
+        "x": _categories(markets),
+        "y": _categories(sources),
+        "z": cells,
+        "zmin": 0,
+        "zmax": shown["flow"].max(),
+        "hovertext": hovers.tolist(),
+        "hoverinfo": "text",
+        "hoverongaps": False,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[share, theme.fade(theme.POLICY, alpha)] for share, alpha in shades],
+        "colorbar": {
+            "title": {"text": plain(label("flow", units)), "side": "right", "font": {"size": 12}},
+            "thickness": 10,
+            "outlinewidth": 0,
+            "exponentformat": "B",
+            "tickfont": {"size": 10},
+        },
+    }
+    names = {"type": "category", "tickfont": {"size": 10}, "showgrid": False, "fixedrange": True}
+    figure = spec(
+        [trace],
+        max(300, 130 + 16 * len(sources)),
+        xaxis=axis("Market", **names, autotickangles=[0, -90]),
+        yaxis=axis("Source", **names, autorange="reversed"),
+        plot_bgcolor=theme.fade(theme.BASELINE, 0.06),
+    )
+    note = "A blank cell is a route that is idle or closed."
+    return Chart.of(
+        data, note + share_note(shown["flow"], flows["flow"], "flows of the largest regions"), figure
+    )
+
+
+def share_note(shown: pd.Series, every: pd.Series, which: str = "largest flows") -> str:
+    if len(shown) == len(every):
+        return ""
+    share = percent(min(shown.sum() / every.sum(), 0.999))
+    return f" Showing the {which}: {len(shown):,} of {len(every):,}, with {share} of the volume."
+
+
+def _largest_first(solution: Solution) -> pd.DataFrame:
+    return solution.flows.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
+
+
+def _nodes(solution: Solution, names: list[pd.Index], units: Units) -> Spec:
+    labels, colours, hovers = [], [], []
+    for side, shown in zip(SIDES, names, strict=True):
+        regions = side.table(solution).set_index("name").loc[shown, [side.quantity, side.instrument]]
+        for name, quantity, level in regions.itertuples():
+            labels.append(short(name))
+            colours.append(side.colour if level > 0 else theme.BASELINE)
+            lines = [f"{side.instrument.capitalize()}: {amount(level, units.price)}"]
+            hovers.append(hover(name, [f"In all: {amount(quantity, units.quantity)}", *lines]))
+    return {
+        "label": labels,
+        "color": colours,
+        "customdata": hovers,
+        "hovertemplate": "%{customdata}<extra></extra>",
+        "thickness": 12,
+        "pad": 11,
+        "line": {"width": 0},
+    }
+
+
+def _hovers(flows: pd.DataFrame, units: Units) -> list[str]:
+    return [
+        hover(f"{source} → {market}", [amount(flow, units.quantity)])
+        for source, market, flow in flows[["source", "market", "flow"]].to_numpy()
+    ]
+
+
+def _categories(names: pd.Index) -> list[str]:
+    """Names for an axis that drops labels when it runs out of room. Zero-width spaces keep them distinct."""
+    labels: list[str] = []
+    for name in names:
+        text = short(name)
+        while text in labels:
+            text += "\u200b"
+        labels.append(text)
+    return labels

@@ -1,0 +1,50 @@
+"""How far the market without policy lies from the base prices and quantities given."""
+
+import numpy as np
+
+from equilibrium.policy.solution import Solution
+from equilibrium.reports import tables, theme
+from equilibrium.reports.blocks import Chart, Table
+from equilibrium.reports.charts.base import empty, short
+from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links, marks, row_spec
+from equilibrium.reports.numbers import percent
+
+# Gaps all under this share need no chart.
+CLOSE = 1e-4
+
+
+def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
+    full = tables.calibration(solution)
+    data = Table("Calibration gap", full.data, styles=full.styles)
+    curves = solution.calibration
+    gaps = curves[["price_gap", "quantity_gap"]].to_numpy(dtype=float)
+    if not np.isfinite(gaps).any():
+        return Chart.of(data, "", empty("There is no gap to measure."))
+    if np.nanmax(np.abs(gaps)) < CLOSE:
+        return Chart.of(data, "", empty("The baseline matches the base figures."))
+
+    rows = largest(np.nan_to_num(np.abs(gaps)).max(axis=1), most)
+    price, quantity = 100 * gaps[rows].T
+    traces = [
+        links(
+            np.minimum(np.minimum(price, quantity), 0),
+            np.maximum(np.maximum(price, quantity), 0),
+            theme.GRID,
+            3,
+        ),
+        marks("Price", price, theme.SERIES[1], "diamond", 6),
+        marks("Quantity", quantity, theme.SERIES[0], size=6),
+    ]
+    figure = row_spec(
+        data, rows, traces, "Gap from the base figure", ticksuffix="%", zerolinecolor=theme.BASELINE
+    )
+    figure["layout"]["yaxis"]["ticktext"] = [
+        f"{short(name)} ({side})" for name, side in curves[["name", "side"]].iloc[rows].to_numpy()
+    ]
+    typical_price, typical_quantity = (percent(gap) for gap in np.median(np.abs(gaps), axis=0))
+    note = (
+        f"Without policy, the model's prices lie a median {typical_price} from the base prices given, and "
+        f"its quantities {typical_quantity} from the base quantities. A wide gap means that the routes and "
+        "their costs do not explain the figures given."
+    )
+    return Chart.of(data, note + cut_note(len(rows), len(curves), "curve", "widest"), figure)

@@ -1,0 +1,58 @@
+"""Who gains and who loses in each region."""
+
+import numpy as np
+import pandas as pd
+
+from equilibrium.policy.solution import Solution
+from equilibrium.reports import facts, theme
+from equilibrium.reports.blocks import Chart, Table
+from equilibrium.reports.charts.base import empty
+from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, marks, row_spec
+from equilibrium.reports.labels import Units, with_unit
+
+GROUPS = {
+    "producer_surplus": ("Producers", theme.SERIES[0]),
+    "consumer_surplus": ("Consumers", theme.SERIES[1]),
+    "net_budget": ("Government", theme.SERIES[2]),
+    "route_rents": ("Traders", theme.BASELINE),
+}
+
+
+def winners(solution: Solution, most: int = MOST_ROWS) -> Chart:
+    money = Units.of(solution.scenario).money
+    chart = gains_chart(facts.regions(solution), money, "Change from the baseline", most)
+    return (
+        chart
+        if facts.has_baseline(solution)
+        else Chart.of(chart, "", empty("There is no baseline to compare with."))
+    )
+
+
+def gains_chart(changes: pd.DataFrame, money: str, axis_title: str, most: int = MOST_ROWS) -> Chart:
+    """`changes` has the columns of `Solution.regions`. The unit is added to `axis_title`."""
+    headings = {key: with_unit(group, money) for key, (group, _) in GROUPS.items()}
+    headings["net_social_payoff"] = with_unit("All together", money)
+    frame = changes[["name", *headings]].rename(columns={"name": "Region", **headings})
+    data = Table("Winners and losers", frame, styles=dict.fromkeys(headings.values(), "mixed change"))
+    parts = changes[list(GROUPS)].to_numpy(dtype=float)
+    if not (np.abs(parts) > 0).any():
+        return Chart.of(data, "", empty("Nobody gains or loses."))
+
+    together = changes["net_social_payoff"].to_numpy(dtype=float)
+    rows = largest(np.nansum(np.abs(parts), axis=1), most)
+    rows = rows[largest(together[rows])]
+    traces = [
+        bars(group, values, theme.fade(colour, 0.75))
+        for (group, colour), values in zip(GROUPS.values(), parts[rows].T, strict=True)
+        if values.any()
+    ]
+    # Dark with a light rim, to stand out on any bar and any page.
+    net = marks("All together", together[rows], theme.INK, "diamond", 9)
+    net["marker"]["line"] = {"color": "white", "width": 1}
+    figure = row_spec(data, rows, [*traces, net], with_unit(axis_title, money), zerolinecolor=theme.BASELINE)
+    note = "Gains run to the right and losses to the left." + cut_note(
+        len(rows), len(frame), "region", "most affected"
+    )
+    if np.isinf(parts[rows]).any():
+        note += " An infinite change has no bar."
+    return Chart.of(data, note, figure)

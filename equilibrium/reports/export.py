@@ -1,0 +1,106 @@
+"""A solution as a file."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from equilibrium.files.atomic import write_file
+from equilibrium.files.csv_writer import csv_bytes, zip_bytes
+from equilibrium.files.saving import scenario_csvs
+from equilibrium.model.errors import InputError
+from equilibrium.policy.solution import Solution
+from equilibrium.reports.document import solution_json
+from equilibrium.reports.html import to_html
+from equilibrium.reports.solution_report import solution_report
+from equilibrium.reports.text import solution_text
+from equilibrium.reports.workbook import to_workbook
+from solvers.names import unknown
+
+# File names and the tables they hold. None is called sources or markets, which are the inputs.
+RESULTS = {"by_source": "sources", "by_market": "markets", "by_region": "regions"} | {
+    name: name for name in ("flows", "baseline_flows", "shortfalls", "calibration", "checks")
+}
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    suffix: str
+    mime: str
+    description: str
+    write: Callable[[Solution], bytes] = field(repr=False)
+
+
+def _html(solution: Solution) -> bytes:
+    return to_html(solution_report(solution))
+
+
+def _xlsx(solution: Solution) -> bytes:
+    return to_workbook(solution_report(solution, with_charts=False, with_inputs=False), solution.scenario)
+
+
+def _zip(solution: Solution) -> bytes:
+    """For programs, so the columns keep the names that they have in Python."""
+    tables = {name: getattr(solution, table) for name, table in RESULTS.items()}
+    tables["welfare"] = solution.welfare.rename_axis("account").reset_index()
+    results = {f"results/{name}.csv": csv_bytes(table) for name, table in tables.items()}
+    results["results/summary.txt"] = solution_text(solution).encode() + b"\n"
+    return zip_bytes(scenario_csvs(solution.scenario) | results)
+
+
+def _json(solution: Solution) -> bytes:
+    return (
+        json.dumps(solution_json(solution, inputs=True), allow_nan=False, ensure_ascii=False).encode() + b"\n"
+    )
+
+
+FORMATS = {
+    "html": Format(
+        "HTML report",
+        ".html",
+        "text/html",
+        "Summary, charts, tables, inputs and method in one file. It works offline and prints to PDF.",
+        _html,
+    ),
+    "xlsx": Format(
+        "Excel workbook",
+        ".xlsx",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        "The results as formatted sheets. It also loads back as the scenario.",
+        _xlsx,
+    ),
+    "zip": Format(
+        "CSV files",
+        ".zip",
+        "application/zip",
+        "Every table as CSV, in a zip that also loads back as the scenario.",
+        _zip,
+    ),
+    "json": Format(
+        "JSON", ".json", "application/json", "The results and the inputs, for other programs.", _json
+    ),
+}
+
+
+def render(solution: Solution, kind: str) -> bytes:
+    if kind not in FORMATS:
+        raise InputError(unknown("report format", kind, FORMATS))
+    return FORMATS[kind].write(solution)
+
+
+def format_of(path: str | Path) -> str:
+    """The key in `FORMATS` that a file's name asks for."""
+    suffix = Path(path).suffix.lower()
+    for kind, known in FORMATS.items():
+        if suffix == known.suffix:
+            return kind
+    suffixes = ", ".join(known.suffix for known in FORMATS.values())
+    raise InputError(
+        f"Cannot tell what kind of report {path} should be. End its name with one of {suffixes}."
+    )
+
+
+def save(solution: Solution, path: str | Path) -> None:
+    """Write the report that the suffix names. A failure leaves any existing file as it was."""
+    write_file(path, render(solution, format_of(path)))

@@ -1,0 +1,126 @@
+"""The words and units that readers see in place of column names."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from equilibrium.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Units:
+    """A scenario's units. Each is empty where the scenario does not give it."""
+
+    quantity: str = ""
+    money: str = ""
+
+    @classmethod
+    def of(cls, scenario: "Scenario") -> Self:
+        return cls(scenario.quantity_unit, scenario.currency)
+
+    @property
+    def price(self) -> str:
+        if not self.money:
+            return f"per {self.quantity}" if self.quantity else ""
+        quantity = self.quantity or "unit"
+        return f"{self.money} per {quantity}" if " " in self.money + quantity else f"{self.money}/{quantity}"
+
+    @property
+    def slope(self) -> str:
+        return f"{self.price} per {self.quantity or 'unit'}" if self.price else ""
+
+
+# Column names and their words, under the attribute of `Units` that measures them.
+_WORDS = {
+    "quantity": {
+        "supply": "Supply",
+        "demand": "Delivered",
+        "flow": "Flow",
+        "max_supply": "Supply cap",
+        "min_demand": "Demand floor",
+        "baseline_supply": "Baseline supply",
+        "baseline_demand": "Baseline delivered",
+        "baseline_flow": "Baseline flow",
+        "flow_change": "Change in flow",
+        "target": "Target",
+        "quantity": "Quantity",
+        "shortfall": "Missed by",
+        "base_quantity": "Base quantity",
+        "baseline_quantity": "Baseline quantity",
+        "capacity": "Capacity",
+    },
+    "price": {
+        "price": "Price",
+        "tax": "Tax",
+        "subsidy": "Subsidy",
+        "max_tax": "Tax ceiling",
+        "max_subsidy": "Subsidy ceiling",
+        "baseline_price": "Baseline price",
+        "base_price": "Base price",
+        "intercept": "Intercept",
+        "cost": "Freight cost",
+        "tariff": "Tariff",
+    },
+    "money": {
+        "surplus": "Surplus",
+        "baseline_surplus": "Baseline surplus",
+        "surplus_change": "Change in surplus",
+        "producer_surplus": "Producer surplus",
+        "consumer_surplus": "Consumer surplus",
+        "tax_revenue": "Tax revenue",
+        "subsidy_cost": "Subsidy cost",
+        "tariff_revenue": "Tariff revenue",
+        "route_rents": "Route rents",
+        "net_budget": "Net budget",
+        "net_social_payoff": "Net social payoff",
+        "net_cost": "Net cost of the policy",
+        "baseline": "Baseline",
+        "policy": "Policy",
+        "change": "Change",
+    },
+    "slope": {"slope": "Slope"},
+    "": {
+        "name": "Region",
+        "source": "Source",
+        "market": "Market",
+        "side": "Side",
+        "curve": "Curve",
+        "elasticity": "Elasticity",
+        "lat": "Latitude",
+        "lon": "Longitude",
+        "tariff_rate": "Tariff rate",
+        "price_gap": "Price gap",
+        "quantity_gap": "Quantity gap",
+        "condition": "Condition",
+        "residual": "Residual",
+        "tolerance": "Tolerance",
+    },
+}
+_COLUMNS = {name: (words, kind) for kind, names in _WORDS.items() for name, words in names.items()}
+
+
+def with_unit(words: str, unit: str) -> str:
+    return f"{words} ({unit})" if unit else words
+
+
+def words_for(column: str) -> str:
+    return _COLUMNS.get(column, (column, ""))[0]
+
+
+def unit_for(column: str, units: Units) -> str:
+    kind = _COLUMNS.get(column, (column, ""))[1]
+    return getattr(units, kind) if kind else ""
+
+
+def label(column: str, units: Units) -> str:
+    """The heading of a column, with its unit. A column of the user's own keeps its name."""
+    return with_unit(words_for(column), unit_for(column, units))
+
+
+def labelled(frame: pd.DataFrame, units: Units, **words: str) -> pd.DataFrame:
+    """The table under readers' headings. `words` gives other words for a column; its unit stays."""
+    return frame.rename(
+        columns=lambda column: with_unit(words.get(column) or words_for(column), unit_for(column, units))
+    )

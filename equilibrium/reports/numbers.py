@@ -1,0 +1,110 @@
+"""Figures as a reader wants them: a few digits, grouped, with a unit."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Array
+
+MISSING = "–"
+SCALES = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
+# Outside this range a figure is written with an exponent.
+SMALLEST, LARGEST = 1e-4, 1e15
+
+
+def number(value: float, digits: int = 4, signed: bool = False) -> str:
+    """One figure, to `digits` significant digits: 0.01235, 12.35, 123,457, 12.35 million, 1.23e-08."""
+    if math.isnan(value):
+        return MISSING
+    return _sign(value, signed) + _magnitude(abs(value), digits)
+
+
+def amount(value: float, unit: str, signed: bool = False) -> str:
+    text = number(value, signed=signed)
+    return f"{text} {unit}" if unit and text != MISSING else text
+
+
+def percent(share: float, signed: bool = False) -> str:
+    if not math.isfinite(share):
+        return number(share, signed=signed)
+    points = 100 * share
+    return number(points, 3 if abs(points) >= 1 else 2, signed) + "%"
+
+
+def count(how_many: int, noun: str, plural: str = "") -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listing(names: Sequence[str], most: int = 3) -> str:
+    """The first few names: "A, B, C and 4 more"."""
+    shown = list(names) if len(names) <= most + 1 else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def decimals(values: ArrayLike) -> int:
+    """The decimals for a column: four digits for its largest figure, and up to two more for a typical one."""
+    sizes = _sizes(values)
+    if not len(sizes) or (sizes == np.round(sizes)).all():
+        return 0
+    for_largest = 3 - _exponent(sizes.max())
+    for_typical = 2 - _exponent(float(np.median(sizes[sizes >= 1e-6 * sizes.max()])))
+    return max(0, min(max(for_largest, for_typical), for_largest + 2))
+
+
+def scale(values: ArrayLike) -> tuple[float, str] | None:
+    """The divisor and word that keep a column under ten digits, or None if it needs exponents."""
+    largest = _sizes(values).max(initial=0.0)
+    if 0 < largest < 10 * SMALLEST or largest >= LARGEST:
+        return None
+    return next(((size, word) for size, word in SCALES if largest >= 100 * size), (1.0, ""))
+
+
+def column(values: ArrayLike, signed: bool = False) -> list[str]:
+    """A column of figures with one scale and one count of decimals, so that they line up."""
+    figures = np.asarray(values, dtype=float)
+    shared = scale(figures)
+    if shared is None:
+        return [number(figure, 3, signed) for figure in figures.tolist()]
+    size, word = shared
+    places = decimals(figures / size)
+
+    def cell(figure: float) -> str:
+        if not math.isfinite(figure):
+            return number(figure, signed=signed)
+        rounded = round(figure / size, places)
+        return f"{_sign(rounded, signed)}{abs(rounded):,.{places}f}{word}" if figure else "0"
+
+    return [cell(figure) for figure in figures.tolist()]
+
+
+def without_dust(values: ArrayLike, size: ArrayLike) -> Array:
+    """Set to zero what is only rounding error beside figures of this `size`."""
+    figures = np.asarray(values, dtype=float)
+    return np.where(np.abs(figures) < 1e-9 * np.nan_to_num(size, posinf=0.0), 0.0, figures)
+
+
+def _magnitude(size: float, digits: int) -> str:
+    if size == 0 or math.isinf(size):
+        return "∞" if size else "0"
+    # Round first, so that 999,999.9 is seen to be a million.
+    rounded = float(f"{size:.{digits}g}")
+    if not SMALLEST <= rounded < LARGEST:
+        return f"{size:.{min(digits, 3)}g}"
+    divisor, word = next(((unit, word) for unit, word in SCALES if rounded >= unit), (1.0, ""))
+    text = f"{size / divisor:,.{max(0, digits - 1 - _exponent(rounded / divisor))}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text) + word
+
+
+def _sign(value: float, signed: bool) -> str:
+    return "−" if value < 0 else "+" if signed and value > 0 else ""
+
+
+def _exponent(size: float) -> int:
+    return math.floor(math.log10(size))
+
+
+def _sizes(values: ArrayLike) -> Array:
+    sizes = np.abs(np.asarray(values, dtype=float))
+    return sizes[np.isfinite(sizes) & (sizes > 0)]

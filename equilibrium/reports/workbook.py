@@ -1,0 +1,161 @@
+"""A report as an Excel workbook: a page of text that links to a sheet for each table and chart."""
+
+import math
+import re
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
+
+from equilibrium.files.limits import EXCEL_ROWS
+from equilibrium.files.saving import write_scenario_sheets
+from equilibrium.files.workbook_writer import workbook_bytes, write_cell
+from equilibrium.model.scenario import Scenario
+from equilibrium.reports import numbers, theme
+from equilibrium.reports.blocks import Cards, Headline, Report, Table, Text, words
+
+HEADING_ROW = 3
+MOST_ROWS = EXCEL_ROWS - HEADING_ROW - 1
+# The scenario's sheets, and one name that Excel keeps for itself.
+RESERVED = ("sources", "markets", "routes", "about", "history")
+
+
+def to_workbook(report: Report, scenario: Scenario | None = None) -> bytes:
+    """With a scenario, the workbook also loads back as that scenario."""
+
+    def fill(book: Workbook) -> None:
+        book.set_properties({"title": report.title[:250], "comments": "Made with Pigou"})
+        _Writer(book, report).write()
+        if scenario is not None:
+            write_scenario_sheets(book, scenario)
+
+    return workbook_bytes(fill)
+
+
+class _Writer:
+    """Users' text goes through `write_cell` alone, which never makes a formula or a link of it."""
+
+    def __init__(self, book: Workbook, report: Report) -> None:
+        self.book, self.report = book, report
+        self.style = cache(lambda **look: book.add_format({"valign": "top", **look}))
+        self.source = report.source and f"Data source: {report.source}"
+
+    def write(self) -> None:
+        sheet = self.sheet("Summary")
+        sheet.set_column(0, 0, 120)
+        for row, (text, look, link) in enumerate(self.front_page()):
+            style = self.style(text_wrap=True, **look)
+            if link:
+                sheet.write_url(row, 0, f"internal:'{link}'!A1", style)
+            write_cell(sheet, row, 0, text, style)
+
+    def front_page(self) -> list[tuple[str, dict[str, Any], str]]:
+        """The lines of the first sheet: text, look, and the sheet that the line links to."""
+        lines: list[tuple[str, dict[str, Any], str]] = []
+
+        def add(text: str, link: str = "", **look: Any) -> None:
+            lines.append((text, look, link))
+
+        add(self.report.title, bold=True, font_size=18)
+        for text in filter(None, [self.report.subtitle, self.source]):
+            add(text, font_color=theme.SOFT_INK)
+        for section in self.report.sections:
+            add("")
+            add(section.title, bold=True, font_size=13, bottom=1)
+            for block in section.blocks:
+                if isinstance(block, Headline):
+                    add(block.text, bold=True, bg_color=theme.WASH)
+                elif isinstance(block, Text):
+                    for paragraph in block.paragraphs:
+                        add(paragraph)
+                elif isinstance(block, Cards):
+                    for card in block.cards:
+                        add(card.sentence, indent=1)
+                else:
+                    add(block.title, self.table(block), font_color=theme.SUBSIDY, underline=1)
+        return lines
+
+    def sheet(self, title: str) -> Worksheet:
+        taken = {*RESERVED, *(sheet.name.casefold() for sheet in self.book.worksheets())}
+        name = stem = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).split())[:31].strip() or "Table"
+        copy = 1
+        while name.casefold() in taken:
+            copy += 1
+            name = f"{stem[:25]} ({copy})"
+        sheet = self.book.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.set_paper(9)  # A4
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&R&P / &N")
+        return sheet
+
+    def table(self, table: Table) -> str:
+        """Give a table its own sheet, and return that sheet's name."""
+        sheet, data = self.sheet(table.title), table.data.iloc[:MOST_ROWS]
+        widths = [_width(str(heading), cells) for heading, cells in zip(data, table.cells(500), strict=True)]
+        cut = f"A sheet holds only the first {MOST_ROWS:,} rows." if len(table.data) > MOST_ROWS else ""
+        write_cell(sheet, 0, 0, table.title, self.style(bold=True, font_size=14))
+        self.remark(sheet, 1, f"{table.note} {cut}".strip(), widths)
+        self.remark(sheet, 2, ". ".join(filter(None, [self.report.title, self.source])), widths)
+        for at, ((heading, values), numeric) in enumerate(zip(data.items(), table.numeric, strict=True)):
+            look = {"bold": True, "font_color": "white", "bg_color": theme.INK, "text_wrap": True}
+            sheet.set_column(at, at, widths[at])
+            write_cell(
+                sheet, HEADING_ROW, at, str(heading), self.style(align="right" if numeric else "left", **look)
+            )
+            if numeric:
+                self.figures(sheet, at, values, table.styles.get(heading, ""))
+            else:
+                for row, text in enumerate(words(values), HEADING_ROW + 1):
+                    write_cell(sheet, row, at, text)
+        sheet.freeze_panes(HEADING_ROW + 1, 0)
+        sheet.repeat_rows(HEADING_ROW)
+        if len(data) > 10:
+            sheet.autofilter(HEADING_ROW, 0, HEADING_ROW + len(data), len(widths) - 1)
+        return sheet.name
+
+    def remark(self, sheet: Worksheet, row: int, text: str, widths: list[int]) -> None:
+        """A line of small print across the table. Excel does not fit the height of merged cells itself."""
+        style = self.style(font_color=theme.SOFT_INK, font_size=9, text_wrap=True)
+        last = max(len(widths), 2) - 1
+        sheet.merge_range(row, 0, row, last, "", style)
+        write_cell(sheet, row, 0, text, style)
+        sheet.set_row(row, 4 + 12 * min(math.ceil(len(text) / (1.15 * max(sum(widths), 20))), 8))
+
+    def figures(self, sheet: Worksheet, at: int, values: pd.Series, style: str) -> None:
+        figures = values.to_numpy(dtype=float, na_value=np.nan)
+        shared = None if style.startswith("mixed") else self.style(num_format=_number_format(figures, style))
+        for row, figure in enumerate(figures.tolist(), HEADING_ROW + 1):
+            if math.isfinite(figure):
+                write_cell(
+                    sheet, row, at, figure, shared or self.style(num_format=_number_format([figure], style))
+                )
+            elif math.isinf(figure):
+                write_cell(sheet, row, at, numbers.number(figure), self.style(align="right"))
+
+
+def _number_format(figures: Any, style: str) -> str:
+    """Excel's code for what `numbers.column` shows. The cell keeps every digit."""
+    shared = numbers.scale(figures)
+    if style.startswith("share"):
+        code = "0.00%"
+    elif shared is None:
+        code = "0.00E+00"
+    else:
+        size, word = shared
+        places = numbers.decimals(np.divide(figures, size))
+        # Each trailing comma divides by a thousand.
+        code = (
+            f"#,##0.{'0' * places}".rstrip(".") + "," * round(math.log(size, 1000)) + (word and f'"{word}"')
+        )
+    return f"{'+' if style.endswith('change') else ''}{code};-{code};0"
+
+
+def _width(heading: str, cells: list[str]) -> int:
+    """Room for the longest cell, and for the heading on two lines beside its filter button."""
+    longest = max(map(len, [*heading.split(), *cells, " " * (len(heading) // 2 + 3)]))
+    return min(max(longest + 3, 11), 70)
