@@ -9,6 +9,7 @@ from equilibrium.dashboard.widgets import showing_faults
 
 TABS = {
     "Policy": "policy",
+    "Methods": "methods",
 }
 OTHER_PROBLEMS: dict[str, str] = {
     # The lectures' other problems share one tab, so that policy stays in front.

@@ -1,0 +1,111 @@
+"""A scenario with a user's changes on top, whether or not they make sense yet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from equilibrium.dashboard.editing.edits import Edits
+from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import MAX_REGIONS, TABLES
+from solvers.arrays import Indices
+
+# Each table of regions with its target and its ceiling.
+BOUNDS = {"sources": ("max_supply", "max_tax"), "markets": ("min_demand", "max_subsidy")}
+MOST_PERCENT = 200
+_SPAN = 2 * MAX_REGIONS
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """Changes to all regions at once.
+
+    `caps` and `floors` are percentages of those in the tables. A ceiling stands in for the scenario's own,
+    except in a region for which one was typed.
+    """
+
+    caps: int = 100
+    floors: int = 100
+    max_tax: float | None = None
+    max_subsidy: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    base: Scenario
+    adjustments: Adjustments = field(default_factory=Adjustments)
+    edits: Mapping[str, Edits] = field(default_factory=lambda: dict.fromkeys(TABLES, Edits()))
+
+    @property
+    def rows_edited(self) -> int:
+        return sum(map(len, self.edits.values()))
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.rows_edited) or self.adjustments != Adjustments()
+
+    def with_edits(self, table: str, edits: Edits) -> "Draft":
+        return replace(self, edits={**self.edits, table: edits})
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The table as typed, before the adjustments."""
+        unedited = self._unedited_routes() if name == "routes" else getattr(self.base, name)
+        return self.edits[name].applied_to(unedited)
+
+    def in_force(self, name: str) -> pd.DataFrame:
+        """The table that is solved. A row that is wholly blank is one still being typed, and is left out."""
+        table = self.table(name)
+        if self.edits[name]:
+            table = table.dropna(how="all")
+        if name not in BOUNDS:
+            return table
+        target, ceiling = BOUNDS[name]
+        percent = self.adjustments.caps if name == "sources" else self.adjustments.floors
+        if percent != 100:
+            table[target] = table[target] * percent / 100
+        if (everywhere := getattr(self.adjustments, ceiling)) is not None:
+            typed = table.index.isin(self.edits[name].rows_typed_in(ceiling)) & table[ceiling].notna()
+            table[ceiling] = table[ceiling].where(typed, everywhere)
+        return table
+
+    @property
+    def routes_follow_coordinates(self) -> bool:
+        return self.base.routes_from_coordinates and not self.edits["routes"]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        names = BOUNDS if self.routes_follow_coordinates else TABLES
+        return {name: self.in_force(name).reset_index(drop=True) for name in names}
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """Raises InputError while an entry is invalid."""
+        return self.base.replace(**self.tables()) if self.changed else self.base
+
+    def _unedited_routes(self) -> pd.DataFrame:
+        """The routes of the regions as they now are: a route follows its ends when they are renamed or go."""
+        sources, markets = self.in_force("sources"), self.in_force("markets")
+        regions_edited = bool(self.edits["sources"] or self.edits["markets"])
+        if self.base.routes_from_coordinates and regions_edited:
+            rebuilt = self.base.replace(sources=sources, markets=markets)
+            ends = rebuilt.economy.routes
+            labels = route_label(sources.index.to_numpy()[ends.source], markets.index.to_numpy()[ends.market])
+            return rebuilt.routes.set_axis(labels)
+        ends = self.base.economy.routes
+        routes = self.base.routes.set_axis(route_label(ends.source, ends.market))
+        if not regions_edited:
+            return routes
+        routes["source"] = sources["name"].reindex(ends.source).array
+        routes["market"] = markets["name"].reindex(ends.market).array
+        return routes[np.isin(ends.source, sources.index) & np.isin(ends.market, markets.index)]
+
+
+def route_label(source: Indices, market: Indices) -> Indices:
+    """A route's label comes from the labels of its ends, so it holds however the regions are edited."""
+    return source.astype(np.int64) % _SPAN * _SPAN + market % _SPAN
+
+
+def route_ends(label: int) -> tuple[int, int]:
+    source, market = (end - _SPAN if end >= MAX_REGIONS else end for end in divmod(label, _SPAN))
+    return source, market

@@ -1,0 +1,80 @@
+"""One method's run on a scenario, measured as lecture 10 measures it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from equilibrium.market.outcome import Outcome
+from equilibrium.market.traders import Traders
+from equilibrium.model.economy import Targets
+from equilibrium.model.scenario import Scenario
+from equilibrium.policy.search import Search, Settings, search
+from equilibrium.policy.trials import Round
+from solvers.arrays import Array
+from solvers.driver import Progress
+
+Measure = Literal["absolute", "relative"]
+ACCURACIES: dict[Measure, tuple[float, ...]] = {
+    "absolute": (1.0, 0.1, 0.01, 0.001),
+    "relative": (1e-2, 1e-3, 1e-4, 1e-6),
+}
+# The traders' equilibrium is itself found to about this share, so no method can see finer.
+FINEST = 1e-9
+
+
+class Cost(NamedTuple):
+    iterations: int
+    calls: int
+
+
+@dataclass(frozen=True, eq=False)
+class Lap:
+    targets: Targets
+    found: Search
+
+    @cached_property
+    def residuals(self) -> dict[Measure, Array]:
+        """The residual at each call of F, in both measures."""
+        rounds = self.found.rounds
+        return {
+            "absolute": np.array([natural_residual(self.targets, tried) for tried in rounds]),
+            "relative": np.array([tried.residual for tried in rounds]),
+        }
+
+    def cost_of(self, accuracy: float, measure: Measure) -> Cost | None:
+        """What was spent by the first call that was this accurate, or None if none was."""
+        within = np.flatnonzero(self.residuals[measure] <= accuracy)
+        if not len(within):
+            return None
+        calls = int(within[0]) + 1
+        return Cost(sum(record.calls < calls for record in self.found.history), calls)
+
+
+def natural_residual(targets: Targets, tried: Round) -> float:
+    """‖u − P[u − F(u)]‖∞ on the box of policies, which is ‖min(u, F(u))‖∞ where there is no ceiling."""
+    u = np.concatenate([tried.tax, tried.subsidy])
+    slack = targets.slack(tried.supply, tried.demand)
+    return float(np.abs(np.clip(slack, u - targets.ceilings, u)).max())
+
+
+def tolerance(targets: Targets) -> float:
+    """A share of each target that is small enough to fill the last column of both tables."""
+    largest = targets.bounds[np.isfinite(targets.bounds)].max(initial=1.0)
+    return float(np.clip(ACCURACIES["absolute"][-1] / largest, FINEST, ACCURACIES["relative"][-1]))
+
+
+def run_lap(
+    scenario: Scenario,
+    baseline: Outcome,
+    method: str,
+    *,
+    scaled: bool,
+    max_calls: int,
+    progress: Progress | None = None,
+) -> Lap:
+    """Run `method` from zero policy, on targets that are known to be within reach."""
+    targets = scenario.targets
+    settings = Settings(method, tolerance(targets), scaled, max_calls=max_calls, feasible=True)
+    return Lap(targets, search(Traders(scenario.economy, baseline), targets, settings, progress))
