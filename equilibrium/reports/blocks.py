@@ -13,6 +13,9 @@ import pandas as pd
 
 from equilibrium.files.csv_writer import csv_bytes
 from equilibrium.reports import numbers
+from equilibrium.reports.labels import split_unit
+from equilibrium.reports.numbers import Notation
+from solvers.arrays import Array
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -76,11 +79,24 @@ class Table:
     def csv(self) -> bytes:
         return csv_bytes(self.data)
 
+    def notations(self, most: int | None = None) -> list[Notation | None]:
+        """For each column, how its first rows are written. Columns in one unit are written alike."""
+        groups: dict[object, list[tuple[int, Array]]] = {}
+        for at, (heading, values) in enumerate(self.data.iloc[:most].items()):
+            if values.dtype.kind in "iuf" and self.styles.get(heading, "change") == "change":
+                groups.setdefault(split_unit(str(heading))[1] or at, []).append((at, figures(values)))
+        notations: dict[int, Notation | None] = {}
+        for group in groups.values():
+            positions, columns = zip(*group, strict=True)
+            notations |= dict.fromkeys(positions, Notation.of(*columns))
+        return [notations.get(at) for at in range(self.data.shape[1])]
+
     def cells(self, most: int | None = None) -> list[list[str]]:
         """The first rows as text, column by column."""
+        columns = zip(self.data.iloc[:most].items(), self.numeric, self.notations(most), strict=True)
         return [
-            _figures(values, self.styles.get(heading, "")) if numeric else words(values)
-            for (heading, values), numeric in zip(self.data.iloc[:most].items(), self.numeric, strict=True)
+            _written(figures(values), self.styles.get(heading, ""), notation) if numeric else words(values)
+            for (heading, values), numeric, notation in columns
         ]
 
 
@@ -127,14 +143,17 @@ def slug(title: str) -> str:
     return "-".join(re.findall(r"[^\W_]+", title.lower()))[:60] or "table"
 
 
-def _figures(values: pd.Series, style: str) -> list[str]:
-    figures = values.to_numpy(dtype=float, na_value=float("nan"))
+def _written(values: Array, style: str, notation: Notation | None) -> list[str]:
     signed = style.endswith("change")
     if style.startswith("share"):
-        return [numbers.percent(figure, signed) for figure in figures.tolist()]
-    if style.startswith("mixed"):
-        return [numbers.number(figure, signed=signed) for figure in figures.tolist()]
-    return numbers.column(figures, signed)
+        return [numbers.percent(value, signed) for value in values.tolist()]
+    if notation is None:
+        return [numbers.number(value, signed=signed) for value in values.tolist()]
+    return numbers.column(values, signed, notation)
+
+
+def figures(values: pd.Series) -> Array:
+    return values.to_numpy(dtype=float, na_value=float("nan"))
 
 
 def words(values: pd.Series) -> list[str]:

@@ -105,6 +105,12 @@ def with_unit(words: str, unit: str) -> str:
     return f"{words} ({unit})" if unit else words
 
 
+def split_unit(heading: str) -> tuple[str, str]:
+    """Undo `with_unit`."""
+    words, _, unit = heading.partition(" (")
+    return (words, unit[:-1]) if unit.endswith(")") else (heading, "")
+
+
 def words_for(column: str) -> str:
     return _COLUMNS.get(column, (column, ""))[0]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,29 +55,43 @@ def decimals(values: ArrayLike) -> int:
 
 
 def scale(values: ArrayLike) -> tuple[float, str] | None:
-    """The divisor and word that keep a column under ten digits, or None if it needs exponents."""
+    """The divisor and word that keep figures under ten digits, or None if they need exponents."""
     largest = _sizes(values).max(initial=0.0)
     if 0 < largest < 10 * SMALLEST or largest >= LARGEST:
         return None
-    return next(((size, word) for size, word in SCALES if largest >= 100 * size), (1.0, ""))
+    return next(((size, word) for size, word in SCALES if largest >= 1000 * size), (1.0, ""))
 
 
-def column(values: ArrayLike, signed: bool = False) -> list[str]:
-    """A column of figures with one scale and one count of decimals, so that they line up."""
-    figures = np.asarray(values, dtype=float)
-    shared = scale(figures)
-    if shared is None:
-        return [number(figure, 3, signed) for figure in figures.tolist()]
-    size, word = shared
-    places = decimals(figures / size)
+class Notation(NamedTuple):
+    """How to write figures so that they line up: in units of `size`, to so many decimal `places`."""
 
-    def cell(figure: float) -> str:
-        if not math.isfinite(figure):
-            return number(figure, signed=signed)
-        rounded = round(figure / size, places)
-        return f"{_sign(rounded, signed)}{abs(rounded):,.{places}f}{word}" if figure else "0"
+    size: float
+    word: str
+    places: int
 
-    return [cell(figure) for figure in figures.tolist()]
+    @classmethod
+    def of(cls, *columns: ArrayLike) -> "Notation | None":
+        """One notation for all these columns, or None if they need exponents."""
+        largest = max(_sizes(values).max(initial=0.0) for values in columns)
+        if (shared := scale([largest])) is None:
+            return None
+        size, word = shared
+        places = max(decimals(np.divide(values, size)) for values in columns)
+        return cls(size, word, min(places, max(0, 5 - _exponent(largest / size or 1))))
+
+    def write(self, value: float, signed: bool = False) -> str:
+        if value == 0 or not math.isfinite(value):
+            return number(value, signed=signed)
+        rounded = round(value / self.size, self.places)
+        return f"{_sign(rounded, signed)}{abs(rounded):,.{self.places}f}{self.word}"
+
+
+def column(values: ArrayLike, signed: bool = False, notation: Notation | None = None) -> list[str]:
+    """A column of figures in one notation, by default its own."""
+    figures = np.asarray(values, dtype=float).tolist()
+    if notation := notation or Notation.of(values):
+        return [notation.write(figure, signed) for figure in figures]
+    return [number(figure, 3, signed) for figure in figures]
 
 
 def without_dust(values: ArrayLike, size: ArrayLike) -> Array:

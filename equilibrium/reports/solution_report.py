@@ -48,7 +48,7 @@ def result_tables(solution: Solution) -> list[Table]:
 
 def _summary(solution: Solution) -> list[Block]:
     remarks = [f"Note: {note}" for note in (*solution.notes, *solution.scenario.warnings)]
-    blocks: list[Block] = [summary.headline(solution), Text(" ".join(summary.sentences(solution)), *remarks)]
+    blocks: list[Block] = [summary.headline(solution), Text(*summary.sentences(solution), *remarks)]
     if facts.has_market(solution) and not facts.is_impossible(solution):
         blocks += [Cards(summary.cards(solution)), tables.key_figures(solution)]
     return blocks if solution.shortfalls.empty else [*blocks, tables.shortfalls(solution)]

@@ -93,7 +93,8 @@ def _instrument(solution: Solution, side: Side, units: Units) -> str:
     if number(low) == number(high):
         return f"The {side.instrument} is {most} in {listing(used['name'].tolist())}."
     lowest, highest = used["name"].iloc[[0, -1]]
-    return f"{side.instruments.capitalize()} run from {number(low)} in {lowest} to {most} in {highest}."
+    least = amount(low, units.price)
+    return f"{side.instruments.capitalize()} run from {least} in {lowest} to {most} in {highest}."
 
 
 def _volume(solution: Solution, units: Units) -> str:

@@ -9,7 +9,7 @@ from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary, tables
 from equilibrium.reports.blocks import Block, Cards, Headline, Report, Section, Table, Text
 from equilibrium.reports.facts import Side
-from equilibrium.reports.labels import Units
+from equilibrium.reports.labels import Units, split_unit
 
 WIDTH = 100
 MOST_ROWS = 15
@@ -39,10 +39,11 @@ def table_text(table: Table, most: int = MOST_ROWS) -> str:
     """The first rows in aligned columns, each unit under its heading."""
     columns = []
     for heading, cells, numeric in zip(table.data.columns, table.cells(most), table.numeric, strict=True):
-        words, bracket, unit = _printable(str(heading)).partition(" (")
+        words, unit = split_unit(_printable(str(heading)))
+        units = [f"({unit})"] if unit else []
         texts = [cell.translate(_ASCII) if numeric else _printable(cell) for cell in cells]
-        width = max(map(_width, [*words.split(), bracket.strip() + unit, *texts, "-" * min(len(words), 10)]))
-        columns.append((textwrap.wrap(words, width) + (["(" + unit] if unit else []), texts, width, numeric))
+        width = max(map(_width, [*words.split(), *units, *texts, "-" * min(len(words), 10)]))
+        columns.append((textwrap.wrap(words, width) + units, texts, width, numeric))
     depth = max(len(heading) for heading, *_ in columns)
     padded = [
         [

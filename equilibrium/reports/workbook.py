@@ -5,8 +5,6 @@ import re
 from functools import cache
 from typing import Any
 
-import numpy as np
-import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
@@ -14,8 +12,10 @@ from equilibrium.files.limits import EXCEL_ROWS
 from equilibrium.files.saving import write_scenario_sheets
 from equilibrium.files.workbook_writer import workbook_bytes, write_cell
 from equilibrium.model.scenario import Scenario
-from equilibrium.reports import numbers, theme
-from equilibrium.reports.blocks import Cards, Headline, Report, Table, Text, words
+from equilibrium.reports import theme
+from equilibrium.reports.blocks import Cards, Headline, Report, Table, Text, figures, words
+from equilibrium.reports.numbers import Notation, number
+from solvers.arrays import Array
 
 HEADING_ROW = 3
 MOST_ROWS = EXCEL_ROWS - HEADING_ROW - 1
@@ -101,6 +101,7 @@ class _Writer:
         write_cell(sheet, 0, 0, table.title, self.style(bold=True, font_size=14))
         self.remark(sheet, 1, f"{table.note} {cut}".strip(), widths)
         self.remark(sheet, 2, ". ".join(filter(None, [self.report.title, self.source])), widths)
+        notations = table.notations()
         for at, ((heading, values), numeric) in enumerate(zip(data.items(), table.numeric, strict=True)):
             look = {"bold": True, "font_color": "white", "bg_color": theme.INK, "text_wrap": True}
             sheet.set_column(at, at, widths[at])
@@ -108,7 +109,7 @@ class _Writer:
                 sheet, HEADING_ROW, at, str(heading), self.style(align="right" if numeric else "left", **look)
             )
             if numeric:
-                self.figures(sheet, at, values, table.styles.get(heading, ""))
+                self.figures(sheet, at, figures(values), table.styles.get(heading, ""), notations[at])
             else:
                 for row, text in enumerate(words(values), HEADING_ROW + 1):
                     write_cell(sheet, row, at, text)
@@ -126,28 +127,26 @@ class _Writer:
         write_cell(sheet, row, 0, text, style)
         sheet.set_row(row, 4 + 12 * min(math.ceil(len(text) / (1.15 * max(sum(widths), 20))), 8))
 
-    def figures(self, sheet: Worksheet, at: int, values: pd.Series, style: str) -> None:
-        figures = values.to_numpy(dtype=float, na_value=np.nan)
-        shared = None if style.startswith("mixed") else self.style(num_format=_number_format(figures, style))
-        for row, figure in enumerate(figures.tolist(), HEADING_ROW + 1):
+    def figures(
+        self, sheet: Worksheet, at: int, values: Array, style: str, notation: Notation | None
+    ) -> None:
+        for row, figure in enumerate(values.tolist(), HEADING_ROW + 1):
             if math.isfinite(figure):
-                write_cell(
-                    sheet, row, at, figure, shared or self.style(num_format=_number_format([figure], style))
-                )
+                code = _number_format(notation or Notation.of([figure]), style)
+                write_cell(sheet, row, at, figure, self.style(num_format=code))
             elif math.isinf(figure):
-                write_cell(sheet, row, at, numbers.number(figure), self.style(align="right"))
+                write_cell(sheet, row, at, number(figure), self.style(align="right"))
 
 
-def _number_format(figures: Any, style: str) -> str:
-    """Excel's code for what `numbers.column` shows. The cell keeps every digit."""
-    shared = numbers.scale(figures)
+@cache
+def _number_format(notation: Notation | None, style: str) -> str:
+    """Excel's code for a notation. The cell keeps every digit."""
     if style.startswith("share"):
         code = "0.00%"
-    elif shared is None:
+    elif notation is None:
         code = "0.00E+00"
     else:
-        size, word = shared
-        places = numbers.decimals(np.divide(figures, size))
+        size, word, places = notation
         # Each trailing comma divides by a thousand.
         code = (
             f"#,##0.{'0' * places}".rstrip(".") + "," * round(math.log(size, 1000)) + (word and f'"{word}"')

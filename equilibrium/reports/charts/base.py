@@ -1,6 +1,7 @@
 """What all charts share. A chart is written as plain dictionaries, since Plotly's checks cost more
 than all the rest of a redraw; the tests run those checks instead."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -14,10 +15,10 @@ CONFIG = {
     "displaylogo": False,
     "responsive": True,
     "showSendToCloud": False,
-    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "resetSankeyGroup"],
 }
 
-LONGEST_NAME = 20
+LONGEST_NAME = 24
 # Plotly reads tags as markup, $…$ as TeX and %{…} as a template, but it decodes entities last.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "{": "&#123;", "\n": " "})
 
@@ -28,8 +29,19 @@ def plain(text: str) -> str:
 
 
 def short(name: str) -> str:
-    """A name that leaves room for the chart on a phone. Its end is kept, since names often differ there."""
-    return plain(name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 7]}…{name[-6:]}")
+    """A name that leaves room for the chart on a phone."""
+    return plain(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1].rstrip() + "…")
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """Like `short`, but names that would come out alike keep their ends as well."""
+    cut = [short(name) for name in names]
+    meanings = Counter(text for text, _ in set(zip(cut, names, strict=True)))
+    half = LONGEST_NAME // 2
+    return [
+        text if meanings[text] == 1 else plain(f"{name[: half - 1]}…{name[-half:]}")
+        for text, name in zip(cut, names, strict=True)
+    ]
 
 
 def hover(title: str, lines: Iterable[str]) -> str:
@@ -57,7 +69,7 @@ def name_axis(names: Sequence[str], **more: Any) -> Spec:
         "type": "linear",
         "tickmode": "array",
         "tickvals": list(range(len(names))),
-        "ticktext": [short(name) for name in names],
+        "ticktext": short_names(names),
         "tickfont": {"size": 11},
         "automargin": True,
         "showgrid": False,
@@ -73,7 +85,7 @@ def spec(traces: list[Spec], height: int = 360, **layout: Any) -> Spec:
         # An empty template stops Plotly from copying its large default into every figure.
         "template": {"layout": {}},
         "height": height,
-        "margin": {"l": 8, "r": 16, "t": 30, "b": 8},
+        "margin": {"l": 8, "r": 16, "t": 44, "b": 8},
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "hovermode": "closest",
@@ -81,9 +93,10 @@ def spec(traces: list[Spec], height: int = 360, **layout: Any) -> Spec:
         "modebar": {"bgcolor": CLEAR},
         "legend": {
             "orientation": "h",
-            "x": 0,
-            "xref": "container",
-            "y": 1,
+            # Only so anchored may it run over the names on the left, and fit on one line on a phone.
+            "x": 1,
+            "xanchor": "right",
+            "y": 1.001,
             "yanchor": "bottom",
             "bgcolor": CLEAR,
             "font": {"size": 11},

@@ -6,14 +6,14 @@ import pandas as pd
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
-from equilibrium.reports.charts.base import Spec, axis, empty, hover, plain, short, spec
+from equilibrium.reports.charts.base import Spec, axis, empty, hover, plain, short_names, spec
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, label
 from equilibrium.reports.numbers import amount, percent
 from equilibrium.reports.tables import table
 
-MOST_LINKS, MOST_NODES = 80, 30
-MOST_SOURCES, MOST_MARKETS = 40, 50
+FEW_LINKS, MOST_LINKS, MOST_NODES = 15, 80, 35
+MOST_CELLS_ACROSS = 50
 NOTHING = "Nothing is shipped."
 
 
@@ -23,6 +23,7 @@ def sankey(solution: Solution) -> Chart:
     if flows.empty:
         return Chart.of(data, "", empty(NOTHING))
 
+    flows, left_out = _trade(flows)
     shown = flows.head(MOST_LINKS)
     for end in ("source", "market"):
         shown = shown[(~shown[end].duplicated()).cumsum() <= MOST_NODES]
@@ -43,11 +44,11 @@ def sankey(solution: Solution) -> Chart:
         },
         "textfont": {"size": 11, "shadow": "none"},
     }
-    height = max(260, 40 + 22 * max(len(sources), len(markets)))
+    height = max(260, 40 + 20 * max(len(sources), len(markets)))
     note = "Sources are on the left, orange if taxed, and markets on the right, blue if subsidised."
-    note += " Grey bands are sales at home." if at_home.any() else ""
+    note += " Grey bands are sales at home." if at_home.any() else left_out
     figure = spec([trace], height, margin={"l": 4, "r": 4, "t": 12, "b": 12})
-    return Chart.of(data, note + share_note(shown["flow"], flows["flow"]), figure)
+    return Chart.of(data, note + _share_note(shown["flow"], flows["flow"]), figure)
 
 
 def flow_matrix(solution: Solution) -> Chart:
@@ -57,8 +58,8 @@ def flow_matrix(solution: Solution) -> Chart:
         return Chart.of(data, "", empty(NOTHING))
 
     # Regions enter with their largest flow, so the flows that matter most are sure of a cell.
-    shown = flows[(~flows["source"].duplicated()).cumsum() <= MOST_SOURCES]
-    shown = shown[(~shown["market"].duplicated()).cumsum() <= MOST_MARKETS]
+    shown = flows[(~flows["source"].duplicated()).cumsum() <= MOST_CELLS_ACROSS]
+    shown = shown[(~shown["market"].duplicated()).cumsum() <= MOST_CELLS_ACROSS]
     (row, sources), (column, markets) = (pd.factorize(shown[end]) for end in ("source", "market"))
     cells = np.full((len(sources), len(markets)), np.nan)
     hovers = np.full(cells.shape, "", dtype=object)
@@ -88,22 +89,31 @@ def flow_matrix(solution: Solution) -> Chart:
     names = {"type": "category", "tickfont": {"size": 10}, "showgrid": False, "fixedrange": True}
     figure = spec(
         [trace],
-        max(300, 130 + 16 * len(sources)),
+        max(300, 150 + 14 * len(sources)),
         xaxis=axis("Market", **names, autotickangles=[0, -90]),
         yaxis=axis("Source", **names, autorange="reversed"),
         plot_bgcolor=theme.fade(theme.BASELINE, 0.06),
     )
     note = "A blank cell is a route that is idle or closed."
     return Chart.of(
-        data, note + share_note(shown["flow"], flows["flow"], "flows of the largest regions"), figure
+        data, note + _share_note(shown["flow"], flows["flow"], "flows of the largest regions"), figure
     )
 
 
-def share_note(shown: pd.Series, every: pd.Series, which: str = "largest flows") -> str:
+def _share_note(shown: pd.Series, every: pd.Series, which: str = "largest flows") -> str:
     if len(shown) == len(every):
         return ""
     share = percent(min(shown.sum() / every.sum(), 0.999))
     return f" Showing the {which}: {len(shown):,} of {len(every):,}, with {share} of the volume."
+
+
+def _trade(flows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Leave out sales at home where they would crowd out the trade between regions, and say so."""
+    at_home = flows["source"] == flows["market"]
+    share = flows["flow"][at_home].sum() / flows["flow"].sum()
+    if len(flows) <= FEW_LINKS or share < 0.5 or at_home.all():
+        return flows, ""
+    return flows[~at_home], f" Sales at home, {percent(min(share, 0.999))} of all supply, are left out."
 
 
 def _largest_first(solution: Solution) -> pd.DataFrame:
@@ -114,8 +124,8 @@ def _nodes(solution: Solution, names: list[pd.Index], units: Units) -> Spec:
     labels, colours, hovers = [], [], []
     for side, shown in zip(SIDES, names, strict=True):
         regions = side.table(solution).set_index("name").loc[shown, [side.quantity, side.instrument]]
+        labels += short_names(shown.tolist())
         for name, quantity, level in regions.itertuples():
-            labels.append(short(name))
             colours.append(side.colour if level > 0 else theme.BASELINE)
             lines = [f"{side.instrument.capitalize()}: {amount(level, units.price)}"]
             hovers.append(hover(name, [f"In all: {amount(quantity, units.quantity)}", *lines]))
@@ -140,8 +150,7 @@ def _hovers(flows: pd.DataFrame, units: Units) -> list[str]:
 def _categories(names: pd.Index) -> list[str]:
     """Names for an axis that drops labels when it runs out of room. Zero-width spaces keep them distinct."""
     labels: list[str] = []
-    for name in names:
-        text = short(name)
+    for text in short_names(names.tolist()):
         while text in labels:
             text += "\u200b"
         labels.append(text)

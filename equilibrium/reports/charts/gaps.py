@@ -5,7 +5,7 @@ import numpy as np
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import tables, theme
 from equilibrium.reports.blocks import Chart, Table
-from equilibrium.reports.charts.base import empty, short
+from equilibrium.reports.charts.base import empty
 from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links, marks, row_spec
 from equilibrium.reports.numbers import percent
 
@@ -38,9 +38,8 @@ def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
     figure = row_spec(
         data, rows, traces, "Gap from the base figure", ticksuffix="%", zerolinecolor=theme.BASELINE
     )
-    figure["layout"]["yaxis"]["ticktext"] = [
-        f"{short(name)} ({side})" for name, side in curves[["name", "side"]].iloc[rows].to_numpy()
-    ]
+    names = figure["layout"]["yaxis"]["ticktext"]
+    names[:] = [f"{name} ({side})" for name, side in zip(names, curves["side"].iloc[rows], strict=True)]
     typical_price, typical_quantity = (percent(gap) for gap in np.median(np.abs(gaps), axis=0))
     note = (
         f"Without policy, the model's prices lie a median {typical_price} from the base prices given, and "

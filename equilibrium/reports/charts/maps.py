@@ -24,7 +24,7 @@ from solvers.names import choose
 _COLUMNS = {"baseline": "baseline_flow", "policy": "flow", "change": "flow_change"}
 MAP_VIEWS = tuple(_COLUMNS)
 MOST_FLOWS, MOST_PLACES, MOST_NAMES = 60, 150, 16
-WIDEST_LINE, WIDEST_MARK = 7, 22
+WIDEST_LINE, WIDEST_MARK = 7, 18
 
 
 def has_map(scenario: Scenario) -> bool:
@@ -84,7 +84,7 @@ class _Atlas:
             lines += self.lines("Less trade", flows[flows[column] < 0], column, theme.LOSS, "dot")
         else:
             lines = self.lines("Flow", flows, column, theme.POLICY if view == "policy" else theme.BOUND)
-        marks = [] if view == "baseline" else [self.instruments(side) for side in SIDES[::-1]]
+        marks = [] if view == "baseline" else [self.instruments(side) for side in SIDES]
         return [*lines, *(self.dots(side) for side in SIDES), *(mark for mark in marks if len(mark["x"]))]
 
     def widest(self, column: str) -> float:
@@ -113,7 +113,8 @@ class _Atlas:
         heads = _scatter(
             points, "markers", hovers, marker=marker | {"line": {"width": 0}, "opacity": 0.9}, **group
         )
-        lines[len(lines) // 2] |= {"name": name, "showlegend": True}
+        most = amount(flows[column].abs().max(), self.units.quantity)
+        lines[len(lines) // 2] |= {"name": plain(f"{name}, up to {most}"), "showlegend": True}
         return [*lines, heads]
 
     def flow_hover(self, flow: dict[str, Any]) -> str:
@@ -164,10 +165,12 @@ class _Atlas:
 
     def names(self) -> Spec:
         regions = pd.concat(
-            frame[["name", "lon", "lat"]].assign(size=frame[side.quantity])
+            frame[["name", "lon", "lat"]].assign(size=frame[side.quantity], acted=frame[side.instrument] > 0)
             for side, frame in self.regions.items()
         )
-        regions = regions.iloc[largest(regions["size"], MOST_PLACES)].drop_duplicates("name")
+        regions = (
+            regions.sort_values(["acted", "size"], ascending=False).drop_duplicates("name").head(MOST_PLACES)
+        )
         regions = regions.iloc[geography.spaced(regions[["lon", "lat"]].to_numpy(), self.window, MOST_NAMES)]
         return _scatter(
             regions[["lon", "lat"]].to_numpy(),
@@ -175,7 +178,7 @@ class _Atlas:
             text=[short(name) for name in regions["name"]],
             textposition="bottom center",
             textfont={"size": 11},
-            marker={"size": 10, "color": theme.CLEAR},
+            marker={"size": 13, "color": theme.CLEAR},
             showlegend=False,
         )
 
@@ -184,10 +187,9 @@ class _Atlas:
             return "There is no baseline to compare with."
         column, noun = _COLUMNS[view or "policy"], "change" if view == "change" else "flow"
         drawn = int((self.flows[column].abs() > 0).sum())
-        note = f"There is no {noun} between places."
-        if drawn:
-            widest = amount(self.widest(column), self.units.quantity)
-            note = f"A full-width arrow stands for {widest}. Sales at home are not drawn."
+        note = "Arrows run from source to market, wider for more. Sales at home are not drawn."
+        if not drawn:
+            note = f"There is no {noun} between places."
         if drawn > MOST_FLOWS:
             note += f" Showing the {MOST_FLOWS} largest of {count(drawn, noun)}."
         if any(len(regions) > MOST_PLACES for regions in self.regions.values()):
@@ -221,7 +223,7 @@ def _layout(window: Window) -> Spec:
         "xaxis": bare | {"range": [window.west, window.east]},
         "yaxis": bare
         | {"range": [window.south, window.north], "scaleanchor": "x", "scaleratio": window.stretch},
-        "margin": {"l": 0, "r": 0, "t": 34, "b": 0},
+        "margin": {"l": 0, "r": 0, "t": 24, "b": 0},
         "legend": {
             "orientation": "h",
             "x": 0,

@@ -5,11 +5,16 @@ import numpy as np
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
-from equilibrium.reports.charts.base import empty
+from equilibrium.reports.charts.base import Spec, empty
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, marks, row_spec
 from equilibrium.reports.facts import MARKETS, SOURCES, Side
-from equilibrium.reports.labels import Units, label, words_for
+from equilibrium.reports.labels import Units, label
+from equilibrium.reports.numbers import percent
 from equilibrium.reports.tables import table
+from solvers.arrays import Array, Indices, Mask
+
+# Regions with no target fill the chart up to this many rows.
+FILL = 20
 
 
 def supplies(solution: Solution, most: int = MOST_ROWS) -> Chart:
@@ -28,22 +33,51 @@ def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
     if np.isnan(figures).all():
         return Chart.of(data, "", empty("There are no quantities to show."), half_width=True)
 
-    # A region whose target is missed or binding earns its row, however small it is.
-    standing = 2 * missed + (side.table(solution)[side.instrument].to_numpy() > 0)
-    by_size = largest(np.nan_to_num(figures).max(axis=1))
-    rows = by_size[np.sort(largest(standing[by_size], most))]
+    rows, note = _choose(side, figures, missed, side.table(solution)[side.instrument].to_numpy() > 0, most)
     before, after, bounds = figures[rows].T
     changed = facts.has_policy(solution)
     state = "With policy" if changed else "Without policy"
     traces = [
         bars(state, np.where(missed[rows], np.nan, after), theme.fade(theme.POLICY, 0.55)),
-        bars("Target missed", np.where(missed[rows], after, np.nan), theme.fade(theme.LOSS, 0.7)),
-        *([marks("Baseline", before, theme.BASELINE, "circle-open", 7)] if changed else []),
-        marks(words_for(side.target), bounds, side.colour, "line-ns", 14),
+        bars("Missed", np.where(missed[rows], after, np.nan), theme.fade(theme.LOSS, 0.7)),
+        marks("Cap" if side is SOURCES else "Floor", bounds, side.colour, "line-ns", 14),
     ]
-    note = cut_note(len(rows), len(frame), side.noun).strip()
-    if set(rows) != set(by_size[:most]):
-        shown = f"Showing {len(rows)} of {len(frame):,} {side.noun}s"
-        note = f"{shown}: those with a missed or binding target first, then the largest."
-    figure = row_spec(data, rows, traces, label(side.quantity, units), rangemode="tozero")
+    ends = np.nan_to_num(figures[rows]).max(axis=1)
+    if changed:
+        traces += [marks("Baseline", before, theme.BASELINE, "circle-open", 7), _changes(before, after, ends)]
+    reach = (1.35 if changed else 1.05) * ends.max() or 1.0
+    figure = row_spec(data, rows, traces, label(side.quantity, units), range=[0, reach])
     return Chart.of(data, note, figure, half_width=True)
+
+
+def _choose(side: Side, figures: Array, missed: Mask, binding: Mask, most: int) -> tuple[Indices, str]:
+    """The rows to show and a note on them. A target earns its region a row, however small that is."""
+    targeted = ~np.isnan(figures[:, 2])
+    by_size = largest(np.nan_to_num(figures[:, :2]).max(axis=1))
+    standing = (4 * missed + 2 * binding + targeted)[by_size]
+    rows = by_size[np.sort(largest(standing, min(most, max(targeted.sum(), FILL))))]
+    rows = rows[largest(targeted[rows])]
+    if len(rows) == len(figures) or not targeted.any():
+        return rows, cut_note(len(rows), len(figures), side.noun).strip()
+    first = "a missed or binding target" if targeted.sum() > most else "a target"
+    return (
+        rows,
+        f"Showing {len(rows)} of {len(figures):,} {side.noun}s: those with {first}, then the largest.",
+    )
+
+
+def _changes(before: Array, after: Array, ends: Array) -> Spec:
+    """The change in words at the end of each row, where a short bar could not show it."""
+    shares = np.divide(after - before, before, out=np.full(len(before), np.nan), where=before > 0)
+    texts = [
+        "\u2002" + percent(round(share, 3), signed=True) if abs(share) >= 5e-4 else "" for share in shares
+    ]
+    words = {"mode": "text", "text": texts, "textposition": "middle right", "textfont": {"size": 10}}
+    return {
+        "type": "scatter",
+        "x": ends,
+        "y": np.arange(len(ends)),
+        "showlegend": False,
+        "cliponaxis": False,
+        **words,
+    }

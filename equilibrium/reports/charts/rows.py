@@ -71,7 +71,7 @@ def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **
     ]
     return spec(
         drawn,
-        height=100 + len(names) * (28 if len(names) <= 10 else 17),
+        height=110 + len(names) * (28 if len(names) <= 10 else 17),
         barmode="relative",
         bargap=0.3,
         xaxis=axis(title, fixedrange=True, tickangle=0, **x_axis),
