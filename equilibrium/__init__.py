@@ -10,8 +10,21 @@ if TYPE_CHECKING:
     from equilibrium.policy.search import find_policy
     from equilibrium.policy.solution import Solution
     from equilibrium.policy.solve import solve
+    from equilibrium.policy.studies.comparison import compare
+    from equilibrium.policy.studies.draws import uncertainty
+    from equilibrium.policy.studies.tradeoff import sweep
 
-__all__ = ["InputError", "Scenario", "Solution", "find_policy", "load", "solve"]
+__all__ = [
+    "InputError",
+    "Scenario",
+    "Solution",
+    "compare",
+    "find_policy",
+    "load",
+    "solve",
+    "sweep",
+    "uncertainty",
+]
 
 # Each name is imported on first use, so that `pigou --help` does not wait for pandas and SciPy.
 _HOMES = {
@@ -21,6 +34,9 @@ _HOMES = {
     "find_policy": "policy.search",
     "load": "files.scenarios",
     "solve": "policy.solve",
+    "compare": "policy.studies.comparison",
+    "sweep": "policy.studies.tradeoff",
+    "uncertainty": "policy.studies.draws",
 }
 
 

@@ -9,6 +9,7 @@ from equilibrium.dashboard.widgets import showing_faults
 
 TABS = {
     "Policy": "policy",
+    "What-if": "what_if",
     "Methods": "methods",
 }
 OTHER_PROBLEMS: dict[str, str] = {

@@ -1,0 +1,19 @@
+"""The What-if tab: the three studies, on the scenario of the Policy tab."""
+
+import streamlit as st
+
+from equilibrium.dashboard import current
+from equilibrium.dashboard.tabs.what_if import compare, tradeoff, uncertainty
+from equilibrium.dashboard.widgets import showing_faults
+
+STUDIES = {"Compare": compare, "Trade-off": tradeoff, "Uncertainty": uncertainty}
+
+
+def show() -> None:
+    current.show_banner()
+    chosen = st.segmented_control(
+        "Study", list(STUDIES), default="Compare", required=True, label_visibility="collapsed",
+        key="what_if.study", persist_state="session",
+    )  # fmt: skip
+    with showing_faults():
+        STUDIES[chosen].show(current.scenario())

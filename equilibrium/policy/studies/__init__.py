@@ -1,0 +1,1 @@
+"""What-if studies: trade-offs, comparisons and uncertainty."""
