@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from solvers.arrays import Array, Map
 from solvers.driver import Progress, Stopping, drive
-from solvers.methods.variational import METHODS
+from solvers.methods.smooth import METHODS
 from solvers.methods.variational.inequality import Inequality
 from solvers.names import choose
 from solvers.oracle import Oracle, Point

@@ -1,0 +1,98 @@
+"""A convex quadratic, minimised over a set that is easy to project onto."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Array, Map
+from solvers.driver import Progress, Stopping, drive
+from solvers.methods import quadratic
+from solvers.methods.quadratic.programme import Quadratic
+from solvers.methods.quadratic.steepest_descent import steepest_descent
+from solvers.names import choose
+from solvers.operators import Matrix, dot, norm
+from solvers.oracle import Point
+from solvers.problems.array_input import finite_vector
+from solvers.problems.matrix_input import Given
+from solvers.problems.projection_input import checked_projection
+from solvers.result import Result
+
+ROUNDING = 1e-10
+
+
+def _by_default(problem: Quadratic, start: Array) -> Iterator[Point]:
+    method = (
+        steepest_descent if problem.project is _anywhere else quadratic.METHODS["self-adaptive-contraction"]
+    )
+    return method(problem, start)
+
+
+METHODS: dict[str, quadratic.Method] = {
+    "auto": _by_default,
+    "steepest-descent": steepest_descent,
+    **quadratic.METHODS,
+}
+
+
+def minimise_quadratic(
+    H: ArrayLike,
+    c: ArrayLike,
+    project: Map | None = None,
+    method: str = "auto",
+    tol: float = 1e-7,
+    *,
+    x0: ArrayLike | None = None,
+    factor: float | None = None,
+    max_iterations: int = 100_000,
+    progress: Progress | None = None,
+) -> Result:
+    """Minimise ½xᵀHx + cᵀx for a positive semidefinite `H`, over the set of `project` if there is one.
+
+    The residual is the length of the projected gradient as a share of its length at `x0`, which is 0 unless
+    given. `factor` scales the step of steepest descent. `details` holds the `objective`.
+    """
+    iterate = _method(method, factor, constrained=project is not None)
+    stopping = Stopping(tol, max_iterations)
+    matrix = Given.read("H", H).symmetric()
+    size = len(matrix)
+    onto = _anywhere if project is None else checked_projection("project", project, size)
+    problem = Quadratic(Matrix(matrix), finite_vector("c", c, size, "row of H"), onto, _curvature(matrix))
+    start = onto(np.zeros(size) if x0 is None else finite_vector("x0", x0, size, "row of H"))
+
+    def slope(u: Point) -> float:
+        if project is None:
+            return norm(u.value)
+        if not np.array_equal(inside := onto(u.x), u.x):
+            u = problem.at(inside)
+        return norm(u.x - onto(u.x - u.value / problem.curvature))
+
+    first = slope(problem.at(start)) or 1.0
+    run = drive(iterate(problem, start), lambda u: slope(u) / first, stopping, progress=progress)
+    x = onto(run.best.x) if run.best else start
+    return run.result(x, method, objective=dot(x, matrix @ x / 2 + problem.c))
+
+
+def _method(name: str, factor: float | None, constrained: bool) -> quadratic.Method:
+    method = choose("method", name, METHODS)
+    if method is steepest_descent and constrained:
+        raise ValueError("Steepest descent allows no set. Leave out project, or choose another method.")
+    if factor is None:
+        return method
+    if method is not steepest_descent:
+        raise ValueError("Only the method 'steepest-descent' has a factor. Choose it, or leave factor out.")
+    if not 0 < factor < 2:
+        raise ValueError(f"The factor is {factor}. Give a number between 0 and 2.")
+    return partial(steepest_descent, factor=factor)
+
+
+def _curvature(matrix: Array) -> float:
+    least, largest = np.linalg.eigvalsh(matrix)[[0, -1]]
+    if least < -ROUNDING * abs(largest):
+        raise ValueError(f"H has the eigenvalue {least:.3g}. Give a positive semidefinite matrix.")
+    return float(largest) or 1.0
+
+
+def _anywhere(x: Array) -> Array:
+    return x
