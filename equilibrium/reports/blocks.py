@@ -81,15 +81,19 @@ class Table:
 
     def notations(self, most: int | None = None) -> list[Notation | None]:
         """For each column, how its first rows are written. Columns in one unit are written alike."""
-        groups: dict[object, list[tuple[int, Array]]] = {}
+        notations: list[Notation | None] = [None] * self.data.shape[1]
+        by_unit: dict[str | int, dict[int, Array]] = {}
         for at, (heading, values) in enumerate(self.data.iloc[:most].items()):
-            if values.dtype.kind in "iuf" and self.styles.get(heading, "change") == "change":
-                groups.setdefault(split_unit(str(heading))[1] or at, []).append((at, figures(values)))
-        notations: dict[int, Notation | None] = {}
-        for group in groups.values():
-            positions, columns = zip(*group, strict=True)
-            notations |= dict.fromkeys(positions, Notation.of(*columns))
-        return [notations.get(at) for at in range(self.data.shape[1])]
+            style = self.styles.get(heading, "")
+            if style.startswith("share"):
+                notations[at] = Notation.of_shares(figures(values))
+            elif values.dtype.kind in "iuf" and not style.startswith("mixed"):
+                by_unit.setdefault(split_unit(str(heading))[1] or at, {})[at] = figures(values)
+        for columns in by_unit.values():
+            shared = Notation.of(*columns.values())
+            for at, column in columns.items():
+                notations[at] = shared if shared and shared.shows(column) else Notation.of(column)
+        return notations
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         """The first rows as text, column by column."""
@@ -145,8 +149,6 @@ def slug(title: str) -> str:
 
 def _written(values: Array, style: str, notation: Notation | None) -> list[str]:
     signed = style.endswith("change")
-    if style.startswith("share"):
-        return [numbers.percent(value, signed) for value in values.tolist()]
     if notation is None:
         return [numbers.number(value, signed=signed) for value in values.tolist()]
     return numbers.column(values, signed, notation)

@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart, Report, Table, slug
-from equilibrium.reports.charts.base import CONFIG
+from equilibrium.reports.charts.base import CONFIG, packed
 
 MOST_ROWS = 100
 # Past this a table would swell the file by megabytes, and the other exports serve it better.
@@ -20,7 +20,7 @@ MOST_EMBEDDED_ROWS = 50_000
 
 def to_html(report: Report) -> bytes:
     charts = [block for section in report.sections for block in section.blocks if isinstance(block, Chart)]
-    figures = {"config": CONFIG, "figures": [chart.figure.to_dict() for chart in charts]}
+    figures = {"config": CONFIG, "figures": [packed(chart.spec) for chart in charts]}
     # Plotly's encoder escapes < and >, so no name can end the script that holds it.
     scripts = {"plotly": get_plotlyjs(), "figures": to_json_plotly(figures)} if charts else None
     return _template().render(report=report, scripts=scripts).encode()

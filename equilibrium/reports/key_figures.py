@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts
@@ -12,6 +11,7 @@ from equilibrium.reports.blocks import Card
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, words_for
 from equilibrium.reports.numbers import count, number, without_dust
+from solvers.arrays import Array
 
 
 class KeyFigure(NamedTuple):
@@ -23,26 +23,27 @@ class KeyFigure(NamedTuple):
 
     @property
     def share(self) -> float:
-        """The change as a share of the baseline, or NaN where that has no meaning."""
-        return self.change / self.baseline if 0 < self.baseline < math.inf else math.nan
+        """The change as a share of the baseline, or NaN where the baseline is too small to measure it by."""
+        comparable = abs(self.change) / 10 < self.baseline < math.inf
+        return self.change / self.baseline if comparable else math.nan
 
 
 def key_figures(solution: Solution) -> list[KeyFigure]:
     """Volume, prices and the welfare account. Tariffs and rents appear only where there are any."""
     units = Units.of(solution.scenario)
-    markets = solution.markets
-    volume = markets["baseline_demand"].sum(skipna=False), markets["demand"].sum(skipna=False)
-    figures = [_compared("Quantity delivered", units.quantity, *volume)]
-    for side in SIDES:
-        table = side.table(solution)
-        before, after = (
-            _mean(table[f"{when}price"], table[when + side.quantity]) for when in ("baseline_", "")
-        )
-        figures.append(_compared(f"Average {side.people.lower()} price", units.price, before, after))
+    before, after = solution.baseline, solution.outcome
+    producers = (_mean(outcome.supply_price, outcome.supply) for outcome in (before, after))
+    consumers = (_mean(outcome.demand_price, outcome.demand) for outcome in (before, after))
+    figures = [
+        _compared("Quantity delivered", units.quantity, before.demand.sum(), after.demand.sum()),
+        _compared("Average producer price", units.price, *producers),
+        _compared("Average consumer price", units.price, *consumers),
+    ]
+    account = facts.welfare(solution)
     return figures + [
-        KeyFigure(words_for(key), units.money, row["baseline"], row["policy"], row["change"])
-        for key, row in facts.welfare(solution).iterrows()
-        if key not in ("tariff_revenue", "route_rents") or row.abs().sum() > 0
+        KeyFigure(words_for(key), units.money, *row.tolist())
+        for key, row in zip(account.index, account.to_numpy(), strict=True)
+        if key not in ("tariff_revenue", "route_rents") or np.nan_to_num(row).any()
     ]
 
 
@@ -52,7 +53,7 @@ def _compared(label: str, unit: str, before: float, after: float) -> KeyFigure:
     )
 
 
-def _mean(prices: pd.Series, quantities: pd.Series) -> float:
+def _mean(prices: Array, quantities: Array) -> float:
     traded = quantities > 0
     return float(np.average(prices[traded], weights=quantities[traded])) if traded.any() else math.nan
 
@@ -71,7 +72,7 @@ def cards(solution: Solution) -> list[Card]:
 
 
 def _highest(solution: Solution, side: Side, units: Units) -> Card:
-    levels = side.table(solution)[side.instrument]
+    levels = side.levels(solution)
     detail = f"{int((levels > 0).sum()):,} of {count(len(levels), side.noun)}"
     return Card(f"Highest {side.instrument}", number(levels.max()), units.price, detail)
 

@@ -18,18 +18,21 @@ class Units:
 
     @classmethod
     def of(cls, scenario: "Scenario") -> Self:
-        return cls(scenario.quantity_unit, scenario.currency)
+        return cls("units" if scenario.quantity_unit == "unit" else scenario.quantity_unit, scenario.currency)
 
     @property
     def price(self) -> str:
         if not self.money:
-            return f"per {self.quantity}" if self.quantity else ""
-        quantity = self.quantity or "unit"
-        return f"{self.money} per {quantity}" if " " in self.money + quantity else f"{self.money}/{quantity}"
+            return f"per {self._each}" if self.quantity else ""
+        return self.money + (" per " if " " in self.money + self._each else "/") + self._each
 
     @property
     def slope(self) -> str:
-        return f"{self.price} per {self.quantity or 'unit'}" if self.price else ""
+        return f"{self.price} per {self._each}" if self.price else ""
+
+    @property
+    def _each(self) -> str:
+        return "unit" if self.quantity in ("", "units") else self.quantity
 
 
 # Column names and their words, under the attribute of `Units` that measures them.
@@ -127,6 +130,7 @@ def label(column: str, units: Units) -> str:
 
 def labelled(frame: pd.DataFrame, units: Units, **words: str) -> pd.DataFrame:
     """The table under readers' headings. `words` gives other words for a column; its unit stays."""
-    return frame.rename(
-        columns=lambda column: with_unit(words.get(column) or words_for(column), unit_for(column, units))
-    )
+    headings = [
+        with_unit(words.get(column) or words_for(column), unit_for(column, units)) for column in frame
+    ]
+    return frame.set_axis(headings, axis="columns")

@@ -1,6 +1,7 @@
 """Figures as a reader wants them: a few digits, grouped, with a unit."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,8 +24,12 @@ def number(value: float, digits: int = 4, signed: bool = False) -> str:
 
 
 def amount(value: float, unit: str, signed: bool = False) -> str:
-    text = number(value, signed=signed)
-    return f"{text} {unit}" if unit and text != MISSING else text
+    """A figure with its unit. A currency's symbol goes in front: 12 USD/t, but $12/t."""
+    if math.isnan(value) or not unit:
+        return number(value, signed=signed)
+    if unicodedata.category(unit[0]) == "Sc" and (unit[1:2] in ("", "/") or unit[1:].startswith(" per ")):
+        return _sign(value, signed) + unit[0] + number(abs(value)) + unit[1:]
+    return f"{number(value, signed=signed)} {unit}"
 
 
 def percent(share: float, signed: bool = False) -> str:
@@ -78,6 +83,15 @@ class Notation(NamedTuple):
         size, word = shared
         places = max(decimals(np.divide(values, size)) for values in columns)
         return cls(size, word, min(places, max(0, 5 - _exponent(largest / size or 1))))
+
+    @classmethod
+    def of_shares(cls, shares: ArrayLike) -> "Notation":
+        points = np.round(100 * _sizes(shares), 2)
+        return cls(0.01, "%", 0 if (points == np.round(points)).all() else 2)
+
+    def shows(self, values: ArrayLike) -> bool:
+        """Whether the largest of these figures keeps three digits."""
+        return not 0 < _sizes(values).max(initial=0.0) < self.size * 10.0 ** (2 - self.places)
 
     def write(self, value: float, signed: bool = False) -> str:
         if value == 0 or not math.isfinite(value):

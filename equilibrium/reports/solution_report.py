@@ -55,14 +55,15 @@ def _summary(solution: Solution) -> list[Block]:
 
 
 def _charts(solution: Solution) -> list[Block]:
-    by_region = [charts.supplies, charts.deliveries, charts.source_prices, charts.market_prices]
+    drawn: list[Block] = []
     if facts.has_policy(solution):
-        by_region = [charts.taxes, charts.subsidies, *by_region]
-    drawn: list[Block] = [draw(solution, MOST_ROWS) for draw in by_region]
+        drawn += [charts.taxes(solution, MOST_ROWS), charts.subsidies(solution, MOST_ROWS)]
+    if charts.has_map(solution.scenario):
+        drawn.append(charts.flow_map(solution, None if facts.has_policy(solution) else "baseline"))
+    for draw in (charts.supplies, charts.deliveries, charts.source_prices, charts.market_prices):
+        drawn.append(draw(solution, MOST_ROWS))
     if facts.has_policy(solution) and facts.has_baseline(solution):
         drawn.append(charts.winners(solution))
-    if charts.has_map(solution.scenario):
-        drawn.insert(0, charts.flow_map(solution, None if facts.has_policy(solution) else "baseline"))
     drawn += [charts.sankey(solution), charts.flow_matrix(solution)]
     if facts.has_baseline(solution) and len(solution.calibration):
         drawn.append(charts.calibration(solution))

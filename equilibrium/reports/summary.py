@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts
 from equilibrium.reports.blocks import Headline
@@ -13,12 +15,14 @@ from solvers.result import Status
 
 __all__ = ["cards", "headline", "key_figures", "sentences"]
 
+IMPOSSIBLE = "No policy can meet these targets."
+
 
 def headline(solution: Solution) -> Headline:
     """The verdict. The other sentences do not repeat it."""
-    missed = count(len(solution.shortfalls), "target")
+    missed = count(sum(side.missed(solution).sum() for side in SIDES), "target")
     if facts.is_impossible(solution):
-        return Headline("bad", "No policy can meet these targets.")
+        return Headline("bad", IMPOSSIBLE)
     if solution.status != Status.CONVERGED:
         return Headline("bad", "The calculation did not converge, so do not rely on these figures.")
     if facts.is_by_hand(solution):
@@ -52,7 +56,7 @@ def sentences(solution: Solution) -> list[str]:
 def _instrument_counts(solution: Solution) -> str:
     parts = []
     for side, place in ((SOURCES, "at"), (MARKETS, "in")):
-        if used := int((side.table(solution)[side.instrument] > 0).sum()):
+        if used := int((side.levels(solution) > 0).sum()):
             instrument = f"a {side.instrument}" if used == 1 else side.instruments
             parts.append(f"{instrument} {place} {count(used, side.noun)}")
     return " and ".join(parts)
@@ -63,16 +67,19 @@ def _trouble(solution: Solution) -> list[str]:
         return []
     if facts.is_impossible(solution):
         shown = "The figures shown are those of the market without policy."
-        return [solution.reason, shown if facts.has_baseline(solution) else ""]
+        return [
+            solution.reason.removeprefix(IMPOSSIBLE).strip(),
+            shown if facts.has_baseline(solution) else "",
+        ]
     if facts.is_by_hand(solution) or not solution.rounds:
         return [solution.reason]
     return [solution.reason, "The figures shown are those of the best policy tried."]
 
 
 def _shortfalls(solution: Solution, units: Units) -> str:
-    worst = solution.shortfalls.sort_values("shortfall", ascending=False, kind="stable")
-    if worst.empty:
+    if solution.targets_met or not facts.has_market(solution):
         return ""
+    worst = solution.shortfalls.sort_values("shortfall", ascending=False, kind="stable")
     first = worst.iloc[0]
     miss = "over its supply cap" if first["side"] == SOURCES.noun else "short of its demand floor"
     sentence = f"{first['name']} is {amount(first['shortfall'], units.quantity)} {miss}"
@@ -84,17 +91,15 @@ def _shortfalls(solution: Solution, units: Units) -> str:
 
 
 def _instrument(solution: Solution, side: Side, units: Units) -> str:
-    table = side.table(solution)
-    used = table[table[side.instrument] > 0].sort_values(side.instrument, kind="stable")
-    if used.empty:
+    levels, names = side.levels(solution), side.names(solution)
+    used = np.flatnonzero(levels > 0)
+    if not len(used):
         return ""
-    low, high = used[side.instrument].iloc[[0, -1]]
-    most = amount(high, units.price)
-    if number(low) == number(high):
-        return f"The {side.instrument} is {most} in {listing(used['name'].tolist())}."
-    lowest, highest = used["name"].iloc[[0, -1]]
-    least = amount(low, units.price)
-    return f"{side.instruments.capitalize()} run from {least} in {lowest} to {most} in {highest}."
+    low, high = used[levels[used].argmin()], levels.argmax()
+    least, most = amount(levels[low], units.price), amount(levels[high], units.price)
+    if least == most:
+        return f"The {side.instrument} is {most} in {listing([names[at] for at in used])}."
+    return f"{side.instruments.capitalize()} run from {least} in {names[low]} to {most} in {names[high]}."
 
 
 def _volume(solution: Solution, units: Units) -> str:
@@ -104,7 +109,9 @@ def _volume(solution: Solution, units: Units) -> str:
         return ""
     if volume.policy == 0:
         return "Nothing is traded."
-    if not (facts.has_policy(solution) and volume.baseline > 0):
+    if volume.baseline == 0:
+        return f"Markets receive {delivered} in all, where without policy they would receive nothing."
+    if not (facts.has_policy(solution) and facts.has_baseline(solution)):
         return f"Markets receive {delivered} in all, at an average price of {paid}."
     return (
         f"Deliveries {_move(volume, 'stay at', 'rise', 'fall')} {delivered}, and the average price for "
@@ -144,16 +151,14 @@ def _welfare(solution: Solution, units: Units) -> str:
         return "Without policy, trade would have no limit, so there is no baseline to compare with."
     change = facts.welfare(solution)["change"]
 
-    def fate(key: str) -> str:
-        if not change[key]:
-            return "are no better or worse off"
-        size = amount(abs(change[key]), units.money) if math.isfinite(change[key]) else "without limit"
-        return f"{'gain' if change[key] > 0 else 'lose'} {size}"
-
     if change.isna().any():
         return ""
-    whole = fate("net_social_payoff")
+
+    def fate(key: str) -> str:
+        size = amount(abs(change[key]), units.money) if math.isfinite(change[key]) else "without limit"
+        return f"{'gain' if change[key] > 0 else 'lose'} {size if change[key] else 'nothing'}"
+
     return (
-        f"Producers {fate('producer_surplus')} and consumers {fate('consumer_surplus')}; "
-        f"counting the budget and traders too, all parties together {whole}."
+        f"Producers {fate('producer_surplus')} and consumers {fate('consumer_surplus')}. "
+        f"With the budget and traders counted too, all parties together {fate('net_social_payoff')}."
     )

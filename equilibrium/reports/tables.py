@@ -7,12 +7,14 @@ from equilibrium.model.scenario import Scenario
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary
 from equilibrium.reports.blocks import Style, Table
-from equilibrium.reports.facts import MARKETS, SOURCES, Side
+from equilibrium.reports.facts import MARKETS, SOURCES, Side, Trade
 from equilibrium.reports.labels import Units, label, labelled, with_unit, words_for
 from equilibrium.reports.numbers import without_dust
 
 _STYLES: dict[str, Style] = {
-    "change": "change",
+    "baseline": "mixed",
+    "policy": "mixed",
+    "change": "mixed change",
     "surplus_change": "change",
     "flow_change": "change",
     "price_gap": "share change",
@@ -76,7 +78,9 @@ def _side(title: str, solution: Solution, side: Side, note: str) -> Table:
 
 def flows(solution: Solution) -> Table:
     note = "The routes used with or without the policy, largest first. Other routings may be equally good."
-    return table("Flows by route", facts.flow_changes(solution), Units.of(solution.scenario), note)
+    return table(
+        "Flows by route", Trade.of(solution).frame(solution.scenario), Units.of(solution.scenario), note
+    )
 
 
 def shortfalls(solution: Solution) -> Table:
@@ -134,8 +138,8 @@ def rounds(solution: Solution) -> Table:
     ]
     headings = [with_unit(f"Highest {side.instrument}", units.price) for side in facts.SIDES]
     data = pd.DataFrame(rows, columns=["Round", *headings, label("demand", units), "Worst miss"])
-    note = "Each round is one change of policy. A miss is measured as a share of its target."
-    return Table("Policy rounds", data, note, styles={"Worst miss": "share"})
+    note = "Each round is one change of policy. A miss is a share of its target, so 0.01 is 1%."
+    return Table("Policy rounds", data, note, styles={"Worst miss": "mixed"})
 
 
 def inputs(scenario: Scenario) -> list[Table]:

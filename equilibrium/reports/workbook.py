@@ -141,16 +141,13 @@ class _Writer:
 @cache
 def _number_format(notation: Notation | None, style: str) -> str:
     """Excel's code for a notation. The cell keeps every digit."""
-    if style.startswith("share"):
-        code = "0.00%"
-    elif notation is None:
+    if notation is None:
         code = "0.00E+00"
     else:
         size, word, places = notation
-        # Each trailing comma divides by a thousand.
-        code = (
-            f"#,##0.{'0' * places}".rstrip(".") + "," * round(math.log(size, 1000)) + (word and f'"{word}"')
-        )
+        # A per cent sign multiplies by a hundred, and each trailing comma divides by a thousand.
+        ending = word if word in ("", "%") else "," * round(math.log(size, 1000)) + f'"{word}"'
+        code = f"#,##0.{'0' * places}".rstrip(".") + ending
     return f"{'+' if style.endswith('change') else ''}{code};-{code};0"
 
 

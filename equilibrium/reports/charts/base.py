@@ -1,13 +1,15 @@
 """What all charts share. A chart is written as plain dictionaries, since Plotly's checks cost more
 than all the rest of a redraw; the tests run those checks instead."""
 
+from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
-from equilibrium.reports.theme import CLEAR, GRID
+from equilibrium.reports.theme import BASELINE, CLEAR, GRID, INK
 
 Spec = dict[str, Any]
 
@@ -89,7 +91,7 @@ def spec(traces: list[Spec], height: int = 360, **layout: Any) -> Spec:
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "hovermode": "closest",
-        "hoverlabel": {"align": "left"},
+        "hoverlabel": {"align": "left", "bgcolor": INK, "bordercolor": BASELINE, "font": {"color": "white"}},
         "modebar": {"bgcolor": CLEAR},
         "legend": {
             "orientation": "h",
@@ -116,3 +118,29 @@ def empty(message: str) -> Spec:
 def to_figure(figure: Spec) -> go.Figure:
     # Plotly removes each trace's type while it reads it, hence the copies.
     return go.Figure([dict(trace) for trace in figure["data"]], figure["layout"], _validate=False)
+
+
+class Sealed(go.Figure):
+    """A figure that can only be sent to a page, which spares Plotly's copying of every label, twice."""
+
+    def __init__(self, figure: Spec) -> None:
+        super().__init__(layout={"template": {"layout": {}}}, _validate=False)
+        self._sealed = packed(figure)
+
+    def to_dict(self) -> Spec:
+        return self._sealed
+
+
+def packed(figure: Spec) -> Spec:
+    """The figure with its arrays of numbers in the compact form that plotly.js reads."""
+    return figure | {"data": [_packed(trace) for trace in figure["data"]]}
+
+
+def _packed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _packed(part) for key, part in value.items()}
+    if not (isinstance(value, np.ndarray) and value.size and value.dtype.kind in "fiu"):
+        return value
+    kind = {"float32": "f4", "uint8": "u1"}.get(value.dtype.name, "f8")
+    array = {"dtype": kind, "bdata": b64encode(value.astype("<" + kind).tobytes()).decode()}
+    return array | {"shape": ", ".join(map(str, value.shape))} if value.ndim > 1 else array

@@ -60,7 +60,11 @@ def flow_matrix(solution: Solution) -> Chart:
     # Regions enter with their largest flow, so the flows that matter most are sure of a cell.
     shown = flows[(~flows["source"].duplicated()).cumsum() <= MOST_CELLS_ACROSS]
     shown = shown[(~shown["market"].duplicated()).cumsum() <= MOST_CELLS_ACROSS]
-    (row, sources), (column, markets) = (pd.factorize(shown[end]) for end in ("source", "market"))
+    row, sources = pd.factorize(shown["source"])
+    # Markets follow the order of the sources that they share a name with, so sales at home form a diagonal.
+    markets = pd.Index(shown["market"].unique())
+    markets = sources.intersection(markets, sort=False).append(markets.difference(sources, sort=False))
+    column = markets.get_indexer(shown["market"])
     cells = np.full((len(sources), len(markets)), np.nan)
     hovers = np.full(cells.shape, "", dtype=object)
     cells[row, column], hovers[row, column] = shown["flow"], _hovers(shown, units)

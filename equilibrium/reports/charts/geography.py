@@ -103,8 +103,10 @@ def spaced(points: Array, window: Window, most: int) -> list[int]:
     room = size * np.array([0.15, 0.04 / window.stretch])
     kept: list[int] = []
     for position, point in enumerate(points):
-        if len(kept) < most and (np.abs(points[kept] - point) > room).any(axis=1).all():
+        if (np.abs(points[kept] - point) > room).any(axis=1).all():
             kept.append(position)
+        if len(kept) == most:
+            break
     return kept
 
 

@@ -28,7 +28,9 @@ def _prices(solution: Solution, side: Side, most: int, wedge_note: str) -> Chart
     if not np.isfinite(frame["price"]).any():
         return Chart.of(data, "", empty("There are no prices to show."), half_width=True)
 
-    rows = largest(np.fmax(regions[side.quantity], regions[f"baseline_{side.quantity}"]), most)
+    by_size = largest(np.fmax(regions[side.quantity], regions[f"baseline_{side.quantity}"]))
+    acted = frame[side.instrument].to_numpy() > 0
+    rows = by_size[largest(acted[by_size], most)]
     rows = rows[largest(frame["price"].iloc[rows])]
     before, after, wedge = frame.iloc[rows, 1:].to_numpy(dtype=float).T
     traders = np.where(wedge > 0, after + wedge, np.nan)
@@ -42,5 +44,8 @@ def _prices(solution: Solution, side: Side, most: int, wedge_note: str) -> Chart
         ]
     figure = row_spec(data, rows, traces, label("price", units))
     figure["layout"]["yaxis"] |= {"showgrid": True, "gridcolor": theme.fade(theme.BASELINE, 0.12)}
-    note = (wedge_note if (wedge > 0).any() else "") + cut_note(len(rows), len(frame), side.noun)
+    note = cut_note(len(rows), len(frame), side.noun)
+    if acted.any():
+        cut = f" Showing {len(rows)} of {len(frame):,} {side.noun}s, those with a {side.instrument} first."
+        note = wedge_note + (note and cut)
     return Chart.of(data, note.strip(), figure, half_width=True)

@@ -33,7 +33,7 @@ def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
     if np.isnan(figures).all():
         return Chart.of(data, "", empty("There are no quantities to show."), half_width=True)
 
-    rows, note = _choose(side, figures, missed, side.table(solution)[side.instrument].to_numpy() > 0, most)
+    rows, note = _choose(side, figures, missed, side.levels(solution) > 0, most)
     before, after, bounds = figures[rows].T
     changed = facts.has_policy(solution)
     state = "With policy" if changed else "Without policy"
@@ -43,7 +43,8 @@ def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
         marks("Cap" if side is SOURCES else "Floor", bounds, side.colour, "line-ns", 14),
     ]
     ends = np.nan_to_num(figures[rows]).max(axis=1)
-    if changed:
+    if changed and facts.has_baseline(solution):
+        note = f"Percentages are changes from the baseline. {note}".strip()
         traces += [marks("Baseline", before, theme.BASELINE, "circle-open", 7), _changes(before, after, ends)]
     reach = (1.35 if changed else 1.05) * ends.max() or 1.0
     figure = row_spec(data, rows, traces, label(side.quantity, units), range=[0, reach])

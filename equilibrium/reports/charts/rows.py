@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from equilibrium.reports.blocks import Table
 from equilibrium.reports.charts.base import Spec, axis, hover, name_axis, spec
-from equilibrium.reports.numbers import count
+from equilibrium.reports.numbers import count, number, percent
+from equilibrium.reports.theme import BASELINE
 from solvers.arrays import Indices
 
 MOST_ROWS = 30
@@ -27,14 +28,13 @@ def cut_note(shown: int, total: int, noun: str, which: str = "largest") -> str:
 
 def row_hovers(table: Table, rows: Indices) -> list[str]:
     """For each row, its name over its other cells."""
-    shown = table.data.iloc[rows]
-    mixed = {heading: table.styles.get(heading, "mixed") for heading in shown.columns}
-    names, *columns = Table("", shown, styles=mixed).cells()
-    given = shown.iloc[:, 1:].notna().to_numpy()
-    headings = shown.columns[1:].tolist()
+    (_, names), *others = table.data.items()
+    lines = [
+        [_line(heading, value, table.styles.get(heading, "")) for value in column.to_numpy()[rows].tolist()]
+        for heading, column in others
+    ]
     return [
-        hover(name, (f"{headings[at]}: {columns[at][row]}" for at in np.flatnonzero(given[row])))
-        for row, name in enumerate(names)
+        hover(str(name), filter(None, row)) for name, *row in zip(names.to_numpy()[rows], *lines, strict=True)
     ]
 
 
@@ -62,21 +62,45 @@ def links(start: ArrayLike, end: ArrayLike, colour: str, width: int) -> Spec:
 
 def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **x_axis: Any) -> Spec:
     """Stack the `rows` of a table whose first column holds names. Traces with nothing to draw are dropped."""
-    names = table.data.iloc[rows, 0].tolist()
-    hovers = row_hovers(table, rows)
-    drawn = [
-        trace | ({"hovertext": hovers, "hoverinfo": "text"} if "name" in trace else {"hoverinfo": "skip"})
-        for trace in traces
-        if pd.notna(trace["x"]).any()
-    ]
+    names = [str(name) for name in table.data.iloc[:, 0].to_numpy()[rows]]
+    drawn = [trace | {"hoverinfo": "skip"} for trace in traces if pd.notna(trace["x"]).any()]
+    legend = sum(trace.get("showlegend", True) for trace in drawn) > 1
+    top = 44 if legend else 12
     return spec(
-        drawn,
-        height=110 + len(names) * (28 if len(names) <= 10 else 17),
+        [*drawn, _hover_targets(drawn, row_hovers(table, rows))],
+        height=top + 66 + max(len(names) * (28 if len(names) <= 10 else 17), 60),
+        margin={"l": 8, "r": 16, "t": top, "b": 8},
+        hovermode="y",
         barmode="relative",
         bargap=0.3,
+        showlegend=legend,
         xaxis=axis(title, fixedrange=True, tickangle=0, **x_axis),
-        yaxis=name_axis(names, range=[len(names) - 0.4, -0.6], ticklabelstandoff=6),
+        yaxis=name_axis(names, range=[max(len(names), 2) - 0.4, -0.6], ticklabelstandoff=6),
     )
+
+
+def _line(heading: str, value: Any, style: str) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        value = (percent if style.startswith("share") else number)(value, signed=style.endswith("change"))
+    return f"{heading}: {value}"
+
+
+def _hover_targets(traces: Sequence[Spec], hovers: list[str]) -> Spec:
+    """An unseen point on each row, so that pointing anywhere along the row brings up all its figures."""
+    ends = [np.asarray(trace["x"], dtype=float) for trace in traces if len(trace["x"]) == len(hovers)]
+    x = np.fmax.reduce([np.full(len(hovers), np.nan), *ends])
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": np.where(np.isnan(x), np.fmin.reduce(x, initial=np.nan), x),
+        "y": np.arange(len(hovers)),
+        "marker": {"color": BASELINE, "opacity": 0},
+        "hovertext": hovers,
+        "hoverinfo": "text",
+        "showlegend": False,
+    }
 
 
 def _trace(kind: str, name: str, values: ArrayLike) -> Spec:
