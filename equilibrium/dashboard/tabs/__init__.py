@@ -14,6 +14,10 @@ TABS = {
 }
 OTHER_PROBLEMS: dict[str, str] = {
     # The lectures' other problems share one tab, so that policy stays in front.
+    "Lasso": "problems.lasso",
+    "Deblurring": "problems.deblurring",
+    "Split feasibility": "problems.feasibility",
+    "Step sizes": "problems.step_sizes",
 }
 GROUP = "Other problems"
 
