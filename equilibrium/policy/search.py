@@ -10,6 +10,10 @@ import numpy as np
 from equilibrium.model.economy import Targets
 from equilibrium.model.errors import InputError
 from equilibrium.policy.arguments import check_number, read_targets
+from equilibrium.policy.impasse import check_totals, probed, watched
+from equilibrium.policy.learning.method import learning, learning_under_noise
+from equilibrium.policy.learning.probe import FIRST_STEP
+from equilibrium.policy.learning.verdict import NOISES
 from equilibrium.policy.trials import Observe, Round, Trials
 from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
@@ -19,8 +23,8 @@ from solvers.names import unknown
 from solvers.result import Record, Status
 from solvers.sets import Box
 
-BLACK_BOX_METHODS = tuple(METHODS)
-PATIENCE = 1000
+BLACK_BOX_METHODS = ("learning", *METHODS)
+PATIENCE = 500
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class Settings:
                 check_number(name, step, "Give a positive amount of money per unit, or None.")
         if not isinstance(self.max_calls, Integral) or self.max_calls < 1:
             raise InputError(f"max_calls is {self.max_calls!r}. Give a whole number, 1 or more.")
+        if self.noise and self.method in METHODS:
+            raise InputError(f"{self.method} needs exact observations. With noise, use the learning method.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,34 +110,59 @@ def search(
     observe: Observe, targets: Targets, settings: Settings, progress: Progress | None = None
 ) -> Search:
     """Run one method from zero policy, on arguments that are already checked."""
-    method = "contraction-d2" if settings.method == "auto" else settings.method
+    method = "learning" if settings.method == "auto" else settings.method
     trials = Trials(observe, targets, settings.max_calls, settings.max_step)
     run = drive(
-        _lecture_method(method, trials, settings),
-        lambda state: state.residual,
-        Stopping(settings.rtol, max_iterations=10 * settings.max_calls, patience=PATIENCE),
+        _rounds(method, trials, settings),
+        lambda tried: tried.residual,
+        Stopping(settings.rtol + NOISES * settings.noise, 10 * settings.max_calls, PATIENCE),
         calls=lambda: trials.calls,
         progress=progress,
     )
     tax, subsidy = (run.best.tax, run.best.subsidy) if run.best else trials.policy(np.zeros(1))
+    reason = run.reason
+    if settings.noise and run.status is Status.CONVERGED:
+        reason = f"Allowing for noise, every target is met to within {run.residual:.2%}."
     return Search(
-        tax, subsidy, run.status, run.reason, method, run.calls, run.residual, run.history,
-        tuple(trials.rounds),
-    )  # fmt: skip
+        tax, subsidy, run.status, reason, method, run.calls, run.residual, run.history, tuple(trials.rounds)
+    )
+
+
+def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
+    """The method's rounds, under watch for impossible targets unless they are known to be possible."""
+    if method != "learning":
+        rounds = _lecture_method(method, trials, settings)
+    elif settings.noise:
+        rounds = learning_under_noise(trials, settings.noise, settings.first_step, settings.max_step)
+    else:
+        rounds = learning(trials, settings.first_step, settings.max_step)
+    if not settings.feasible:
+        check_totals(trials.targets)
+        first = settings.first_step or FIRST_STEP
+        if method == "learning":
+            rounds = watched(rounds, trials, first, settings.noise)
+        else:
+            rounds = probed(rounds, trials, first)
+    yield from rounds
 
 
 def _lecture_method(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     """The best round of each iteration: a prediction is as real a policy as the iterate that follows it."""
-    targets, free = trials.targets, trials.free
-    start = trials(np.zeros(free.sum()))
-    bounds = targets.bounds[free]
-    scale = (
-        np.where(bounds > 0, bounds, np.abs(start.value))
-        if settings.scaled or settings.method == "auto"
-        else np.ones(len(bounds))
-    )
-    scale = np.where(scale > 0, scale, scale.max(initial=0.0) or 1.0)
+    start = trials(np.zeros(trials.free.sum()))
+    box = Box(0.0, trials.targets.ceilings[trials.free])
     judged = 0
-    for _ in METHODS[method](Inequality(trials, Box(0.0, targets.ceilings[free]), scale), start.x):
-        yield min(trials.rounds[judged:] or trials.rounds[-1:], key=lambda tried: tried.residual)
+    for _ in METHODS[method](Inequality(trials, box, _scale(trials, start.value, settings)), start.x):
+        yield trials.best_since(judged)
         judged = len(trials.rounds)
+
+
+def _scale(trials: Trials, slack: Array, settings: Settings) -> Array:
+    """What each entry of F is divided by. The first step is that quotient, so this also sizes it."""
+    scale = np.ones(len(slack))
+    if settings.scaled:
+        bounds = trials.targets.bounds[trials.free]
+        scale = np.where(bounds > 0, bounds, np.abs(slack))
+        scale[scale == 0] = scale.max(initial=0.0) or 1.0
+    step = (-slack / scale).max(initial=0.0)
+    wanted = min(settings.first_step or step, settings.max_step or np.inf)
+    return scale * (step / wanted) if step > 0 else scale

@@ -24,6 +24,14 @@ class Round(NamedTuple):
     demand: Array
     residual: float
 
+    @property
+    def policy(self) -> Array:
+        return np.concatenate([self.tax, self.subsidy])
+
+    @property
+    def quantity(self) -> Array:
+        return np.concatenate([self.supply, self.demand])
+
 
 def instruments(targets: Targets) -> Mask:
     """The taxes and subsidies that may move: those with a target to serve and a ceiling above zero."""
@@ -47,15 +55,23 @@ class Trials(Oracle):
         self._in_force = np.zeros(self.free.sum())
 
     def __call__(self, x: Array) -> Point:
-        while not self._tried(x) and self._max_step < (distance := self._distance(x)) < np.inf:
+        while not self.tried(x) and self._max_step < (distance := self._distance(x)) < np.inf:
             share = self._max_step / distance
             # A policy tried before is not called again, so it would not bring us any nearer.
-            while self._tried(stop := self._toward(x, share)) or self._distance(stop) > self._max_step:
+            while self.tried(stop := self._toward(x, share)) or self._distance(stop) > self._max_step:
                 share *= 0.999
                 if share * distance < self._max_step / 2:
                     raise Halt(Status.STALLED, "max_step is too small to change the policy. Raise it.")
             super().__call__(stop)
         return super().__call__(x)
+
+    @property
+    def best(self) -> Round:
+        return self.best_since(0)
+
+    def best_since(self, count: int) -> Round:
+        """The best of the rounds after the first `count`, or the last round if there is none."""
+        return min(self.rounds[count:] or self.rounds[-1:], key=lambda tried: tried.residual)
 
     def policy(self, x: Array) -> tuple[Array, Array]:
         """The tax and subsidy of every region at the point `x`."""
@@ -64,7 +80,7 @@ class Trials(Oracle):
         sources = len(self.targets.max_supply)
         return policy[:sources], policy[sources:]
 
-    def _tried(self, x: Array) -> bool:
+    def tried(self, x: Array) -> bool:
         return (x + 0.0).tobytes() in self._seen
 
     def _distance(self, x: Array) -> float:

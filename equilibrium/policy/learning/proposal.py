@@ -1,0 +1,101 @@
+"""The next policy, from the rounds so far and nothing else."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from equilibrium.policy.learning.blend import Start, blend, last_round
+from equilibrium.policy.learning.evidence import Evidence
+from equilibrium.policy.learning.fit import Fit, fit_market
+from equilibrium.policy.learning.links import headroom
+from equilibrium.policy.learning.plan import Plan
+from equilibrium.policy.learning.position import Positions, locate
+from equilibrium.policy.learning.probe import first_step, probe_direction, probe_size, too_wild
+from solvers.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """The policy to try and the quantities expected from it, which a probe cannot foresee.
+
+    `present` is the best estimate of the true quantities in the last round, and `doubt` its standard error.
+    """
+
+    policy: Array
+    expected: Array | None
+    present: Array
+    doubt: Array
+
+
+def propose(evidence: Evidence, first: float | None = None, max_step: float | None = None) -> Proposal:
+    size = probe_size(evidence, first_step(evidence, first))
+    if size is not None:
+        probe = evidence.policy[0] + size * probe_direction(evidence)
+        return Proposal(np.clip(probe, *_limits(evidence, max_step)), None, *_average(evidence))
+    evidence = _without_wild_probes(evidence)
+    fit = fit_market(evidence)
+    positions = locate(evidence, fit)
+    room = headroom(evidence, fit, positions)
+    low, high = _limits(evidence, min(max_step or np.inf, _trusted_step(evidence)))
+    # A source under a cap of zero that has stopped selling gives no sign of how much less tax would do.
+    low = np.where(evidence.idle[-1] & (evidence.goal == 0), np.clip(evidence.policy[-1], low, high), low)
+
+    def solve_from(start: Start) -> tuple[Array, Array]:
+        return Plan(evidence, fit, start, _need(evidence, fit, positions, start), low, high).clear(room)
+
+    policy, level = solve_from(last_round(evidence, fit, positions))
+    if len(evidence) > 2:
+        policy, level = solve_from(blend(evidence, fit, positions, policy, solving=True))
+    return Proposal(policy, level * evidence.size, *_present(evidence, fit, positions, room))
+
+
+def _limits(evidence: Evidence, step: float | None) -> tuple[Array, Array]:
+    """The box of policies within `step` of the one in force, even after rounding."""
+    now, reach = evidence.policy[-1], (step or np.inf) * (1 - 1e-9)
+    return np.clip(now - reach, 0, evidence.ceiling), np.clip(now + reach, 0, evidence.ceiling)
+
+
+def _without_wild_probes(evidence: Evidence) -> Evidence:
+    """Drop opening probes that were far longer than the one that the market answered."""
+    wild = np.concatenate([[False], too_wild(evidence)])
+    opening = np.logical_and.accumulate(wild[1:])
+    kept = evidence.take(np.flatnonzero(~np.concatenate([[False], opening])))
+    return kept if not opening[-1] and probe_size(kept, 1.0) is None else evidence
+
+
+def _trusted_step(evidence: Evidence) -> float:
+    """After a step that overshot by half or more, take a shorter one, so that rounds cannot see-saw."""
+    move = evidence.policy[-1] - evidence.policy[-2]
+    before, after = evidence.slack[-2] @ move, evidence.slack[-1] @ move
+    blur = 3 * evidence.noise * np.linalg.norm(move * evidence.size)
+    overshot = before < 0 and after > -0.5 * before + blur
+    return 0.8 * float(np.abs(move).max()) if overshot else np.inf
+
+
+def _need(evidence: Evidence, fit: Fit, positions: Positions, start: Start) -> Array:
+    """The push that each region needs, within what can be trusted, and more where it did not budge."""
+    need = positions.wanted - start.push
+    last_push = np.diff(evidence.policy[-2:] - positions.price[-2:], axis=0)[0]
+    answered = positions.push[-1] - positions.push[-2]
+    blur = 5 * evidence.noise / fit.response.rate
+    stuck = (np.abs(answered) + blur < 0.02 * np.abs(last_push)) & (need * last_push > 0)
+    stuck &= ~evidence.idle[-1] & (np.abs(need) > 0.3 * np.abs(positions.wanted - positions.push[-2]))
+    need = np.where(stuck, np.sign(need) * np.maximum(np.abs(need), 2 * np.abs(last_push)), need)
+    limit = np.maximum(fit.price, 3 * evidence.policy[-1])
+    return np.clip(need, -limit, limit)
+
+
+def _present(evidence: Evidence, fit: Fit, positions: Positions, room: Array) -> tuple[Array, Array]:
+    if not evidence.noise and not np.isnan(evidence.quantity[-1]).any():
+        return evidence.quantity[-1], np.zeros(len(evidence.size))
+    now = evidence.policy[-1]
+    start = blend(evidence, fit, positions, now, solving=False)
+    level = Plan(evidence, fit, start, np.zeros(len(now)), now, now).clear(room)[1]
+    return level * evidence.size, start.doubt * evidence.size
+
+
+def _average(evidence: Evidence) -> tuple[Array, Array]:
+    """With no model yet, only rounds under the very policy in force say anything about it."""
+    repeats = np.ma.masked_invalid(evidence.quantity[(evidence.policy == evidence.policy[-1]).all(axis=1)])
+    mean = repeats.mean(axis=0).filled(np.nan)
+    return mean, evidence.noise * np.abs(mean) / np.sqrt(np.maximum(repeats.count(axis=0), 1))
