@@ -81,7 +81,7 @@ class Table:
 
     def notations(self, most: int | None = None) -> list[Notation | None]:
         """For each column, how its first rows are written. Columns in one unit are written alike."""
-        notations: list[Notation | None] = [None] * self.data.shape[1]
+        notations: dict[int, Notation | None] = {}
         by_unit: dict[str | int, dict[int, Array]] = {}
         for at, (heading, values) in enumerate(self.data.iloc[:most].items()):
             style = self.styles.get(heading, "")
@@ -90,10 +90,8 @@ class Table:
             elif values.dtype.kind in "iuf" and not style.startswith("mixed"):
                 by_unit.setdefault(split_unit(str(heading))[1] or at, {})[at] = figures(values)
         for columns in by_unit.values():
-            shared = Notation.of(*columns.values())
-            for at, column in columns.items():
-                notations[at] = shared if shared and shared.shows(column) else Notation.of(column)
-        return notations
+            notations |= zip(columns, Notation.alike(list(columns.values())), strict=True)
+        return [notations.get(at) for at in range(self.data.shape[1])]
 
     def cells(self, most: int | None = None) -> list[list[str]]:
         """The first rows as text, column by column."""
@@ -106,14 +104,28 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Chart(Table):
-    """A figure with the table behind it. The table is complete even where the figure shows the largest."""
+    """A figure with the table behind it. The table is complete even where the figure shows the largest.
+
+    Two of `half_width` may stand side by side. Under `min_width` pixels, a page should let it scroll.
+    """
 
     spec: dict[str, Any] = field(default_factory=dict, repr=False)
     half_width: bool = field(default=False, kw_only=True)
+    min_width: int = field(default=0, kw_only=True)
 
     @classmethod
-    def of(cls, table: Table, note: str, spec: dict[str, Any], half_width: bool = False) -> "Chart":
-        return cls(table.title, table.data, note, spec, styles=table.styles, half_width=half_width)
+    def of(
+        cls, table: Table, note: str, spec: dict[str, Any], half_width: bool = False, min_width: int = 0
+    ) -> "Chart":
+        return cls(
+            table.title,
+            table.data,
+            note,
+            spec,
+            styles=table.styles,
+            half_width=half_width,
+            min_width=min_width,
+        )
 
     @cached_property
     def figure(self) -> "go.Figure":

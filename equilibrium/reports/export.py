@@ -11,7 +11,6 @@ from equilibrium.files.saving import scenario_csvs
 from equilibrium.model.errors import InputError
 from equilibrium.policy.solution import Solution
 from equilibrium.reports.document import solution_json
-from equilibrium.reports.html import to_html
 from equilibrium.reports.solution_report import solution_report
 from equilibrium.reports.text import solution_text
 from equilibrium.reports.workbook import to_workbook
@@ -33,6 +32,9 @@ class Format:
 
 
 def _html(solution: Solution) -> bytes:
+    # Imported late, so that the other formats do not wait for Plotly.
+    from equilibrium.reports.html import to_html
+
     return to_html(solution_report(solution))
 
 

@@ -23,8 +23,8 @@ class KeyFigure(NamedTuple):
 
     @property
     def share(self) -> float:
-        """The change as a share of the baseline, or NaN where the baseline is too small to measure it by."""
-        comparable = abs(self.change) / 10 < self.baseline < math.inf
+        """The change as a share of the baseline, or NaN where the sign turns or the baseline is tiny."""
+        comparable = 0 < self.baseline < math.inf and -1 <= self.change / self.baseline < 10
         return self.change / self.baseline if comparable else math.nan
 
 

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -85,8 +86,22 @@ class Notation(NamedTuple):
         return cls(size, word, min(places, max(0, 5 - _exponent(largest / size or 1))))
 
     @classmethod
+    def alike(cls, columns: Sequence[Array]) -> "list[Notation | None]":
+        """A notation for each column: the same for all, but for any whose figures it would hide."""
+        trial = cls.of(*columns)
+        shown = [trial is not None and trial.shows(values) for values in columns]
+        shared = trial if all(shown) or not any(shown) else cls.of(*compress(columns, shown))
+        return [shared if fits else cls.of(values) for values, fits in zip(columns, shown, strict=True)]
+
+    @classmethod
+    def of_one(cls, value: float) -> "Notation | None":
+        """The notation nearest to what `number` writes."""
+        size, word = next(((size, word) for size, word in SCALES if abs(value) >= size), (1.0, ""))
+        return cls(size, word, decimals([value / size])) if scale([value]) else None
+
+    @classmethod
     def of_shares(cls, shares: ArrayLike) -> "Notation":
-        points = np.round(100 * _sizes(shares), 2)
+        points = np.round(100 * _sizes(shares), 9)
         return cls(0.01, "%", 0 if (points == np.round(points)).all() else 2)
 
     def shows(self, values: ArrayLike) -> bool:

@@ -1,7 +1,9 @@
 """What the report of a solution holds, and in what order."""
 
+from collections.abc import Sequence
+
 from equilibrium.policy.solution import Solution
-from equilibrium.reports import charts, facts, summary, tables
+from equilibrium.reports import facts, summary, tables
 from equilibrium.reports.blocks import Block, Cards, Report, Section, Table, Text
 from equilibrium.reports.numbers import count
 
@@ -20,7 +22,7 @@ MODEL = (
 def solution_report(solution: Solution, with_charts: bool = True, with_inputs: bool = True) -> Report:
     scenario = solution.scenario
     solved = facts.has_market(solution)
-    sections = {
+    sections: dict[str, Sequence[Block]] = {
         "Summary": _summary(solution),
         "Charts": _charts(solution) if solved and with_charts else [],
         "Tables": result_tables(solution) if solved else [],
@@ -29,7 +31,7 @@ def solution_report(solution: Solution, with_charts: bool = True, with_inputs: b
     }
     return Report(
         scenario.title or "Taxes and subsidies",
-        scenario.about.get("description", ""),
+        " ".join(scenario.about.get(key, "") for key in ("description", "question")).strip(),
         scenario.about.get("source", ""),
         [Section(title, blocks) for title, blocks in sections.items() if blocks],
     )
@@ -55,6 +57,9 @@ def _summary(solution: Solution) -> list[Block]:
 
 
 def _charts(solution: Solution) -> list[Block]:
+    # Imported late, so that a report without charts does not wait for Plotly.
+    from equilibrium.reports import charts
+
     drawn: list[Block] = []
     if facts.has_policy(solution):
         drawn += [charts.taxes(solution, MOST_ROWS), charts.subsidies(solution, MOST_ROWS)]
@@ -106,6 +111,6 @@ def _inputs(solution: Solution, with_tables: bool) -> list[Block]:
     about = [
         f"{key.replace('_', ' ').capitalize()}: {value}"
         for key, value in scenario.about.items()
-        if key not in ("title", "description", "source", "format")
+        if key not in ("title", "description", "question", "source", "format")
     ]
     return [Text(sizes, *about), *tables.inputs(scenario)]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import TABLES
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary
 from equilibrium.reports.blocks import Style, Table
@@ -144,8 +145,11 @@ def rounds(solution: Solution) -> Table:
 
 def inputs(scenario: Scenario) -> list[Table]:
     """The scenario's three tables, without the columns that are blank throughout."""
-    given = {"Sources": scenario.sources, "Markets": scenario.markets, "Routes": scenario.routes}
-    return [
-        table(f"{title} as given", frame.dropna(axis="columns", how="all"), Units.of(scenario))
-        for title, frame in given.items()
-    ]
+    units, tables = Units.of(scenario), []
+    for name, schema in TABLES.items():
+        frame = getattr(scenario, name).dropna(axis="columns", how="all")
+        # The user's own columns keep their headings, even one that is called tax or price.
+        headings = {column: label(column, units) for column in schema.names} | {"name": "Name"}
+        styles = {headings[column]: _STYLES[column] for column in schema.names if column in _STYLES}
+        tables.append(Table(f"{name.capitalize()} as given", frame.rename(columns=headings), styles=styles))
+    return tables

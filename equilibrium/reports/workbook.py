@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from functools import cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from equilibrium.reports.blocks import Cards, Headline, Report, Table, Text, fig
 from equilibrium.reports.numbers import Notation, number
 from solvers.arrays import Array
 
+PAGE_WIDTH = 110
 HEADING_ROW = 3
 MOST_ROWS = EXCEL_ROWS - HEADING_ROW - 1
 # The scenario's sheets, and one name that Excel keeps for itself.
@@ -45,9 +47,11 @@ class _Writer:
 
     def write(self) -> None:
         sheet = self.sheet("Summary")
-        sheet.set_column(0, 0, 120)
+        sheet.set_column(0, 0, PAGE_WIDTH)
+        sheet.set_portrait()
         for row, (text, look, link) in enumerate(self.front_page()):
             style = self.style(text_wrap=True, **look)
+            sheet.set_row(row, _height(text, PAGE_WIDTH, look.get("font_size", 11)))
             if link:
                 sheet.write_url(row, 0, f"internal:'{link}'!A1", style)
             write_cell(sheet, row, 0, text, style)
@@ -73,7 +77,7 @@ class _Writer:
                         add(paragraph)
                 elif isinstance(block, Cards):
                     for card in block.cards:
-                        add(card.sentence, indent=1)
+                        add(card.sentence, bg_color=theme.WASH)
                 else:
                     add(block.title, self.table(block), font_color=theme.SUBSIDY, underline=1)
         return lines
@@ -113,6 +117,8 @@ class _Writer:
             else:
                 for row, text in enumerate(words(values), HEADING_ROW + 1):
                     write_cell(sheet, row, at, text)
+        sheet.set_row(0, 22)
+        sheet.set_row(HEADING_ROW, max(map(_height, map(str, data), [width - 3 for width in widths])))
         sheet.freeze_panes(HEADING_ROW + 1, 0)
         sheet.repeat_rows(HEADING_ROW)
         if len(data) > 10:
@@ -120,19 +126,19 @@ class _Writer:
         return sheet.name
 
     def remark(self, sheet: Worksheet, row: int, text: str, widths: list[int]) -> None:
-        """A line of small print across the table. Excel does not fit the height of merged cells itself."""
+        """A line of small print across the table."""
         style = self.style(font_color=theme.SOFT_INK, font_size=9, text_wrap=True)
         last = max(len(widths), 2) - 1
         sheet.merge_range(row, 0, row, last, "", style)
         write_cell(sheet, row, 0, text, style)
-        sheet.set_row(row, 4 + 12 * min(math.ceil(len(text) / (1.15 * max(sum(widths), 20))), 8))
+        sheet.set_row(row, _height(text, max(sum(widths), 20), 9))
 
     def figures(
         self, sheet: Worksheet, at: int, values: Array, style: str, notation: Notation | None
     ) -> None:
         for row, figure in enumerate(values.tolist(), HEADING_ROW + 1):
             if math.isfinite(figure):
-                code = _number_format(notation or Notation.of([figure]), style)
+                code = _number_format(notation or Notation.of_one(figure), style)
                 write_cell(sheet, row, at, figure, self.style(num_format=code))
             elif math.isinf(figure):
                 write_cell(sheet, row, at, number(figure), self.style(align="right"))
@@ -151,7 +157,13 @@ def _number_format(notation: Notation | None, style: str) -> str:
     return f"{'+' if style.endswith('change') else ''}{code};-{code};0"
 
 
+def _height(text: str, width: int, font_size: int = 11) -> float:
+    """Room for wrapped text, in points. Not every spreadsheet works it out when it opens a file."""
+    lines = sum(len(textwrap.wrap(line, max(1, width * 11 // font_size))) for line in text.splitlines())
+    return min(4 + 1.35 * font_size * max(lines, 1), 400)
+
+
 def _width(heading: str, cells: list[str]) -> int:
     """Room for the longest cell, and for the heading on two lines beside its filter button."""
     longest = max(map(len, [*heading.split(), *cells, " " * (len(heading) // 2 + 3)]))
-    return min(max(longest + 3, 11), 70)
+    return min(max(longest + 4, 12), 70)

@@ -9,7 +9,7 @@ from equilibrium.model.scenario import Scenario
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import theme
 from equilibrium.reports.charts import geography
-from equilibrium.reports.charts.base import Spec, hover, plain, short_names
+from equilibrium.reports.charts.base import LONGEST_NAME, Spec, hover, plain, short_names
 from equilibrium.reports.charts.geography import Window
 from equilibrium.reports.charts.rows import largest
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side, Trade
@@ -19,7 +19,7 @@ from solvers.arrays import Array, Indices
 
 # Each view, and the field of `Trade` that it draws.
 VIEWS = {"baseline": "baseline_flow", "policy": "flow", "change": "flow_change"}
-MOST_FLOWS, MOST_PLACES, MOST_NAMES = 60, 150, 16
+MOST_FLOWS, MOST_PLACES, MOST_NAMES = 60, 150, 24
 WIDEST_LINE, WIDEST_MARK = 7, 18
 
 
@@ -54,7 +54,7 @@ class Atlas:
 
     def land(self) -> Spec:
         line = {"color": theme.fade(theme.BASELINE, 0.45), "width": 0.5, "simplify": False}
-        fill = {"fill": "toself", "fillcolor": theme.fade(theme.BASELINE, 0.14)}
+        fill: Spec = {"fill": "toself", "fillcolor": theme.fade(theme.BASELINE, 0.14)}
         return _scatter(geography.land(self.window), "lines", line=line, showlegend=False, **fill)
 
     def flows(self, view: str) -> list[Spec]:
@@ -104,10 +104,11 @@ class Atlas:
         regions = sorted(rank, key=rank.__getitem__, reverse=True)
         points = np.array([region[1:] for region in regions]).reshape(-1, 2)
         hovers = [hover(region[0], lines[region]) for region in regions]
-        named = geography.spaced(points, self.window, MOST_NAMES)
-        words = {"text": short_names([regions[at][0] for at in named]), "textposition": "bottom center"}
+        lengths = [min(len(name), LONGEST_NAME) for name, _, _ in regions]
+        named = geography.spaced(points, lengths, self.window, MOST_NAMES)
+        words: Spec = {"text": short_names([regions[at][0] for at in named]), "textposition": "bottom center"}
         # An unseen marker holds each name clear of the tax or subsidy above it.
-        spacer = {"marker": {"size": 13, "color": theme.CLEAR}, "textfont": {"size": 11}}
+        spacer: Spec = {"marker": {"size": 13, "color": theme.CLEAR}, "textfont": {"size": 11}}
         return [
             _scatter(points, "markers", hovers, marker={"size": 4, "color": theme.BOUND}, showlegend=False),
             _scatter(points[named], "markers+text", showlegend=False, **words, **spacer),
@@ -136,7 +137,7 @@ class Atlas:
         )
         # A trace has one width, so whole pixels keep the traces few.
         pixels = np.maximum(np.round(WIDEST_LINE * np.abs(width[rows])), 1)
-        group = {"legendgroup": name, "showlegend": False}
+        group: Spec = {"legendgroup": name, "showlegend": False}
         lines = [
             _scatter(geography.polyline(curves[pixels == wide], self.window), "lines", **group)
             | {"line": {"color": theme.fade(colour, 0.6), "width": wide, "dash": dash}}
@@ -145,7 +146,10 @@ class Atlas:
         name = f"{name}, up to {amount(abs(size[rows[0]]), self.units.quantity)}"
         lines[-1] |= {"name": plain(name), "showlegend": True}
         points, headings = geography.arrowheads(curves, self.window)
-        head = {"symbol": "triangle-up", "angle": headings, "size": 5 + 1.6 * pixels, "color": colour}
+        # A full-sized head would hide a short arrow, and its neighbours too.
+        lengths = np.hypot(*(curves[:, -1] - curves[:, 0]).T) * self.window.pixels_per_degree
+        sizes = np.minimum(5, lengths / 8) + 1.6 * pixels
+        head = {"symbol": "triangle-up", "angle": headings, "size": sizes, "color": colour}
         marker = head | {"line": {"width": 0}, "opacity": 0.9}
         return [*lines, _scatter(points, "markers", self._flow_hovers(trade), marker=marker, **group)]
 

@@ -21,6 +21,8 @@ CONFIG = {
 }
 
 LONGEST_NAME = 24
+# The most width, in pixels, that a chart may insist on.
+WIDE = 760
 # Plotly reads tags as markup, $…$ as TeX and %{…} as a template, but it decodes entities last.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "{": "&#123;", "\n": " "})
 
@@ -87,7 +89,7 @@ def spec(traces: list[Spec], height: int = 360, **layout: Any) -> Spec:
         # An empty template stops Plotly from copying its large default into every figure.
         "template": {"layout": {}},
         "height": height,
-        "margin": {"l": 8, "r": 16, "t": 44, "b": 8},
+        "margin": {"l": 8, "r": 16, "t": 34, "b": 8},
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "hovermode": "closest",
@@ -95,9 +97,7 @@ def spec(traces: list[Spec], height: int = 360, **layout: Any) -> Spec:
         "modebar": {"bgcolor": CLEAR},
         "legend": {
             "orientation": "h",
-            # Only so anchored may it run over the names on the left, and fit on one line on a phone.
-            "x": 1,
-            "xanchor": "right",
+            "x": 0,
             "y": 1.001,
             "yanchor": "bottom",
             "bgcolor": CLEAR,

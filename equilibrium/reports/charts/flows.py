@@ -6,13 +6,13 @@ import pandas as pd
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
-from equilibrium.reports.charts.base import Spec, axis, empty, hover, plain, short_names, spec
+from equilibrium.reports.charts.base import WIDE, Spec, axis, empty, hover, plain, short_names, spec
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, label
 from equilibrium.reports.numbers import amount, percent
 from equilibrium.reports.tables import table
 
-FEW_LINKS, MOST_LINKS, MOST_NODES = 15, 80, 35
+FEW_LINKS, MOST_LINKS, MOST_NODES = 15, 80, 30
 MOST_CELLS_ACROSS = 50
 NOTHING = "Nothing is shipped."
 
@@ -44,7 +44,7 @@ def sankey(solution: Solution) -> Chart:
         },
         "textfont": {"size": 11, "shadow": "none"},
     }
-    height = max(260, 40 + 20 * max(len(sources), len(markets)))
+    height = max(260, 40 + 24 * max(len(sources), len(markets)))
     note = "Sources are on the left, orange if taxed, and markets on the right, blue if subsidised."
     note += " Grey bands are sales at home." if at_home.any() else left_out
     figure = spec([trace], height, margin={"l": 4, "r": 4, "t": 12, "b": 12})
@@ -99,8 +99,9 @@ def flow_matrix(solution: Solution) -> Chart:
         plot_bgcolor=theme.fade(theme.BASELINE, 0.06),
     )
     note = "A blank cell is a route that is idle or closed."
+    note += _share_note(shown["flow"], flows["flow"], "flows of the largest regions")
     return Chart.of(
-        data, note + _share_note(shown["flow"], flows["flow"], "flows of the largest regions"), figure
+        data, note, figure, min_width=min(240 + 12 * len(markets), WIDE) if len(markets) > 10 else 0
     )
 
 
@@ -139,7 +140,7 @@ def _nodes(solution: Solution, names: list[pd.Index], units: Units) -> Spec:
         "customdata": hovers,
         "hovertemplate": "%{customdata}<extra></extra>",
         "thickness": 12,
-        "pad": 11,
+        "pad": 14,
         "line": {"width": 0},
     }
 

@@ -18,7 +18,8 @@ def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
     data = Table("Calibration gap", full.data, styles=full.styles)
     curves = solution.calibration
     gaps = curves[["price_gap", "quantity_gap"]].to_numpy(dtype=float)
-    if not np.isfinite(gaps).any():
+    measured = np.isfinite(gaps).all(axis=1)
+    if not measured.any():
         return Chart.of(data, "", empty("There is no gap to measure."))
     if np.nanmax(np.abs(gaps)) < CLOSE:
         return Chart.of(data, "", empty("The baseline matches the base figures."))
@@ -40,7 +41,7 @@ def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
     )
     names = figure["layout"]["yaxis"]["ticktext"]
     names[:] = [f"{name} ({side})" for name, side in zip(names, curves["side"].iloc[rows], strict=True)]
-    typical_price, typical_quantity = (percent(gap) for gap in np.median(np.abs(gaps), axis=0))
+    typical_price, typical_quantity = map(percent, np.median(np.abs(gaps[measured]), axis=0))
     note = (
         f"Without policy, the model's prices lie a median {typical_price} from the base prices given, and "
         f"its quantities {typical_quantity} from the base quantities. A wide gap means that the routes and "

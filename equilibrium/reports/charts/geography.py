@@ -7,10 +7,13 @@ from typing import Self
 
 import numpy as np
 
+from equilibrium.reports.charts.base import WIDE
 from equilibrium.resources import DATA
 from solvers.arrays import Array
 
 ARC_POINTS = 13
+# In pixels: the height of the land on show, and its width on a phone.
+HEIGHT, PHONE = 430, 350
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,17 @@ class Window:
         """How much longer a degree of latitude is drawn than one of longitude."""
         middle = np.clip((self.south + self.north) / 2, -60, 60)
         return 1.2 if self.is_world else float(1 / np.cos(np.radians(middle)))
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a phone would shrink it to a strip."""
+        return self.width > 1.6 * (self.north - self.south) * self.stretch
+
+    @property
+    def pixels_per_degree(self) -> float:
+        """Of longitude, at the least."""
+        across = WIDE if self.is_wide else PHONE
+        return min(across / self.width, HEIGHT / ((self.north - self.south) * self.stretch))
 
     def place(self, lon: Array) -> Array:
         return (lon - self.west) % 360 + self.west
@@ -97,14 +111,14 @@ def arrowheads(curves: Array, window: Window) -> tuple[Array, Array]:
     return points, np.degrees(np.arctan2(east, north * window.stretch))
 
 
-def spaced(points: Array, window: Window, most: int) -> list[int]:
-    """The first points that lie far enough apart to carry a name each, even on a narrow screen."""
-    size = max(window.width, (window.north - window.south) * window.stretch)
-    room = size * np.array([0.15, 0.04 / window.stretch])
+def spaced(points: Array, lengths: list[int], window: Window, most: int) -> list[int]:
+    """The first points with room for a name of so many letters, on the narrowest map that is shown."""
+    pixels = points * [1, window.stretch] * window.pixels_per_degree
+    half = np.column_stack([3.3 * np.array(lengths) + 4, np.full(len(points), 9)])
     kept: list[int] = []
-    for position, point in enumerate(points):
-        if (np.abs(points[kept] - point) > room).any(axis=1).all():
-            kept.append(position)
+    for at in range(len(points)):
+        if (np.abs(pixels[kept] - pixels[at]) > half[kept] + half[at]).any(axis=1).all():
+            kept.append(at)
         if len(kept) == most:
             break
     return kept

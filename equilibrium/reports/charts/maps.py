@@ -7,8 +7,8 @@ from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.atlas import MOST_FLOWS, MOST_PLACES, VIEWS, Atlas, coordinates
-from equilibrium.reports.charts.base import Spec, empty, spec
-from equilibrium.reports.charts.geography import Window
+from equilibrium.reports.charts.base import WIDE, Spec, empty, spec
+from equilibrium.reports.charts.geography import HEIGHT, Window
 from equilibrium.reports.facts import Trade
 from equilibrium.reports.labels import Units
 from equilibrium.reports.numbers import count
@@ -41,12 +41,17 @@ def flow_map(solution: Solution, view: str | None = "policy") -> Chart:
         (atlas.regions(), MAP_VIEWS),
     ]
     traces = [trace | {"visible": opening in views} for layer, views in layers for trace in layer]
-    figure = spec(traces, 500, **_layout(atlas.window))
+    figure = spec(traces, HEIGHT + 70, **_layout(atlas.window))
     if view is None:
         figure["layout"]["updatemenus"] = [
             _switch([views for layer, views in layers for _ in layer], opening)
         ]
-    return Chart.of(data, _note(atlas, [view] if view else list(MAP_VIEWS)), figure)
+    return Chart.of(
+        data,
+        _note(atlas, [view] if view else list(MAP_VIEWS)),
+        figure,
+        min_width=WIDE if atlas.window.is_wide else 0,
+    )
 
 
 def _note(atlas: Atlas, views: list[str]) -> str:

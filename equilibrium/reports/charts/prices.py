@@ -39,8 +39,8 @@ def _prices(solution: Solution, side: Side, most: int, wedge_note: str) -> Chart
         traces = [
             links(np.where(wedge > 0, after, np.nan), traders, theme.fade(side.colour, 0.35), 5),
             marks("Baseline", before, theme.BASELINE, "circle-open", 9),
-            marks("With policy", after, theme.POLICY, size=6),
-            marks(f"Plus {side.instrument}", traders, side.colour, "diamond", 6),
+            marks("Policy", after, theme.POLICY, size=6),
+            marks(f"+ {side.instrument}", traders, side.colour, "diamond", 6),
         ]
     figure = row_spec(data, rows, traces, label("price", units))
     figure["layout"]["yaxis"] |= {"showgrid": True, "gridcolor": theme.fade(theme.BASELINE, 0.12)}

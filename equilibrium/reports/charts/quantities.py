@@ -14,7 +14,7 @@ from equilibrium.reports.tables import table
 from solvers.arrays import Array, Indices, Mask
 
 # Regions with no target fill the chart up to this many rows.
-FILL = 20
+FILL = 12
 
 
 def supplies(solution: Solution, most: int = MOST_ROWS) -> Chart:
@@ -36,7 +36,7 @@ def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
     rows, note = _choose(side, figures, missed, side.levels(solution) > 0, most)
     before, after, bounds = figures[rows].T
     changed = facts.has_policy(solution)
-    state = "With policy" if changed else "Without policy"
+    state = "Policy" if changed else "No policy"
     traces = [
         bars(state, np.where(missed[rows], np.nan, after), theme.fade(theme.POLICY, 0.55)),
         bars("Missed", np.where(missed[rows], after, np.nan), theme.fade(theme.LOSS, 0.7)),

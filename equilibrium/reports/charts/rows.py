@@ -64,8 +64,8 @@ def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **
     """Stack the `rows` of a table whose first column holds names. Traces with nothing to draw are dropped."""
     names = [str(name) for name in table.data.iloc[:, 0].to_numpy()[rows]]
     drawn = [trace | {"hoverinfo": "skip"} for trace in traces if pd.notna(trace["x"]).any()]
-    legend = sum(trace.get("showlegend", True) for trace in drawn) > 1
-    top = 44 if legend else 12
+    legend = len([trace for trace in drawn if trace.get("showlegend", True)]) > 1
+    top = 34 if legend else 12
     return spec(
         [*drawn, _hover_targets(drawn, row_hovers(table, rows))],
         height=top + 66 + max(len(names) * (28 if len(names) <= 10 else 17), 60),

@@ -39,7 +39,9 @@ def gains_chart(changes: pd.DataFrame, money: str, axis_title: str, most: int = 
         return Chart.of(data, "", empty("Nobody gains or loses."))
 
     together = changes["net_social_payoff"].to_numpy(dtype=float)
-    rows = largest(np.nansum(np.abs(parts), axis=1), most)
+    stakes = np.nansum(np.abs(parts), axis=1)
+    # Past the first dozen, a row is not worth its room if its bars would be too short to see.
+    rows = largest(stakes, min(most, max(12, (stakes > 0.02 * stakes.max()).sum())))
     rows = rows[largest(together[rows])]
     traces = [
         bars(group, values, theme.fade(colour, 0.75))
