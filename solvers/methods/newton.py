@@ -1,4 +1,4 @@
-"""Semismooth Newton with conjugate gradients: Qi and Sun (2006), preconditioned as in Borsdorf and Higham (2010).
+"""Semismooth Newton with conjugate gradients: Qi and Sun (2006); Borsdorf and Higham (2010).
 
 Minimises a convex function whose gradient is semismooth. Near the minimum each step squares the error.
 """

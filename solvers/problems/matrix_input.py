@@ -49,7 +49,7 @@ class Given:
         rows, columns = values.shape
         if rows != columns:
             raise ValueError(
-                f"{self.name} is not square: it is {rows} × {columns}. Give a row and a column for each variable."
+                f"{self.name} is not square: it is {rows} × {columns}. Give as many rows as columns."
             )
         self.refuse(~np.isfinite(values), "Give a finite number in every cell.")
         self.refuse(np.abs(values) > 1e100, "That is too large to compute with. Rescale the data.")
@@ -72,7 +72,7 @@ def numbers(name: str, given: ArrayLike) -> Array:
         if np.iscomplexobj(given):
             raise TypeError("it is complex")
         if isinstance(given, np.ma.MaskedArray):
-            return np.array(given.astype(float).filled(np.nan))
+            return np.where(np.ma.getmaskarray(given), np.nan, np.array(given, dtype=float))
         return np.array(given, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a dense array of real numbers ({error}).") from error

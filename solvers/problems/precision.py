@@ -14,14 +14,17 @@ from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
 from solvers.methods import primal_dual, splitting
 from solvers.methods.primal_dual.saddle import Saddle
+from solvers.methods.restarts import restarted
+from solvers.methods.splitting.adaptive import adaptive_admm
 from solvers.methods.splitting.two_blocks import TwoBlocks
 from solvers.names import choose
-from solvers.operators import Identity, dot
+from solvers.operators import Identity, dot, norm
 from solvers.problems.matrix_input import Given, numbers
 from solvers.proximal import L1Norm, Linear, NegativeLogDet
 from solvers.result import Result
 
 SINGULAR = 1e-12
+PATIENCE = 3000
 
 
 class Candidate(NamedTuple):
@@ -33,7 +36,10 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Minimise tr(covariance·X) − log det X + Σ weights·|X|, in units where X⁻¹ has a unit diagonal."""
+    """Minimise tr(covariance·X) − log det X + Σ weights·|X|.
+
+    `start` and `stiffness` take the units to be those in which X⁻¹ has a unit diagonal.
+    """
 
     covariance: Array
     weights: Array
@@ -46,13 +52,22 @@ class Selection:
         shift = np.clip(candidate.shift, -self.weights, self.weights)
         return abs(self.objective(candidate.precision) - _log_det(self.covariance + shift) - len(shift))
 
-    def diagonal_start(self) -> Candidate:
-        """The solution if no covariance is above its weight."""
+    def split(self, method: splitting.Method, start: Candidate, beta: float) -> Iterator[Candidate]:
+        """Run `method` on lecture 11's (5.6)."""
+        blocks = TwoBlocks.consensus(Linear(self.covariance, NegativeLogDet()), L1Norm(self.weights))
+        first = blocks.start(start.precision, start.precision, -start.shift, beta)
+        return (Candidate(w.y, -w.multiplier) for w in method(blocks, first))
+
+    def start(self) -> Candidate:
+        """The solution if there is no penalty, or if no covariance is above its weight."""
+        if not self.weights.any():
+            inverse = np.linalg.inv(self.covariance)
+            return Candidate((inverse + inverse.T) / 2, self.weights)
         identity = np.eye(len(self.covariance))
         return Candidate(identity, np.clip(identity - self.covariance, -self.weights, self.weights))
 
     def stiffness(self) -> float:
-        """β, or r. It should be near the product of X⁻¹'s extreme eigenvalues, and the weights lift the least."""
+        """β or r: a guess at the product of X⁻¹'s extreme eigenvalues. The weights lift the least one."""
         off_diagonal = self.weights[~np.eye(len(self.weights), dtype=bool)]
         return float(np.clip(3 * np.median(off_diagonal), 0.1, 0.5)) if off_diagonal.size else 1.0
 
@@ -70,13 +85,13 @@ def sparse_precision(
     """The positive definite X that minimises tr(SX) − log det X + rho·Σ|X|, for a covariance matrix `S`.
 
     A zero in X says that two variables are independent given the rest. The residual is the duality gap,
-    which has no units. `details` holds the `objective` and the number of `edges`: the pairs that are not zero.
+    which has no units. `details` holds the `objective` and the count of `edges`, the non-zero pairs.
     """
     iterate = choose("method", method, METHODS)
-    stopping = Stopping(tol, max_iterations)
+    stopping = Stopping(tol, max_iterations, PATIENCE)
     problem, units = _standardised(Given.read("The covariance matrix", S), rho, penalise_diagonal)
     run = drive(iterate(problem), problem.gap, stopping, progress=progress)
-    x = run.best.precision if run.best and run.residual < math.inf else problem.diagonal_start().precision
+    x = run.best.precision if run.best and run.residual < math.inf else np.eye(len(units))
     objective = problem.objective(x) + float(np.log(np.diag(units)).sum())
     return run.result(x / units, method, objective=objective, edges=int(np.count_nonzero(np.triu(x, 1))))
 
@@ -105,7 +120,11 @@ def _check_bounded(problem: Selection) -> None:
     room = np.divide(
         problem.weights, np.abs(inward), out=np.ones_like(inward), where=np.abs(inward) > SINGULAR
     )
-    shifts = min(room.min(), 1) * inward, problem.weights * identity, problem.diagonal_start().shift
+    shifts = (
+        min(room.min(), 1) * inward,
+        problem.weights * identity,
+        np.clip(inward, -problem.weights, problem.weights),
+    )
     if any(_log_det(problem.covariance + shift - SINGULAR * identity) > -math.inf for shift in shifts):
         return
     if np.linalg.eigvalsh(problem.covariance)[0] < -math.sqrt(SINGULAR):
@@ -124,13 +143,24 @@ def _log_det(matrix: Array) -> float:
     return -math.inf if failed else 2 * float(np.log(np.diag(factor)).sum())
 
 
+def _by_default(problem: Selection) -> Iterator[Candidate]:
+    """One β suits all entries only in units where X has a unit diagonal, and those have to be learnt."""
+
+    def resume(last: Candidate) -> Iterator[Candidate]:
+        spread = np.sqrt(np.maximum(np.diag(last.precision), 1))
+        units = np.outer(spread, spread)
+        start = Candidate(last.precision / units, last.shift * units)
+        beta = norm(start.shift) / norm(start.precision) or 1.0
+        restated = Selection(problem.covariance * units, problem.weights * units)
+        return (
+            Candidate(x * units, shift / units) for x, shift in restated.split(adaptive_admm, start, beta)
+        )
+
+    return restarted(resume, _by_splitting(adaptive_admm, problem))
+
+
 def _by_splitting(method: splitting.Method, problem: Selection) -> Iterator[Candidate]:
-    """Lecture 11, (5.6)."""
-    blocks = TwoBlocks.consensus(Linear(problem.covariance, NegativeLogDet()), L1Norm(problem.weights))
-    x, shift = problem.diagonal_start()
-    return (
-        Candidate(w.y, -w.multiplier) for w in method(blocks, blocks.start(x, x, -shift, problem.stiffness()))
-    )
+    return problem.split(method, problem.start(), problem.stiffness())
 
 
 def _by_primal_dual(method: primal_dual.Method, problem: Selection) -> Iterator[Candidate]:
@@ -141,13 +171,13 @@ def _by_primal_dual(method: primal_dual.Method, problem: Selection) -> Iterator[
         Identity(),
         lambda y, step: NegativeLogDet()(covariance + y, step) - covariance,
     )
-    x, shift = problem.diagonal_start()
+    x, shift = problem.start()
     start = saddle.start(x, shift, problem.stiffness())._replace(subgradient=shift)
     return (Candidate(w.x, w.subgradient) for w in method(saddle, start))
 
 
 METHODS: dict[str, Callable[[Selection], Iterator[Candidate]]] = {
-    "auto": partial(_by_splitting, splitting.adaptive_admm),
+    "auto": _by_default,
     **{name: partial(_by_splitting, method) for name, method in splitting.METHODS.items()},
     **{name: partial(_by_primal_dual, method) for name, method in primal_dual.METHODS.items()},
 }

@@ -1,0 +1,1 @@
+"""The lectures' printed tables beside ours. Run `python -m benchmarks.lectures`."""
