@@ -26,7 +26,12 @@ def register(commands: Commands) -> None:
             metavar="[NAME=]PRICE",
             help=f"the second's {instrument}, in every {place} or in one; may be repeated",
         )
-    add("--keep-policy", action="store_true", help="run the second under the first's policy")
+    add(
+        "--policy",
+        choices=("own", "kept", "none"),
+        default="own",
+        help="each side has its own policy (the default), both have the first's, or neither has any",
+    )
     parser.set_defaults(run=run)
 
 
@@ -43,7 +48,7 @@ def run(arguments: Namespace) -> Exit:
         ),
         tax=_policy(arguments.tax, "--tax", (second or first).source_names),
         subsidy=_policy(arguments.subsidy, "--subsidy", (second or first).market_names),
-        keep_policy=arguments.keep_policy,
+        policy=arguments.policy,
     )
     if arguments.json:  # The text has them in its summary.
         for note in study.notes:

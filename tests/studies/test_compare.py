@@ -15,12 +15,8 @@ def test_free_trade_in_maize_gives_the_published_consumer_surplus():
     assert (study.markets["surplus_change"] / 1e6).tolist() == pytest.approx(PUBLISHED, abs=0.005)
 
 
-def test_so_does_the_bundled_example_without_its_targets_and_tariffs():
-    maize = load("maize")
-    untargeted = maize.replace(
-        sources=maize.sources.drop(columns="max_supply"), markets=maize.markets.drop(columns="min_demand")
-    )
-    study = compare(untargeted, changes={"tariffs": 0})
+def test_so_does_the_bundled_example_without_its_tariffs():
+    study = compare(load("maize"), changes={"tariffs": 0}, policy="none")
     assert (study.regions["consumer_surplus_change"] / 1e6).tolist() == pytest.approx(PUBLISHED, abs=0.005)
     assert study.totals.loc["tariff_revenue", "second"] == 0
 
@@ -35,13 +31,13 @@ def test_charging_20_everywhere():
 
 
 def test_a_kept_policy_can_be_amended_by_name():
-    second = compare(mine(), subsidy={"south": 3}, keep_policy=True).second
+    second = compare(mine(), subsidy={"south": 3}, policy="kept").second
     assert [*second.sources["tax"], *second.markets["subsidy"]] == pytest.approx([10, 10, 3])
 
 
 def test_a_lost_harvest_under_the_old_policy_and_under_a_new_one():
     kept, renewed = (
-        compare(mine(), changes={"supply": 0.5}, keep_policy=keep).second for keep in (True, False)
+        compare(mine(), changes={"supply": 0.5}, policy=policy).second for policy in ("kept", "own")
     )
     assert kept.markets["demand"].tolist() == pytest.approx([20, 10])
     assert renewed.markets["demand"].tolist() == pytest.approx([30, 20 / 3])
@@ -114,6 +110,7 @@ def test_different_units_are_pointed_out():
     ("options", "complaint"),
     [
         ({}, "nothing to compare"),
+        ({"tax": 1, "policy": "keep"}, "Did you mean 'kept'"),
         ({"tax": -1}, "0 or more"),
         ({"tax": [1]}, "by name"),
         ({"subsidy": {"Nort": 1}}, "Did you mean North"),
@@ -127,4 +124,4 @@ def test_bad_arguments(options, complaint):
 
 def test_an_impossible_scenario_has_no_policy_to_keep():
     with pytest.raises(InputError, match="no policy to keep"):
-        compare(mine(cap=10), changes={"freight": 2}, keep_policy=True)
+        compare(mine(cap=10), changes={"freight": 2}, policy="kept")

@@ -76,6 +76,11 @@ def test_a_lost_harvest_and_a_closed_route_are_impossible_only_at_the_end():
     assert marks_of(narrowed, "capacity to North")["impossible", "", "below"] == pytest.approx(30, abs=1e-4)
 
 
+def test_a_route_in_use_can_be_closed():
+    study = sweep(mine(), {"capacity to South": [0, 10]})
+    assert study.demand["South"].tolist() == pytest.approx([0, 10])
+
+
 def test_two_settings_are_marked_along_both():
     study = sweep(mine(), {"max_supply": [22, 40, 70], "min_demand in North": [28, 35, 45]})
     edge = study.marks[study.marks["event"] == "impossible"]

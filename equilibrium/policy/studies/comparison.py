@@ -13,7 +13,10 @@ from equilibrium.policy.studies.differences import Comparison
 from equilibrium.policy.studies.settings import read_settings
 from equilibrium.policy.studies.variants import changed_scenario, typed_policy
 from solvers.arrays import Array
+from solvers.names import unknown
 from solvers.result import Status
+
+POLICIES = ("own", "kept", "none")
 
 
 def compare(
@@ -23,15 +26,17 @@ def compare(
     changes: Mapping[str, float] | None = None,
     tax: float | Mapping[str, float] | None = None,
     subsidy: float | Mapping[str, float] | None = None,
-    keep_policy: bool = False,
+    policy: str = "own",
 ) -> Comparison:
-    """Set two equilibria side by side, each under the policy that its own targets call for.
+    """Set two equilibria side by side.
 
         compare(scenario, changes={"supply in Kenya": 0.7, "capacity from Uganda to Kenya": 0})
 
-    The second is `second`, or else `first` again, with `changes` made to it. If `tax` or `subsidy` is given,
-    for all regions or by name, it runs under that policy instead, with nothing charged or paid elsewhere.
-    With `keep_policy` it runs under the first's policy, except where `tax` or `subsidy` says otherwise.
+    The second is `second`, or else `first` again, with `changes` made to it. `policy` is "own" for each to
+    have the policy that its targets call for, "kept" for both to have the first's, or "none".
+
+    `tax` and `subsidy` give the second a policy by hand, for all regions or by name. Where they are silent
+    it has none, or the first's if that is kept.
     """
     later = first if second is None else second
     for scenario in (first, later):
@@ -39,21 +44,23 @@ def compare(
             raise InputError(
                 f"compare takes scenarios, not a {type(scenario).__name__}. Open a file with load()."
             )
+    if policy not in POLICIES:
+        raise InputError(unknown("policy", policy, POLICIES))
     made = {setting: setting.check(value) for setting, value in read_settings(later, changes or {})}
     typed = tax is not None or subsidy is not None
     if second is None and not (made or typed):
         raise InputError("There is nothing to compare. Give a second scenario, a change, a tax or a subsidy.")
     if made:
         later = changed_scenario(later, made)
-    before = solve(first, "direct")
-    if typed or keep_policy:
-        after = evaluate(later, *_policy(before if keep_policy else None, later, tax, subsidy))
+    before = (
+        evaluate(first, *_policy(None, first, None, None)) if policy == "none" else solve(first, "direct")
+    )
+    if typed or policy != "own":
+        after = evaluate(later, *_policy(before if policy == "kept" else None, later, tax, subsidy))
     else:
         after = solve(later, "direct")
     phrases = {setting.phrase: value for setting, value in made.items()}
-    return Comparison(
-        before, after, phrases, other_scenario=second is not None, kept=keep_policy, typed=typed
-    )
+    return Comparison(before, after, phrases, policy, other_scenario=second is not None, typed=typed)
 
 
 def _policy(kept: Solution | None, scenario: Scenario, tax: Any, subsidy: Any) -> tuple[Array, Array]:

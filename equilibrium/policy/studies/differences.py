@@ -29,8 +29,8 @@ class Comparison:
     first: Solution
     second: Solution
     changes: Mapping[Phrase, float] = field(repr=False)
+    policy: str = field(repr=False)
     other_scenario: bool = field(repr=False)
-    kept: bool = field(repr=False)
     typed: bool = field(repr=False)
 
     @property

@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
@@ -77,7 +76,7 @@ class Experiment:
         if reason := self.conflict(world):
             return Trial(Status.INFEASIBLE, reason)
         start = start or self.today.outcome or self.baseline.outcome
-        return attempt(partial(clear_directly, world.economy, world.targets), start)
+        return attempt(clear_directly, world.economy, world.targets, start=start)
 
     def record(self, world: World, trial: Trial) -> Record:
         """What a study keeps of a point: figures for each region, and none for routes."""
@@ -111,16 +110,17 @@ class Experiment:
         return -change(economy, baseline, outcome).totals()["net_social_payoff"] if baseline else np.nan
 
 
-def attempt(solver: Callable[[Outcome | None], Outcome], start: Outcome | None) -> Trial:
+def attempt(solver: Callable[..., Outcome], economy: Economy, *given: object, start: Outcome | None) -> Trial:
     """Solve from `start`, and afresh if that fails. One bad point must not end a study by raising."""
     try:
-        outcome = solver(start)
-        trial = Trial(outcome.status, outcome.reason)
-    except (ArithmeticError, ValueError) as error:
+        outcome = solver(economy, *given, start and _on_open_routes(economy, start))
+    except (ArithmeticError, LookupError, RuntimeError, ValueError) as error:
         trial = Trial(Status.NON_FINITE, f"The solver broke down: {error}")
-    if trial.status is Status.CONVERGED:
-        return Trial(trial.status, "", outcome)
-    return attempt(solver, None) if start else trial
+    else:
+        if outcome.converged:
+            return Trial(outcome.status, "", outcome)
+        trial = Trial(outcome.status, outcome.reason)
+    return attempt(solver, economy, *given, start=None) if start else trial
 
 
 def spare(world: World, outcome: Outcome) -> Array:
@@ -139,6 +139,9 @@ def shortfalls(world: World, outcome: Outcome) -> Array:
 
 
 def _without_policy(economy: Economy, start: Outcome | None) -> Trial:
-    return attempt(
-        partial(clear, economy, np.zeros(len(economy.supply)), np.zeros(len(economy.demand))), start
-    )
+    return attempt(clear, economy, np.zeros(len(economy.supply)), np.zeros(len(economy.demand)), start=start)
+
+
+def _on_open_routes(economy: Economy, start: Outcome) -> Outcome:
+    still = economy.routes.capacity[start.used] > 0
+    return start if still.all() else replace(start, used=start.used[still], flow=start.flow[still])

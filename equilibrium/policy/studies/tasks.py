@@ -1,7 +1,5 @@
 """What a worker does with one point. Nothing here imports pandas, so that a worker starts quickly."""
 
-from functools import partial
-
 from equilibrium.market.clearing import clear
 from equilibrium.policy.studies.checkpoint import Record
 from equilibrium.policy.studies.experiment import Experiment, attempt, shortfalls
@@ -24,7 +22,7 @@ def solve_draw(experiment: Experiment, values: Array) -> Record:
     world = experiment.world_at(values)
     record = experiment.record(world, experiment.solve(world))
     if today := experiment.today.outcome:
-        kept = attempt(partial(clear, world.economy, today.tax, today.subsidy), today).outcome
+        kept = attempt(clear, world.economy, today.tax, today.subsidy, start=today).outcome
         if kept:
             record["shortfall"] = shortfalls(world, kept).tolist()
     return record

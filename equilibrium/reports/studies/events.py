@@ -10,7 +10,7 @@ from equilibrium.reports import theme
 from equilibrium.reports.blocks import Table
 from equilibrium.reports.charts.base import Spec, plain
 from equilibrium.reports.labels import Units
-from equilibrium.reports.numbers import count
+from equilibrium.reports.numbers import count, listing, number
 from equilibrium.reports.studies import words
 
 PINS = {
@@ -50,7 +50,15 @@ def sentences(study: Sweep) -> list[str]:
     """The marks of a single setting that matter most."""
     marks = study.marks
     main = told(study, marks[marks["event"] == "impossible"])
-    main += told(study, marks[marks["event"] == "surplus"].head(MOST_TOLD))
+    even = marks[marks["event"] == "surplus"]
+    if len(even) == 1:
+        main += told(study, even)
+    elif len(even):
+        values, unit = (
+            map(number, even[str(study.settings[0])]),
+            words.unit_of(study.settings[0], Units.of(study.scenario)),
+        )
+        main.append(f"The budget breaks even at {listing(list(values), MOST_TOLD)} {unit}".strip() + ".")
     targets = marks[marks["event"].isin(["binds", "at_ceiling"])]
     if len(targets) <= MOST_TOLD:
         return main + told(study, targets)

@@ -62,7 +62,12 @@ def study_json(study: Study) -> dict[str, Any]:
             document |= {"settings": list(map(str, study.settings)), "counts": study.counts}
         case Comparison():
             changes = {str(phrase): value for phrase, value in study.changes.items()}
-            document |= {"status": str(study.status), "changes": changes, "notes": list(study.notes)}
+            document |= {
+                "status": str(study.status),
+                "changes": changes,
+                "policy": study.policy,
+                "notes": list(study.notes),
+            }
         case Uncertainty():
             document |= {
                 "ranges": {str(phrase): vars(span) for phrase, span in study.ranges.items()},

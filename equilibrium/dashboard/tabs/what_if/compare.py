@@ -16,11 +16,13 @@ from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.scenarios import load, load_uploads
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.studies.comparison import compare
+from equilibrium.policy.studies.differences import Comparison
 from equilibrium.policy.studies.kinds import KINDS
 from equilibrium.policy.studies.phrases import Phrase
 from equilibrium.reports.labels import Units, label, with_unit
 
-KEEP = "Otherwise the taxes and subsidies are found again, so as to meet the targets after the change."
+POLICIES = {"own": "Found again for the targets", "kept": "Kept as today", "none": "None, before or after"}
+RIVALS = {"own": "Today's policy", "none": "No policy"}
 
 Pairs = tuple[tuple[str, float], ...]
 
@@ -32,7 +34,7 @@ class Second(NamedTuple):
     changes: Pairs = ()
     tax: Pairs = ()
     subsidy: Pairs = ()
-    keep_policy: bool = False
+    policy: str = "own"
 
 
 def show(scenario: Scenario) -> None:
@@ -47,17 +49,25 @@ def show(scenario: Scenario) -> None:
     second = QUESTIONS[question](scenario, pickers.scope(scenario, "compare"))
     if second is None:
         return
-    if not second.tax:
-        second = second._replace(
-            keep_policy=st.toggle("Keep today's policy", key="what_if.keep", help=KEEP, **KEPT)
+    words, options = ("Compared with", RIVALS) if second.tax else ("Taxes and subsidies", POLICIES)
+    policy = st.radio(
+        words, list(options), 0, options.__getitem__, f"what_if.{words}", horizontal=True, **KEPT
+    )
+    second = second._replace(policy=policy)
+    show_study("compare", scenario, second, 0, lambda _: _compare(scenario, second))
+
+
+def _compare(scenario: Scenario, second: Second) -> Comparison:
+    tax, subsidy = dict(second.tax) or None, dict(second.subsidy) or None
+    with st.spinner("Solving both sides"):
+        return compare(
+            scenario,
+            second.scenario,
+            changes=dict(second.changes),
+            tax=tax,
+            subsidy=subsidy,
+            policy=second.policy,
         )
-    show_study(
-        "compare", scenario, second, 1,
-        lambda _: compare(
-            scenario, second.scenario, changes=dict(second.changes), tax=dict(second.tax) or None,
-            subsidy=dict(second.subsidy) or None, keep_policy=second.keep_policy,
-        ),
-    )  # fmt: skip
 
 
 def _harvest(scenario: Scenario, key: str) -> Second | None:

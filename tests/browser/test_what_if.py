@@ -1,0 +1,59 @@
+import io
+import json
+
+import openpyxl
+
+from equilibrium import load
+from equilibrium.files.scenarios import scenario_bytes
+from tests.browser.driving import download, enter, open_tab, settle, upload, visit
+
+
+def click(page, words):
+    page.get_by_text(words, exact=True).click()
+    settle(page)
+
+
+def shows(page, words):
+    page.get_by_text(words).first.wait_for()
+
+
+def test_close_a_route_and_open_the_report(page, tmp_path):
+    visit(page, "tab=What-if")
+    shows(page, "With supply in Kenya at 0.8 × today")
+    click(page, "A route closes")
+    shows(page, "With the routes from Zambia to Zimbabwe closed")
+    open_tab(page, "Policy", "What-if")
+    shows(page, "With the routes from Zambia to Zimbabwe closed")
+
+    name, report = download(page, "HTML report")
+    (tmp_path / name).write_bytes(report)
+    page.goto((tmp_path / name).as_uri())
+    shows(page, "With the routes from Zambia to Zimbabwe closed")
+    page.locator(".main-svg").first.wait_for()
+
+
+def test_a_broken_upload_is_explained_and_a_good_one_compared(page):
+    visit(page, "tab=What-if")
+    click(page, "Another scenario holds")
+    upload(page, "The second scenario", {"broken.xlsx": b"PK\x03\x04 not a workbook"})
+    page.get_by_test_id("stAlert").filter(has_text="broken.xlsx").wait_for()
+
+    maize = load("maize")
+    free = maize.replace(routes=maize.routes.assign(tariff=0.0))
+    upload(page, "The second scenario", {"free.json": scenario_bytes(free, "json")})
+    click(page, "None, before or after")
+    shows(page, "120.4 million USD, falls to consumers in Kenya")
+
+
+def test_the_longer_studies_run_and_download(page):
+    visit(page, "tab=What-if")
+    click(page, "Trade-off")
+    shows(page, "The cap in Uganda binds below 1.072")
+    enter(page, "Points", 5)
+    shows(page, "All 5 points were solved")
+    assert len(json.loads(download(page, "JSON")[1])["points"]) == 5
+
+    page.get_by_text("Uncertainty", exact=True).click()
+    enter(page, "Draws", 32)
+    shows(page, "All 32 draws were solved")
+    assert "Intervals of the taxes" in openpyxl.load_workbook(io.BytesIO(download(page, "Excel workbook")[1]))

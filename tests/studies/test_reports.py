@@ -1,0 +1,87 @@
+import io
+import json
+import zipfile
+
+import openpyxl
+import plotly.graph_objects as go
+import pytest
+
+from equilibrium import compare, sweep, uncertainty
+from equilibrium.files.scenarios import load_uploads
+from equilibrium.reports.blocks import Chart, Table
+from equilibrium.reports.studies.export import render, study_report, study_text
+from tests.studies.markets import isoelastic, mine
+
+NAMES = ("<b>x</b>", "=1+1", "001")
+STUDIES = {
+    "line": lambda: sweep(mine(names=NAMES), {"caps in <b>x</b>": [0.4, 0.9, 1.4]}),
+    "plane": lambda: sweep(mine(names=NAMES), {"caps": [0.4, 1.4], "floors": [0.5, 1, 1.2]}),
+    "impossible line": lambda: sweep(mine(), {"caps": [0.1, 0.2]}),
+    "no targets": lambda: sweep(isoelastic(), {"demand": [1, 2]}),
+    "closure": lambda: compare(mine(names=NAMES), changes={"capacity to 001": 0}),
+    "other regions": lambda: compare(mine(), isoelastic(), tax=1, policy="kept"),
+    "impossible side": lambda: compare(mine(), changes={"caps": 0.1}),
+    "draws": lambda: uncertainty(
+        mine(names=NAMES), {"each floors": (1, 2), "freight": (0.9, 1, 1.1)}, draws=32
+    ),
+    "impossible draws": lambda: uncertainty(mine(cap=10), {"freight": (0.9, 1.1)}, draws=2),
+}
+
+
+@pytest.fixture(scope="module")
+def studies():
+    return {name: make() for name, make in STUDIES.items()}
+
+
+def blocks(study, kind):
+    return {
+        block.title: block
+        for part in study_report(study).sections
+        for block in part.blocks
+        if isinstance(block, kind)
+    }
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_format_is_well_formed_and_keeps_names_as_text(studies, name):
+    study = studies[name]
+    for chart in blocks(study, Chart).values():
+        assert "<b>x</b>" not in str(go.Figure(chart.spec).to_dict())
+    for table in blocks(study, Table).values():
+        assert table.data.columns.is_unique and not any("_" in heading for heading in table.data.columns)
+    assert b"<b>x</b>" not in render(study, "html")
+    assert json.loads(render(study, "json"), parse_constant=pytest.fail)["format"] == 1
+    assert len(zipfile.ZipFile(io.BytesIO(render(study, "zip"))).namelist()) >= 5
+    assert "nan" not in study_text(study).lower().split()
+    workbook = render(study, "xlsx")
+    cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(workbook)) for row in sheet for cell in row]
+    assert not any(cell.data_type == "f" for cell in cells)
+    assert load_uploads([("study.xlsx", workbook)]) == getattr(study, "first", study).scenario
+
+
+def test_a_line_is_drawn_through_its_marks(studies):
+    traces = {trace["name"]: trace for trace in blocks(studies["line"], Chart)["Taxes"].spec["data"]}
+    assert traces["Starts to bind"]["x"] == pytest.approx([1.1], abs=1e-5)
+    assert [min(traces["Impossible"]["x"]), max(traces["Impossible"]["x"])] == pytest.approx(
+        [0.4, 0.6], abs=1e-5
+    )
+    assert traces["&lt;b&gt;x&lt;/b&gt;"]["y"][1:] == pytest.approx([20, 0, 0])
+
+
+def test_a_heat_map_has_the_first_setting_across(studies):
+    heat = blocks(studies["plane"], Chart)["Highest tax"].spec["data"][0]
+    # A cap of 20 and a floor of 15 leave 5 for the other town: traders pay 85, and the mine keeps 30.
+    assert (heat["x"][0], heat["y"][0], heat["z"].shape) == (0.4, 0.5, (3, 2))
+    assert heat["z"][0] == pytest.approx([55, 0])
+
+
+def test_unsolved_draws_are_listed(studies):
+    study = studies["draws"]
+    assert len(blocks(study, Table)["Draws without a policy"].data) == study.counts["impossible"] > 0
+    assert f"{study.counts['impossible']} had impossible targets" in " ".join(study_text(study).split())
+
+
+def test_the_workbook_holds_the_figures(studies):
+    sheet = openpyxl.load_workbook(io.BytesIO(render(studies["closure"], "xlsx")))["Markets compared"]
+    rows = {row[0]: row[1:4] for row in sheet.iter_rows(values_only=True)}
+    assert rows["001"] == pytest.approx((20, 0, -20))
