@@ -20,8 +20,8 @@ def write_file(path: str | os.PathLike[str], data: bytes) -> None:
             _swap_in(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(
-            f"Cannot write {os.fspath(path)}: {error.strerror or error}. Check that its folder exists and has "
-            "room, and that the file is not read-only or open in another program."
+            f"Cannot write {os.fspath(path)}: {error.strerror or error}. Check that its folder exists "
+            "and has room, and that the file is not read-only or open in another program."
         ) from error
 
 

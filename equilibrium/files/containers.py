@@ -84,7 +84,7 @@ def file_entry(name: str, content: Callable[[], bytes], label: str = "") -> Entr
     def read(hints: Hints) -> Sheet:
         inside = _open(label, content(), hints.encoding, stem)
         named = [entry for entry in inside if key(entry.name) == key(stem)] or inside
-        if not named or named[0].content not in (None, content) and content().startswith(b"PK"):
+        if not named or named[0].content:  # A zip within a zip could go on for ever.
             raise InputError(f"{label} holds no table of its own. {_SAVE_AS}")
         return named[0].read(hints)
 
@@ -179,7 +179,8 @@ def _reading(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"Cannot read {path}: {error.strerror or error}. Check the path, and that no other program has it locked."
+            f"Cannot read {path}: {error.strerror or error}. "
+            "Check the path, and that no other program has it locked."
         ) from error
 
 

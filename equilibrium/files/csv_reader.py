@@ -1,7 +1,6 @@
 """Delimited text. Python's reader takes the top of a file and anything ragged; Arrow's takes the bulk."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, zip_longest
@@ -27,7 +26,7 @@ _NUMBER = r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?|(?i:nan?|inf)"
 
 
 class _Block(NamedTuple):
-    columns: list[pa.Array]
+    columns: list[pa.ChunkedArray]
     widths: Indices
 
 
@@ -50,7 +49,7 @@ def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
     lines = _Lines(text)
     records = _records(lines, delimiter, label)
     blocks = [_block(list(islice(records, _HEAD_ROWS)), label)]
-    if bulk := _bulk(text[lines.position :], delimiter, int(blocks[0].widths[-1:].sum())):
+    if bulk := _bulk(text[lines.position :].encode(), delimiter, int(blocks[0].widths[-1:].sum())):
         blocks.append(bulk)
     else:
         while rows := list(islice(records, _BLOCK_ROWS)):
@@ -83,7 +82,8 @@ def _records(lines: Iterable[str], delimiter: str, label: str) -> Iterator[list[
     except csv.Error:  # A cell of over 131,072 characters.
         pass
     raise InputError(
-        f'{label}, row {count + 1}: a cell does not end. Close the quotation mark (") that opens it, or shorten it.'
+        f"{label}, row {count + 1}: a cell does not end. "
+        'Close the quotation mark (") that opens it, or shorten it.'
     )
 
 
@@ -122,36 +122,39 @@ def _spaced_numbers(lines: list[str]) -> bool:
 def _block(rows: list[list[str]], label: str) -> _Block:
     widths = np.fromiter(map(len, rows), np.intp, len(rows))
     check_shape(label, len(rows), widths.max(initial=0))
-    return _Block([pa.array(column, pa.string()) for column in zip_longest(*rows)], widths)
+    return _Block([pa.chunked_array([column], pa.string()) for column in zip_longest(*rows)], widths)
 
 
-def _bulk(text: str, delimiter: str, width: int) -> _Block | None:
+def _bulk(data: bytes, delimiter: str, width: int) -> _Block | None:
     """The rest of a regular file, or None where the two readers might disagree on it."""
-    if len(text) < 10_000 or not width or delimiter == " " or not delimiter.isascii():
+    if len(data) < 10_000 or not width or delimiter == " " or not delimiter.isascii():
         return None
-    if '"' in text and (text.count('"') % 2 or f'{delimiter} "' in text or '\n "' in text):
+    if b'"' in data and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data or b'\n "' in data):
         return None
     names = [str(at) for at in range(width)]
     try:
         table = arrow_csv.read_csv(
-            io.BytesIO(text.encode()),
+            pa.BufferReader(data),
             arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
             arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
         return None
-    return _Block([column.combine_chunks() for column in table.columns], np.full(len(table), width))
+    return _Block(table.columns, np.full(len(table), width))
 
 
 def _sheet(blocks: list[_Block], label: str, delimiter: str, guarded: bool) -> Sheet:
     widths = np.concatenate([block.widths for block in blocks])
     check_shape(label, len(widths), widths.max(initial=0))
     columns = []
-    for at in range(widths.max(initial=0)):
-        parts = [
-            b.columns[at] if at < len(b.columns) else pa.nulls(len(b.widths), pa.string()) for b in blocks
-        ]
+    for _ in range(widths.max(initial=0)):
+        parts = []
+        for block in blocks:
+            # A column leaves its block once taken, so that the file is never held twice over.
+            parts += (
+                block.columns.pop(0).chunks if block.columns else [pa.nulls(len(block.widths), pa.string())]
+            )
         text = pa.concat_arrays(parts)
         if guarded and pc.starts_with(text, "'").true_count:
             text = pc.replace_substring_regex(text, f"^'({FORMULA_START})", r"\1", max_replacements=1)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from equilibrium.model.tables.cells import Cells
 
-# Such text is written after an apostrophe, which the reader takes off. Text that already has one gets another.
+# Such text is written after an apostrophe, which the reader takes off. Text that has one gets another.
 FORMULA_START = "'*[=+@＝＋＠－-]"
 
 

@@ -76,9 +76,7 @@ def _decode_as(data: bytes, label: str, encoding: str) -> str:
 def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes]) -> str:
     if b"\x00" in data:
         return "latin-1"  # It is refused next, as not text.
-    if re.search(
-        "[^\x00-\x7f\ufffd]{3}|[a-z][À-ÿ][a-z]", data[: 10**6].decode("utf-8", "replace")
-    ) and _mostly_utf8(data):
+    if _mostly_utf8(data):
         raise InputError(_broken(label, data, "utf-8", start))
     words = _words(data)
     for evidence in (words, words.union(*(_words(other) for other in beside if not _is_unicode(other)))):
@@ -90,9 +88,9 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes]) -> 
         quoted(word[0].decode(name, "replace") if word else "") for name in (WESTERN, CHINESE)
     )
     raise InputError(
-        f"{label}, line {_line(data, start)}: the file is not Unicode, and its encoding is in doubt. One word reads "
-        f"as {western} in windows-1252 and as {chinese} in gbk. Save the file as CSV UTF-8, or, in a scenario, "
-        "name its encoding under the key encoding in the about table."
+        f"{label}, line {_line(data, start)}: the file is not Unicode, and its encoding is in doubt. "
+        f"One word reads as {western} in windows-1252 and as {chinese} in gbk. Save the file as CSV UTF-8, "
+        "or, in a scenario, name its encoding under the key encoding in the about table."
     )
 
 
@@ -114,8 +112,9 @@ def _is_unicode(data: bytes) -> bool:
 
 
 def _mostly_utf8(data: bytes) -> bool:
+    """Legacy text is now and then valid UTF-8 by chance, but hardly ever as letters that people use."""
     text = data[: 10**6].decode("utf-8", "replace")
-    return len(re.findall("[À-ÿ一-鿿]", text)) >= text.count("\ufffd")
+    return len(re.findall("[À-ÿ一-鿿]", text)) >= max(1, text.count("\ufffd"))
 
 
 def _is_western(words: set[bytes]) -> bool:
@@ -128,18 +127,18 @@ def _is_chinese(words: set[bytes]) -> bool:
     """Real text keeps mostly to GBK's 3,755 everyday characters, and does not put them inside Latin words."""
     text = b" ".join(words).decode(CHINESE, "replace")
     codes = [letter.encode(CHINESE) for letter in text if letter >= "\u3000"]
-    everyday = sum(
-        len(code) == 2 and (0xB0 <= code[0] <= 0xD7 or code[0] in b"\xa1\xa3") and code[1] > 0xA0
-        for code in codes
-    )
+    pairs = [code for code in codes if len(code) == 2 and code[1] > 0xA0]
+    everyday = sum(0xB0 <= lead <= 0xD7 or lead in (0xA1, 0xA3) for lead, _ in pairs)
     inside = len(re.findall("[a-z][一-鿿](?![一-鿿])|(?<![一-鿿])[一-鿿][a-z]", text))
-    return "\ufffd" not in text and bool(codes) and everyday - inside >= 0.6 * len(codes)
+    # Korean has the same bytes as the first three fifths of them, and a Chinese text soon strays beyond.
+    korean = len(set(codes)) >= 10 and all(0xB0 <= code[0] <= 0xC8 for code in codes)
+    return "\ufffd" not in text and bool(codes) and not korean and everyday - inside >= 0.6 * len(codes)
 
 
 def _broken(label: str, data: bytes, encoding: str, start: int) -> str:
     return (
-        f"{label}, line {_line(data, start)}: the byte {data[start]:#04x} is not valid {encoding}, so the file is "
-        "damaged or mixes encodings. Type that line again, and save the file as CSV UTF-8."
+        f"{label}, line {_line(data, start)}: the byte {data[start]:#04x} is not valid {encoding}, so the "
+        "file is damaged or mixes encodings. Type that line again, and save the file as CSV UTF-8."
     )
 
 

@@ -68,11 +68,12 @@ def _records(records: list[dict[str, Any]], label: str) -> Sheet:
     columns: dict[str, list[Any]] = {}
     first: dict[str, str] = {}
     for name in names:
-        values = [record.get(name) for record in records]
-        twin = columns.get(first.setdefault(key(name), name))
-        if twin and not any(a is not None and b is not None for a, b in zip(twin, values, strict=True)):
-            twin[:] = [b if a is None else a for a, b in zip(twin, values, strict=True)]
+        twin = first.setdefault(key(name), name)
+        if twin == name or any(twin in record and name in record for record in records):
+            columns[name] = [record.get(name) for record in records]
         else:
-            columns[name] = values
+            columns[twin] = [
+                record.get(name, old) for record, old in zip(records, columns[twin], strict=True)
+            ]
     cells = tuple(map(Cells.of_values, columns.values()))
     return Sheet(label, cells, np.arange(1, len(records) + 1), tuple(map(tidy, columns)))

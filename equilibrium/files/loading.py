@@ -61,13 +61,14 @@ def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
     folders = [folder for folder, depth in depths.items() if depth == min(depths.values())]
     if len(folders) > 1:
         raise InputError(
-            f"{label} has tables in the folders {listing(map(quoted, folders))}. Zip one scenario, in one folder."
+            f"{label} has tables in the folders {listing(map(quoted, folders))}. Zip just one of them."
         )
     chosen: dict[str, Entry] = {}
     for entry in tables:
         if entry.folder in folders and (first := chosen.setdefault(key(entry.name), entry)) is not entry:
             raise InputError(
-                f"Both {first.label} and {entry.label} could be the {key(entry.name)} table. Remove or rename one."
+                f"Both {first.label} and {entry.label} could be the {key(entry.name)} table. "
+                "Remove or rename one."
             )
     if missing := [name for name in _NEEDED if name not in chosen]:
         if "about" in chosen:  # A newer format may call its tables something else.
@@ -75,8 +76,9 @@ def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
         names = [entry.name for entry in found]
         holds = f"It holds {listing(map(quoted, names), most=8)}." if names else "It holds no tables at all."
         raise InputError(
-            f"{label} has no table called {' or '.join(missing)}. {holds} A scenario is a workbook with sheets, or a "
-            "folder or zip with CSV files, called sources, markets and routes. `pigou template` writes one to fill in."
+            f"{label} has no table called {' or '.join(missing)}. {holds} A scenario is a workbook with "
+            "sheets, or a folder or zip with CSV files, called sources, markets and routes. "
+            "The command pigou template writes one to fill in."
         )
     return {name: chosen[name] for name in _HEADERS if name in chosen}
 

@@ -1,6 +1,7 @@
 """The one reader of single tables, whatever kind of file holds them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 
 import pandas as pd
 
@@ -8,7 +9,7 @@ from equilibrium.files.containers import File, Hints, entries, label_of
 from equilibrium.model.checks.columns import lost_formula
 from equilibrium.model.errors import InputError
 from equilibrium.model.tables.faults import Faults, listing, quoted
-from equilibrium.model.tables.layout import find_table
+from equilibrium.model.tables.layout import find_table, top_rows
 from equilibrium.model.tables.numbers import Numbers, decimal_mark
 from equilibrium.model.tables.sheet import Sheet, key
 
@@ -19,11 +20,9 @@ def sheet_names(file: File) -> list[str]:
     return [entry.name for entry in entries(file)]
 
 
-def read_sheet(
-    file: File, name: str | None = None, known: Sequence[str] = (), encoding: str | None = None
-) -> Sheet:
-    """The cells of the only table, or of the one called `name`. With no name, the first that is not empty."""
-    found = entries(file, encoding)
+def read_sheet(file: File, suits: Callable[[Sheet], bool], hints: Hints, name: str | None = None) -> Sheet:
+    """The cells of the only table, or of the one called `name`, or else of the first that `suits`."""
+    found = entries(file, hints.encoding)
     if not found:
         raise InputError(f"{label_of(file)} holds no table. Give a CSV file or an Excel workbook (.xlsx).")
     if name and len(found) > 1:
@@ -33,11 +32,11 @@ def read_sheet(
             raise InputError(
                 f"{label_of(file)} has no sheet called {name}, only {choices}. Rename the right one."
             )
-    for entry in found:
-        sheet = entry.read(Hints(known, encoding))
-        if sheet.header or sheet.counts().any():
-            break
-    return sheet
+    if len(found) == 1:
+        return found[0].read(hints)
+    sheets = (entry.read(hints) for entry in found)
+    filled = (sheet for sheet in sheets if sheet.counts().any())
+    return next(chain(filter(suits, filled), (entry.read(hints) for entry in found)))
 
 
 def read_frame(
@@ -58,7 +57,13 @@ def read_frame(
     """
     faults = Faults()
     known = [*expect, *text, *(numbers or ())]
-    table = find_table(read_sheet(file, sheet, known, encoding), known, faults)
+    keys = set(map(key, known))
+
+    def has_header(cells: Sheet) -> bool:
+        top = chain(cells.names, *top_rows(cells).values())
+        return len(keys.intersection(map(key, top))) >= min(2, len(keys))
+
+    table = find_table(read_sheet(file, has_header, Hints(known, encoding), sheet), known, faults)
     names = [name for name in table.names if name]
     numeric = {
         name: table[name] for name in names if (name not in text if numbers is None else name in numbers)

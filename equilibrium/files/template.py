@@ -13,7 +13,7 @@ from equilibrium.model.schema import ABOUT, FORMAT, TABLES, Column, Table
 
 _CHECKED_ROWS = 5000
 _STEPS = (
-    "Type over the example in the sheets sources, markets, routes and about. Point at a header to see its note.",
+    "Type over the example in the sheets sources, markets, routes and about. Each header has a note.",
     "Give each region's curve in one way: intercept and slope, or base_price, base_quantity and elasticity.",
     "A blank cell means not given. You may delete columns that you do not need, and add columns of your own.",
     "Routes may also be a matrix of costs, with sources down and markets across.",

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,10 @@ class Workbook:
                     rows[-1].pop()
                 width = max(width, len(rows[-1]))
                 limits.check_shape(label, len(rows), width if rows[-1] else 0)
+            if len(rows) > limits.EXCEL_ROWS:
+                raise InputError(
+                    f"{label} runs past Excel's {limits.EXCEL_ROWS:,} rows. Save it as CSV instead."
+                )
             if formulas:
                 self._put_stored_values(name, rows, formulas)
         while rows and not rows[-1]:
@@ -98,11 +102,13 @@ class Workbook:
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-    return sheet.iter_rows()
+    return islice(sheet.iter_rows(), limits.EXCEL_ROWS + 1)
 
 
 def _value(cell: Any) -> Any:
     value = cell.value
+    if isinstance(value, str):
+        return value.replace("_x000D_\n", "\n")  # A Windows line break, which openpyxl leaves escaped.
     if cell.data_type != "n" or value is None or not cell.has_style:
         return value
     style = cell.number_format

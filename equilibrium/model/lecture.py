@@ -49,13 +49,13 @@ def lecture_market(
             f"A made-up market in which every source can ship to every market, drawn with seed {seed}. "
             "Every source has the same cap, and every market the same floor."
         ),
-        "question": "Which taxes keep every source under its cap, and which subsidies lift every market to its floor?",
+        "question": "Which taxes and subsidies meet every cap and every floor at once?",
         "quantity_unit": "unit",
         "currency": "$",
         "source": (
             "Ranges from Bingsheng He, Contraction Methods for Convex Optimization and Monotone Variational "
             "Inequalities, lecture 10, section 3.4 (Nanjing University)."
         ),
-        "assumptions": "Nothing is observed: every curve and cost is a uniform random draw. The units are nominal.",
+        "assumptions": "Nothing is observed: curves and costs are random draws, and the units are nominal.",
     }
     return Scenario.from_tables(pd.DataFrame(supply), pd.DataFrame(demand), pd.DataFrame(routes), about)

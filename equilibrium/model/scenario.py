@@ -160,8 +160,9 @@ class Scenario:
         return type(self), (self._checked,)  # What is cached is built again, read-only again.
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.source_names):,} × {len(self.market_names):,}, routes: {len(self._checked.routes['cost']):,}"
-        return f"<Scenario {self.title!r}: {sizes}>" if self.title else f"<Scenario: {sizes}>"
+        title = f" {self.title!r}" if self.title else ""
+        sources, markets, routes = map(len, (self.source_names, self.market_names, self.economy.routes))
+        return f"<Scenario{title}: {sources:,} × {markets:,}, routes: {routes:,}>"
 
 
 def _frame(columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -185,5 +186,6 @@ def _filled(columns: Columns, table: Table, name: str) -> np.ndarray:
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:
+    values = np.ascontiguousarray(values)
     values.flags.writeable = False
     return values

@@ -106,8 +106,8 @@ def check_format(version: str, label: str) -> None:
         raise InputError(f"{label}: {quoted(version)} is not a format. Write {FORMAT}, or leave the key out.")
     if (int(whole), bool(fraction.strip("0"))) > (FORMAT, False):
         raise InputError(
-            f"{label}: this scenario is in format {version}, which is newer than the format {FORMAT} that this "
-            "version of Pigou reads. Upgrade Pigou."
+            f"{label}: this file is in format {version}, which is newer than the format {FORMAT} that "
+            "this version of Pigou reads. Upgrade Pigou."
         )
 
 
@@ -122,6 +122,7 @@ def check_about(about: About, numbers: Numbers, faults: Faults) -> dict[str, str
             meant := near_miss(name, [known for known in ABOUT if known not in about.cells])
         ):
             faults.warn(
-                f"{about.label}: the key {quoted(name)} is not one that Pigou uses. If it means {meant}, rename it."
+                f"{about.label}: the key {quoted(name)} is not one that Pigou uses. "
+                f"If it means {meant}, rename it."
             )
     return {name: value for name, value in kept.items() if value}

@@ -48,9 +48,14 @@ def read_numbers(numbers: Numbers, column: Column, faults: Faults) -> tuple[Arra
             f"is too large. Write a finite number below {LARGEST:g}, in larger units if need be.",
         )
     if column.required:
-        cure = "the cell is blank. Write a number (0 is one), or remove the row."
-        faults.each(~given, lambda row: f"{numbers.place(row, column.name)}: {cure}")
-    return values + 0.0, given  # Adding 0 copies, and makes −0 into 0.
+        cure = "Write a number (0 is one), or remove the row."
+        faults.each(~given, lambda row: f"{numbers.place(row, column.name)}: {no_number(cells[row])}. {cure}")
+    # Adding 0 copies, and makes −0 into 0. A blank column takes no memory.
+    return values + 0.0 if given.any() else np.broadcast_to(np.nan, len(values)), given
+
+
+def no_number(text: str) -> str:
+    return f"{quoted(text)} is not a number" if text else "the cell is blank"
 
 
 def read_choices(sheet: Sheet, column: Column, faults: Faults) -> np.ndarray:

@@ -27,11 +27,13 @@ def doubts(sources: Columns, markets: Columns, routes: Columns) -> Iterator[str]
         row, more = rows.argmax(), rows.sum() - 1
         source, market = sources["name"][routes["source"][row]], markets["name"][routes["market"][row]]
         others = f" (like {more:,} more)" if more else ""
-        return f"The route from {quoted(source)} to {quoted(market)}{others} has a {column} of {spell(routes[column][row])}"
+        route = f"The route from {quoted(source)} to {quoted(market)}{others}"
+        return f"{route} has a {column} of {spell(routes[column][row])}"
 
     if (steep := routes["tariff_rate"] >= 1).any():
         rate = routes["tariff_rate"][steep.argmax()]
-        yield f"{first(steep, 'tariff_rate')}, which is {100 * rate:g}%. For {rate:g}%, write {rate:g}% or {rate / 100:g}."
+        cure = f"For {rate:g}%, write {rate:g}% or {rate / 100:g}."
+        yield f"{first(steep, 'tariff_rate')}, which is {100 * rate:g}%. {cure}"
     if (paid := routes["cost"] < 0).any():
         yield f"{first(paid, 'cost')}, so traders are paid to use it. Check the sign."
 
@@ -41,5 +43,5 @@ def _near_twins(side: str, names: np.ndarray) -> Iterator[str]:
     for name in names:
         twin = first.setdefault("".join(name.casefold().split()), name)
         if twin != name:
-            yield f"The {side}s {quoted(twin)} and {quoted(name)} differ only in case or spacing, and count as two."
+            yield f"The {side}s {quoted(twin)} and {quoted(name)} are spelt almost alike, but count as two."
             return

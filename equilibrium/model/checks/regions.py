@@ -9,6 +9,7 @@ import numpy as np
 from equilibrium.model.checks.columns import (
     Columns,
     lost_formula,
+    no_number,
     own_columns,
     read_choices,
     read_numbers,
@@ -17,16 +18,11 @@ from equilibrium.model.checks.columns import (
 from equilibrium.model.errors import InputError
 from equilibrium.model.schema import CALIBRATION, LINE, MAX_REGIONS, Table
 from equilibrium.model.tables.faults import Faults, listing, quoted
-from equilibrium.model.tables.layout import find_table
+from equilibrium.model.tables.layout import TOTAL, find_table
 from equilibrium.model.tables.numbers import Numbers
 from equilibrium.model.tables.sheet import Sheet
 from solvers.arrays import Mask
 
-TOTAL = re.compile(
-    r"(grand |sub-? ?)?totals?( \(?(all|of|supply|demand|sources|markets|regions)\b.*)?:?"
-    r"|(sum|summe|gesamt|insgesamt|totale|totaal|итого|合计|总计|小计):?",
-    re.IGNORECASE,
-)
 _MAYBE_TOTAL = re.compile(r"|world|all( \w+)?|overall|.*\btotal\b.*", re.IGNORECASE)
 _FORMS = "Give either intercept and slope, or base_price, base_quantity and elasticity."
 
@@ -90,8 +86,8 @@ def _totals_rows(
     faults.each(
         totals,
         lambda row: (
-            f"{sheet.place(row, 'name')}: {quoted(names[row]) if names[row] else 'the row with no name'} looks "
-            f"like a totals row, not a {table.noun}. Delete the row, or rename it if it is a real {table.noun}."
+            f"{sheet.place(row, 'name')}: {quoted(names[row] or '(no name)')} looks like a totals row, "
+            f"not a {table.noun}. Delete the row, or rename it if it is a real {table.noun}."
         ),
     )
     return totals
@@ -137,14 +133,14 @@ def _check_curves(sheet: Sheet, columns: Columns, given: dict[str, Mask], real: 
             faults.each(
                 chosen & ~given[name],
                 lambda row, name=name, form=form: (  # type: ignore[misc]
-                    f"{sheet.place(row, name)}: the cell is blank, but {who(row)} has {figures(row, form)}. "
-                    f"Fill in all of {listing(form)}."
+                    f"{sheet.place(row, name)}: {no_number(sheet[name][row])}, but {who(row)} has "
+                    f"{figures(row, form)}. Fill in all of {listing(form)}."
                 ),
             )
     faults.each(
         line & ~point & (columns["curve"] != "") & (columns["curve"] != "linear"),
         lambda row: (
-            f"{sheet.place(row, 'curve')}: {quoted(columns['curve'][row])} conflicts with intercept and slope, "
-            f"which give a straight line. Clear the cell, or give {listing(CALIBRATION)} instead."
+            f"{sheet.place(row, 'curve')}: {quoted(columns['curve'][row])} conflicts with intercept and "
+            f"slope, which give a straight line. Clear the cell, or give {listing(CALIBRATION)} instead."
         ),
     )

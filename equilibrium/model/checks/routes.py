@@ -1,18 +1,18 @@
-"""The routes table, as a list or as a matrix of costs with sources down and markets across."""
+"""The routes table, and the names that it uses."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from math import inf
 
 import numpy as np
 import pandas as pd
 
 from equilibrium.model.checks.columns import Columns, lost_formula, own_columns, read_numbers, require_columns
-from equilibrium.model.checks.regions import TOTAL
+from equilibrium.model.checks.cost_matrix import CostMatrix, find_matrix
 from equilibrium.model.errors import InputError
 from equilibrium.model.schema import MAX_ROUTES, ROUTES
-from equilibrium.model.tables.cells import Cells
 from equilibrium.model.tables.faults import Faults, listing, quoted
-from equilibrium.model.tables.layout import below_header, find_table, top_rows
+from equilibrium.model.tables.layout import TOTAL, find_table
 from equilibrium.model.tables.numbers import Numbers
 from equilibrium.model.tables.sheet import Sheet, key
 from solvers.arrays import Indices
@@ -21,30 +21,13 @@ from solvers.names import nearest
 _AS_MATRIX = ", or lay the costs out as a matrix with the sources' names down and the markets' names across"
 
 
-@dataclass(frozen=True, eq=False)
-class CostMatrix(Sheet):
-    """A matrix unrolled into a list of routes, whose faults still name the matrix's own cells."""
-
-    def place(self, row: int, column: str = "") -> str:
-        if column == "market":
-            return f"{self.label}, header"
-        return super().place(row, "" if column == "source" else self["market"][row])
-
-
 def find_routes(sheet: Sheet, sources: Collection[str], markets: Collection[str], faults: Faults) -> Sheet:
-    rows = {-1: list(sheet.names)} if sheet.header is not None else top_rows(sheet)
-    known = set(map(key, ROUTES.names))
-    if all(len(known.intersection(map(key, cells))) < 2 for cells in rows.values()):
-        for across in (markets, sources):
-            best = max(rows, key=lambda row: _matches(rows[row], across))
-            if 2 * _matches(rows[best], across) > sum(map(bool, rows[best][1:])) - (best == min(rows)):
-                return _unroll(
-                    sheet if best < 0 else below_header(sheet, best, faults), sources, markets, faults
-                )
-    sheet = find_table(sheet, ROUTES.names, faults)
-    require_columns(sheet, ROUTES, _AS_MATRIX)
-    check_size(sheet.label, len(sheet))
-    return sheet
+    routes: Sheet | None = find_matrix(sheet, sources, markets, faults)
+    if routes is None:
+        routes = find_table(sheet, ROUTES.names, faults)
+        require_columns(routes, ROUTES, _AS_MATRIX)
+    check_size(routes.label, len(routes))
+    return routes
 
 
 def check_size(label: str, routes: int) -> None:
@@ -55,33 +38,8 @@ def check_size(label: str, routes: int) -> None:
         )
 
 
-def _matches(cells: Sequence[str], names: Collection[str]) -> int:
-    return sum(cell in names for cell in cells[1:] if cell)
-
-
-def _unroll(sheet: Sheet, sources: Collection[str], markets: Collection[str], faults: Faults) -> Sheet:
-    """One route for each filled cell."""
-    corner, *across = sheet.names
-    down = set(sheet.columns[0].texts()) - {""}
-    says_markets = key(corner) in ("market", "markets", "to", "destination")
-    if says_markets or (down.isdisjoint(sources) and not any(name in markets for name in across)):
-        raise InputError(
-            f"{sheet.label} seems to have markets down and sources across. Transpose it: a matrix of costs "
-            "has a row for each source and a column for each market."
-        )
-    costs = Cells.joined(sheet.columns[1:])
-    row, column = np.nonzero(costs.filled().reshape(len(across), len(sheet)).T)
-    check_size(sheet.label, len(row))
-    columns = (
-        sheet.columns[0].take(row),
-        Cells.of_values(across).take(column),
-        costs.take(column * len(sheet) + row),
-    )
-    return CostMatrix(sheet.label, columns, sheet.rows[row], ("source", "market", "cost"), sheet.delimiter)
-
-
 def check_routes(
-    sheet: Sheet, numbers: Numbers, sources: Sequence[str], markets: Sequence[str], faults: Faults
+    sheet: Sheet, numbers: Numbers, sources: Collection[str], markets: Collection[str], faults: Faults
 ) -> Columns:
     """The clean table, in which `source` and `market` are positions."""
     source = _positions(sheet, "source", sources, markets, faults)
@@ -89,8 +47,8 @@ def check_routes(
     _check_duplicates(sheet, source, market, faults)
     columns: Columns = {"source": source, "market": market}
     for column in ROUTES.columns[2:]:
-        if isinstance(sheet, CostMatrix):  # Here NA is a closed route, as a blank is.
-            column = replace(column, required=False)
+        if isinstance(sheet, CostMatrix):  # Here NA and inf close a route, as a blank does.
+            column = replace(column, required=False, default=inf)
         columns[column.name], _ = read_numbers(numbers, column, faults)
     if isinstance(sheet, CostMatrix):
         return {name: values[~np.isnan(columns["cost"])] for name, values in columns.items()}
@@ -98,13 +56,13 @@ def check_routes(
 
 
 def _positions(
-    sheet: Sheet, side: str, names: Sequence[str], opposite: Sequence[str], faults: Faults
+    sheet: Sheet, side: str, names: Collection[str], opposite: Collection[str], faults: Faults
 ) -> Indices:
-    """Where each route's end stands in its own table, or −1. A wrong name is one fault, however often used."""
+    """Where each route's end stands in its own table, or −1. Each wrong name is one fault."""
     texts, codes = sheet[side].distinct()
     position = {name: at for at, name in enumerate(names) if name}
     positions = np.array([position.get(text, -1) for text in texts], np.intp)[codes]
-    if (positions >= 0).all():
+    if (positions >= 0).all() or not position:  # A table with no names has had its faults already.
         return positions
 
     def describe(row: int) -> str:
@@ -116,7 +74,7 @@ def _positions(
     return positions
 
 
-def _unknown(name: str, side: str, names: Sequence[str], opposite: Sequence[str]) -> str:
+def _unknown(name: str, side: str, names: Sequence[str], opposite: Collection[str]) -> str:
     if not name:
         return f"the cell is blank. Name the {side} on every row, or delete the row."
     if TOTAL.fullmatch(name):
@@ -125,24 +83,24 @@ def _unknown(name: str, side: str, names: Sequence[str], opposite: Sequence[str]
         return lost_formula(name)
     padded = [known for known in names if known.lstrip("0") == name.lstrip("0")]
     guess = padded[0] if padded else nearest(name[:200], names[:20_000])
+    add = f"add it to the {side}s table"
     if name in opposite and not (guess and key(guess) == key(name)):
-        return f"{quoted(name)} is not a {side}. Check that source and market are not swapped, or add it to {side}s."
-    advice = (
-        f"Did you mean {quoted(guess)}? If not, add"
-        if guess
-        else f"Use one of {listing(map(quoted, names))}, or add"
-    )
-    return f"there is no {side} {quoted(name)}. {advice} it to the {side}s table."
+        return f"{quoted(name)} is not a {side}. Check that source and market are not swapped, or {add}."
+    if guess:
+        return f"there is no {side} {quoted(name)}. Did you mean {quoted(guess)}? If not, {add}."
+    return f"there is no {side} {quoted(name)}. Use one of {listing(map(quoted, names))}, or {add}."
 
 
 def _check_duplicates(sheet: Sheet, source: Indices, market: Indices, faults: Faults) -> None:
     pairs = source.astype(np.int64) * (market.max(initial=0) + 2) + market
     if np.diff(np.sort(pairs)).all():
         return
-    faults.each(
-        pd.Index(pairs).duplicated() & (source >= 0) & (market >= 0),
-        lambda row: (
-            f"{sheet.place(row)}: the route from {quoted(sheet['source'][row])} to {quoted(sheet['market'][row])} "
-            f"is a duplicate of the one in row {sheet.rows[np.argmax(pairs == pairs[row])]}. Keep one of them."
-        ),
-    )
+
+    def describe(row: int) -> str:
+        start, end = (quoted(sheet[side][row]) for side in ("source", "market"))
+        return (
+            f"{sheet.place(row)}: the route from {start} to {end} is a duplicate of the one in row "
+            f"{sheet.rows[np.argmax(pairs == pairs[row])]}. Keep one of them."
+        )
+
+    faults.each(pd.Index(pairs).duplicated() & (source >= 0) & (market >= 0), describe)

@@ -64,8 +64,9 @@ def check_scenario(sheets: Mapping[str, Sheet], decimal: Mark | None, faults: Fa
         routes = routes_by_distance(sources, markets, about)
     if not (by_distance or faults or ("routes" in tables and len(routes["cost"]))):
         faults.add(
-            "The scenario has no routes. List them in a table called routes, with the columns source, market "
-            "and cost; or give every region lat and lon, and put freight_fixed and freight_per_km in the about table."
+            "The scenario has no routes. List them in a table called routes, with the columns source, "
+            "market and cost; or give every region lat and lon, and put freight_fixed and freight_per_km "
+            "in the about table."
         )
     faults.stop()
     return Checked(

@@ -80,7 +80,7 @@ class Cells:
         return Cells(length, numbers, self.text[rows] if isinstance(rows, slice) else self.text.take(rows))
 
     def typed_numbers(self) -> Array:
-        return np.full(self.length, nan) if self.numbers is None else self.numbers
+        return np.broadcast_to(nan, self.length) if self.numbers is None else self.numbers
 
     def filled(self) -> Mask:
         filled = np.zeros(self.length, bool) if self.numbers is None else ~np.isnan(self.numbers)

@@ -51,8 +51,8 @@ class Faults:
     def stop(self) -> None:
         """Raise all that was found, if anything was."""
         if self.found:
-            rest = f"There {'is 1 more fault' if self._unlisted == 1 else f'are {self._unlisted:,} more faults'}."
-            raise InputError(*self.found, *([rest] if self._unlisted else []))
+            rest = "is 1 more fault" if self._unlisted == 1 else f"are {self._unlisted:,} more faults"
+            raise InputError(*self.found, *([f"There {rest}."] if self._unlisted else []))
 
 
 def quoted(text: str, longest: int = 60) -> str:

@@ -12,6 +12,11 @@ from equilibrium.model.tables.faults import Faults, quoted
 from equilibrium.model.tables.sheet import Sheet, key, letters
 
 TOP = 50  # A header is looked for among this many filled rows.
+TOTAL = re.compile(
+    r"(grand |sub-? ?)?totals?( \(?(all|of|supply|demand|sources|markets|regions)\b.*)?:?"
+    r"|(sum|summe|gesamt|insgesamt|totale|totaal|итого|合计|总计|小计):?",
+    re.IGNORECASE,
+)
 _NOTE = re.compile(
     r"#\s|\*+\s|(data )?(sources?|notes?|quelle|fuente|注|(数据|资料)?来源)\s*[:：]", re.IGNORECASE
 )
@@ -96,8 +101,8 @@ def _without_split_rows(body: Sheet, width: int, faults: Faults) -> Sheet:
     faults.each(
         spilt,
         lambda row: (
-            f"{body.place(row)}: {quoted(body.delimiter.join(body.row(row)))} has more cells than the header. "
-            f"Put quotes around a name or number that contains {body.delimiter!r}, or give the column a header."
+            f"{body.place(row)}: {quoted(body.delimiter.join(body.row(row)))} has more cells than the "
+            f"header. Put quotes around any cell that contains {body.delimiter!r}, or give the column a name."
         ),
     )
     return body.where(~spilt)

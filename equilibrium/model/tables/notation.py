@@ -20,6 +20,7 @@ _REWRITES = (
     (rf"^([+-]?){_CURRENCY} ?(.)", r"\1\2"),
     (rf"(\d) ?{_CURRENCY}$", r"\1"),
     (r"^\(([\d.,' ]+)\)$", r"-\1"),  # An accountant's minus.
+    (r"^([\d.,' ]+)-$", r"-\1"),  # SAP's.
     (r"(\d)['’](\d)", r"\1 \2"),
     (r"^([^eE]*[\d.,]) ?%$", r"\1e-2"),  # As an exponent, 7.3% is exactly the float 0.073.
     ("∞", "inf"),
@@ -39,7 +40,7 @@ class Written:
 
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
-        self.text = cells.text
+        self.text: pa.Array = cells.text
         if cells.numbers is not None:
             self.text = pc.if_else(np.isnan(cells.numbers), cells.text, None)
 

@@ -18,6 +18,7 @@ from equilibrium.model.tables.notation import MARKS, Mark, Written, other
 from solvers.arrays import Array, Mask
 
 NO_STORED_VALUE = "\N{OBJECT REPLACEMENT CHARACTER}"  # The workbook reader puts it before such a formula.
+SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
 _MARK_NAMES: dict[Mark, str] = {".": "point", ",": "comma"}
 
 
@@ -135,7 +136,7 @@ def not_a_number(text: str) -> str:
         )
     if text.startswith("="):
         return f"{quoted(text)} is a formula kept as text. Write its value instead."
-    if re.fullmatch(r"#[A-Z/0]+[!?]?", text):
+    if SPREADSHEET_ERROR.fullmatch(text):
         return f"{quoted(text)} is a spreadsheet's error. Mend the formula, or type the value itself."
     if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?[-./ ]+[A-Za-z]{3}", text):
         return f"{quoted(text)} is a date, not a number. Format the cell as a number and type it again."
