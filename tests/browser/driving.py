@@ -24,7 +24,8 @@ QUIET = [
 _SETTLED = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
     const busy = '[data-stale="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]';
-    const still = app?.dataset.testScriptState === 'notRunning' && document.querySelector('.masthead')
+    const still = app?.dataset.testScriptState === 'notRunning'
+        && document.querySelector('.masthead, [data-testid="stException"]')
         && ![...document.querySelectorAll(busy)].some(element => element.checkVisibility())
         && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
             .every(chart => !chart.checkVisibility() || chart.querySelector('.main-svg'));
@@ -54,6 +55,7 @@ def serving(folder, command=("equilibrium", "app", "--port")):
     """Run `python -m COMMAND PORT` in `folder` until the block ends."""
     port, log = free_port(), folder / "server.log"
     settings = {"STREAMLIT_SERVER_HEADLESS": "true", "PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": "1"}
+    settings["STREAMLIT_LOGGER_ENABLE_RICH"] = "false"  # Plain tracebacks, which the tests look for.
     with log.open("wb") as output:
         process = subprocess.Popen(
             [sys.executable, "-m", *command, str(port)],
@@ -134,3 +136,31 @@ def download(page, button):
     with page.expect_download() as waiting:
         (page.get_by_role("button", name=button).first if isinstance(button, str) else button).click()
     return waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
+
+
+def slide(page, label, steps):
+    """Move a slider with the arrow keys."""
+    thumb = page.get_by_role("slider", name=label)
+    for _ in range(abs(steps)):
+        thumb.press("ArrowRight" if steps > 0 else "ArrowLeft")
+    settle(page)
+
+
+def type_in_grid(page, row, column, text):
+    """Type into a cell of the open editor, counting from 0. The grid is a canvas, so keys find the cell."""
+    canvas = page.get_by_test_id("stDataFrame").locator("canvas").first
+    canvas.scroll_into_view_if_needed()
+    corner = canvas.bounding_box()
+    page.mouse.click(corner["x"] + 60, corner["y"] + 48)
+    for at, key in [((0, 0), "Control+Home"), *(((r + 1, 0), "ArrowDown") for r in range(row)),
+                    *(((row, c + 1), "ArrowRight") for c in range(column))]:  # fmt: skip
+        canvas.locator("[aria-selected=true]").first.wait_for(state="attached")
+        page.keyboard.press(key)
+        canvas.locator(f'[id$="-{at[0]}"][aria-selected=true]').wait_for(state="attached")
+        page.wait_for_timeout(100)
+    page.keyboard.press("Enter")
+    box = page.locator(".gdg-input")
+    box.fill(str(text))
+    box.press("Enter")
+    box.wait_for(state="detached")
+    settle(page)

@@ -1,5 +1,6 @@
 """A scenario with a user's changes on top, whether or not they make sense yet."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.dashboard.editing.edits import Edits
+from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.schema import MAX_REGIONS, TABLES
 from solvers.arrays import Indices
@@ -16,6 +18,7 @@ from solvers.arrays import Indices
 BOUNDS = {"sources": ("max_supply", "max_tax"), "markets": ("min_demand", "max_subsidy")}
 MOST_PERCENT = 200
 _SPAN = 2 * MAX_REGIONS
+_PLACE = re.compile(r"^(sources|markets|routes), row (\d+(?:,\d{3})*)")
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,16 @@ class Draft:
     @cached_property
     def scenario(self) -> Scenario:
         """Raises InputError while an entry is invalid."""
-        return self.base.replace(**self.tables()) if self.changed else self.base
+        try:
+            return self.base.replace(**self.tables()) if self.changed else self.base
+        except InputError as error:
+            raise InputError(*(_PLACE.sub(self._named, fault) for fault in error.faults)) from None
+
+    def _named(self, place: re.Match[str]) -> str:
+        """An editor shows no row numbers, so say whose row it is."""
+        row = self.in_force(place[1]).iloc[int(place[2].replace(",", "")) - 1]
+        names = row.reindex(["source", "market"] if place[1] == "routes" else ["name"]).dropna()
+        return f"{place[0]} ({' to '.join(names)})" if len(names) else place[0]
 
     def _unedited_routes(self) -> pd.DataFrame:
         """The routes of the regions as they now are: a route follows its ends when they are renamed or go."""

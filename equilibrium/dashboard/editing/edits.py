@@ -26,7 +26,7 @@ class Edits:
         return sorted((row for row in self.cells if row < 0), reverse=True)
 
     def typing(self, typed: Mapping[int, Cells]) -> "Edits":
-        merged = {row: {**self.cells.get(row, {}), **cells} for row, cells in typed.items()}
+        merged = {row: {**self.cells.get(row, {}), **_tidied(cells)} for row, cells in typed.items()}
         return replace(self, cells={**self.cells, **merged})
 
     def adding(self, rows: Iterable[Cells]) -> "Edits":
@@ -52,3 +52,7 @@ class Edits:
                 typed = [self.cells[row][column] for row in rows]
                 edited.loc[rows, column] = pd.Series(typed, rows, edited[column].dtype)
         return edited
+
+
+def _tidied(cells: Cells) -> Cells:
+    return {column: cell.strip() or None if isinstance(cell, str) else cell for column, cell in cells.items()}

@@ -29,7 +29,7 @@ from equilibrium.dashboard.editing.workspace import (
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import LARGEST, MAX_REGIONS, TABLES
+from equilibrium.model.schema import LARGEST, MAX_REGIONS
 from equilibrium.policy.solve import METHOD_NAMES
 from solvers.names import unknown
 
@@ -124,7 +124,7 @@ def _write_edits(base: Scenario, table: str, edits: Edits) -> list[Any]:
 
 def _read_edits(base: Scenario, table: str, rows: list[Any]) -> Edits:
     sides = {"sources": base.source_names, "markets": base.market_names}
-    columns = TABLES[table].names
+    kinds = getattr(base, table).dtypes
 
     def label(table: str, key: Any) -> int:
         if isinstance(key, int) and -MAX_REGIONS < key < 0:
@@ -139,7 +139,7 @@ def _read_edits(base: Scenario, table: str, rows: list[Any]) -> Edits:
         return sides[table].index(key)
 
     def cell(column: str, value: Any) -> Cell:
-        kind = str if column not in columns or TABLES[table][column].kind == "text" else float
+        kind = float if kinds[column].kind == "f" else str
         return None if value is None else kind(value)
 
     edits = Edits()

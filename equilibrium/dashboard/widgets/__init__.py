@@ -20,7 +20,7 @@ from equilibrium.dashboard.widgets.text import (
 from equilibrium.dashboard.widgets.upload import Upload, upload, uploads
 
 __all__ = [
-    "Upload", "caption", "converging", "download", "heading", "message", "paragraph", "plain", "progress_bar",
-    "show_blocks", "show_cards", "show_chart", "show_faults", "show_table", "showing_faults", "upload",
-    "uploads",
+    "Upload", "caption", "converging", "download", "heading", "message", "paragraph",
+    "plain", "progress_bar", "show_blocks", "show_cards", "show_chart", "show_faults", "show_table",
+    "showing_faults", "upload", "uploads",
 ]  # fmt: skip

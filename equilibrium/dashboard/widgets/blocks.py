@@ -10,11 +10,13 @@ import streamlit as st
 from equilibrium.dashboard.widgets.text import caption, heading, message, paragraph, plain
 from equilibrium.reports import numbers
 from equilibrium.reports.blocks import Block, Card, Cards, Chart, Headline, Table, Text
-from equilibrium.reports.charts.base import CONFIG
+from equilibrium.reports.charts.base import CONFIG, Sealed
+from equilibrium.reports.labels import split_unit, with_unit
 
 # A short table is written out, with headings that wrap. A longer one scrolls and sorts.
 SHORT_TABLE = 15
 MOST_ROWS = 20_000
+PHONE_WIDTH = 360
 
 
 def show_blocks(blocks: Iterable[Block], key: str = "") -> None:
@@ -23,7 +25,8 @@ def show_blocks(blocks: Iterable[Block], key: str = "") -> None:
         run = list(group)
         while run:
             row, run = (run[:2], run[2:]) if halves else (run[:1], run[1:])
-            for place, block in zip(st.columns(len(row), gap="medium"), row, strict=True):
+            places = st.columns(2, gap="medium") if len(row) == 2 else [st.container()]
+            for place, block in zip(places, row, strict=True):
                 with place:
                     _show_block(block, key)
 
@@ -32,7 +35,10 @@ def show_chart(chart: Chart, key: str = "") -> None:
     """A chart with its title, note and data. `key` tells apart two that have one title."""
     with st.container(gap="xsmall"):
         _title(chart, f"chart.{key}")
-        st.plotly_chart(chart.figure, key=f"chart.{key}.{chart.title}", config=CONFIG, alt=chart.title)
+        name = f"chart.{key}.{chart.title}"
+        # The style sheet finds a wide chart by its container's key, and lets it scroll on a narrow screen.
+        with st.container(key=f"wide-{name}" if chart.min_width > PHONE_WIDTH else None):
+            st.plotly_chart(Sealed(chart.spec), key=name, config=CONFIG, alt=chart.title)
         caption(chart.note)
 
 
@@ -51,13 +57,7 @@ def show_table(table: Table, key: str = "") -> None:
 
 def show_cards(cards: Sequence[Card]) -> None:
     """Key figures in a grid that wraps, where `st.metric` would cut them short."""
-    boxes = (
-        f'<div class="card"><div class="label">{escape(card.label)}</div>'
-        f'<div class="value">{escape(card.value)} <span class="unit">{escape(card.unit)}</span></div>'
-        f'<div class="detail">{escape(card.detail)}</div></div>'
-        for card in cards
-    )
-    st.html(f'<div class="cards">{"".join(boxes)}</div>')
+    st.html(f'<div class="cards">{"".join(map(_card, cards))}</div>')
 
 
 def download(label: str, make: Callable[[], bytes], file_name: str, key: str, **button: Any) -> None:
@@ -80,6 +80,18 @@ def _show_block(block: Block, key: str) -> None:
             show_table(block, key)
 
 
+def _card(card: Card) -> str:
+    value, unit = card.value, card.unit
+    for _, word in numbers.SCALES:  # In small type, "million" leaves room for six cards to a row.
+        if value.endswith(word):
+            value, unit = value.removesuffix(word), f"{word} {unit}".strip()
+    return (
+        f'<div class="card"><div class="label">{escape(card.label)}</div>'
+        f'<div class="value">{escape(value)} <span class="unit">{escape(unit)}</span></div>'
+        f'<div class="detail">{escape(card.detail)}</div></div>'
+    )
+
+
 def _title(table: Table, key: str) -> None:
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         heading(table.title, level=4)
@@ -99,22 +111,23 @@ def _written_out(table: Table) -> str:
 
 
 def _scrolling(table: Table) -> None:
-    shown = table.data.iloc[:MOST_ROWS]
-    formats = {
-        name: st.column_config.NumberColumn(format=_format(values, table.styles.get(name, "")))
-        for (name, values), numeric in zip(shown.items(), table.numeric, strict=True)
-        if numeric
-    }
-    st.dataframe(shown, hide_index=True, column_config=formats, placeholder=numbers.MISSING, alt=table.title)
+    """Figures stay numbers, so that they sort. A scale such as "million" goes into the heading."""
+    shown = table.data.iloc[:MOST_ROWS].copy()
+    columns = {}
+    for name, numeric, notation in zip(shown.columns, table.numeric, table.notations(MOST_ROWS), strict=True):
+        if not numeric:
+            continue
+        title, form = name, ".4g"
+        if notation:
+            shown[name] = shown[name] / notation.size
+            form = f",.{notation.places}f"
+            if notation.word == "%":
+                form += "%%"
+            elif notation.word:
+                words, unit = split_unit(name)
+                title = with_unit(words, f"{notation.word} {unit}".strip())
+        sign = "+" if table.styles.get(name, "").endswith("change") else ""
+        columns[name] = st.column_config.NumberColumn(title, format=f"%{sign}{form}")
+    st.dataframe(shown, hide_index=True, column_config=columns, placeholder=numbers.MISSING, alt=table.title)
     if len(shown) < len(table.data):
         caption(f"These are the first {len(shown):,} of {len(table.data):,} rows. The CSV file has them all.")
-
-
-def _format(values: Any, style: str) -> str:
-    if style.startswith("share"):
-        return "percent"
-    figures = values.to_numpy(dtype=float, na_value=float("nan"))
-    sign = "+" if style.endswith("change") else ""
-    if style.startswith("mixed") or numbers.scale(figures) is None:
-        return f"%{sign}.4g"
-    return "compact" if numbers.scale(figures) != (1.0, "") else f"%{sign},.{numbers.decimals(figures)}f"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from html import escape
 from typing import Literal
 
 import streamlit as st
@@ -11,10 +12,11 @@ from equilibrium.model.errors import InputError
 
 Tone = Literal["good", "info", "warning", "bad"]
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# No more is escaped than must be, since a screen reader is given a widget's label with its backslashes.
+_MARKUP = re.compile(r"[\\`*_\[\]<>&$~|:#]|^[-+=]|(?<=\d)[.)](?= |$)")
 # Emoji codes, arrows, dashes and bare addresses are rewritten after escapes are read. A word joiner, which
 # has no width, breaks them up.
-_REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)(?=\.)|(?<=\w)@|[<>~](?==)|<(?=-)|-(?=[->])", re.I)
+_REWRITTEN = re.compile(r":(?=[\w+-]+[:/]|//)|(?<=www)(?=\.)|(?<=\w)@|[<>~](?==)|<(?=-)|-(?=[->])", re.I)
 _WORD_JOINER = "\u2060"
 
 
@@ -24,11 +26,11 @@ def plain(text: object) -> str:
     The options of a select box and the cells of a table are never Markdown, and need none of this.
     """
     line = _REWRITTEN.sub(rf"\g<0>{_WORD_JOINER}", " ".join(str(text).split()))
-    return _PUNCTUATION.sub(r"\\\g<0>", line)
+    return _MARKUP.sub(r"\\\g<0>", line)
 
 
 def heading(text: str, level: int = 3) -> None:
-    st.markdown(f"{'#' * level} {plain(text)}", anchors=False)
+    st.html(f'<h{level} class="heading">{escape(text)}</h{level}>')
 
 
 def paragraph(*texts: str) -> None:

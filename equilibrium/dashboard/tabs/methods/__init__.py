@@ -36,8 +36,8 @@ LARGE = 20_000
 
 def show() -> None:
     paragraph(
-        "A government sees only F(u): by how much each target is met under the policy u. One call of F is one "
-        "real change of policy, so the best method is the one that needs the fewest."
+        "A government sees only F(u): by how much each target is met under the policy u. One call of F is "
+        "one real change of policy, so the best method is the one that needs the fewest."
     )
     current.show_banner()
     scenario = _track()
@@ -59,8 +59,8 @@ def _track() -> Scenario | None:
         flat = [name for name, flat in zip(names, scenario.economy.curves.flat, strict=True) if flat]
         message(
             "info",
-            f"The curve is flat in {listing(flat)}, so one policy can lead to many quantities and F has no one "
-            "value. Only the direct method applies. Give those curves a slope to race the others.",
+            f"The curve is flat in {listing(flat)}, so one policy can lead to many quantities and F has no "
+            "one value. Only the direct method applies. Give those curves a slope to race the others.",
         )
         wanted = st.toggle(
             "Race on the lecture's market instead", key="methods.lecture", persist_state="session"
@@ -136,7 +136,7 @@ def _show_standings(scenario: Scenario, laps: Mapping[str, Lap]) -> None:
     if unsure and scenario.economy.routes.tariff_rate.any():
         message(
             "warning",
-            f"With percentage tariffs F is not a gradient, so convergence is not assured for {listing(unsure)}.",
+            f"With tariff rates F is not a gradient, so convergence is not assured for {listing(unsure)}.",
         )
     measure = st.radio(
         "Residual", list(MEASURES), format_func=MEASURES.__getitem__, horizontal=True,

@@ -20,8 +20,8 @@ ACCURACIES: dict[Measure, tuple[float, ...]] = {
     "absolute": (1.0, 0.1, 0.01, 0.001),
     "relative": (1e-2, 1e-3, 1e-4, 1e-6),
 }
-# The traders' equilibrium is itself found to about this share, so no method can see finer.
-FINEST = 1e-9
+# Below this share of a target, a method would be chasing rounding error in the traders' equilibrium.
+FINEST = 1e-11
 
 
 class Cost(NamedTuple):

@@ -11,7 +11,7 @@ from equilibrium.policy.search import BLACK_BOX_METHODS
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import Spec, axis, spec
-from equilibrium.reports.numbers import MISSING, count, number, percent
+from equilibrium.reports.numbers import count, number, percent
 from solvers.result import Status
 
 MEASURES: dict[Measure, str] = {
@@ -49,7 +49,7 @@ def lecture_table(laps: Mapping[str, Lap], measure: Measure) -> Table:
             row |= zip((f"Iterations to {level}", f"Calls to {level}"), costs, strict=True)
         ending = _ENDINGS.get(lap.found.status, "Failed")
         rows.append(row | {"End": f"{ending} after {count(lap.found.oracle_calls, 'call')}"})
-    note = f"Counted at the first call within each accuracy. {MISSING} means that none was."
+    note = "Counted at the first call within each accuracy; a dash means that none was."
     if measure == "absolute":
         note += " This residual is in the scenario's own units, and takes account of any ceilings."
     return Table("Iterations and calls at four accuracies", pd.DataFrame(rows), note)

@@ -21,7 +21,8 @@ def show() -> None:
     with left:
         refusal = show_chooser(workspace)
         if not workspace.awaits_upload:
-            show_controls(workspace)
+            with st.container(key="policy-controls"):
+                show_controls(workspace)
     current.keep_link()
     with right:
         with st.container():
@@ -36,7 +37,7 @@ def show() -> None:
 
 
 def _show_work(workspace: Workspace) -> None:
-    # Each part has a place of its own. One that moved would be built anew, and an editor would lose its cursor.
+    # Each part has a place of its own. An editor that moved would be built anew, and lose its cursor.
     top, summary, editors, details = (st.container() for _ in range(4))
     scenario = workspace.scenario
     with top:
@@ -47,7 +48,7 @@ def _show_work(workspace: Workspace) -> None:
     with summary:
         solution = _solved()
         if solution:
-            show_summary(solution)
+            show_summary(solution, out_of_date=workspace.fault is not None)
     with title_row:
         show_exports(workspace, solution)
     with editors:

@@ -15,7 +15,7 @@ def open_tab(labels: list[str], key: str) -> tuple[str, Any]:
     """Draw tabs that remember which was open, and return its label and its container."""
     kept = f"{key}.open"
     memory = bound(key, lambda label: st.session_state.update({kept: label}))
-    if key not in st.session_state:
+    if key not in st.session_state:  # A new default makes new tabs, so it changes only while they are away.
         st.session_state[f"{key}.first"] = st.session_state.get(kept)
-    tabs = st.tabs(labels, default=st.session_state[f"{key}.first"], **memory)
+    tabs = st.tabs(labels, default=st.session_state.get(f"{key}.first"), **memory)
     return next((label, tab) for label, tab in zip(labels, tabs, strict=True) if tab.open)

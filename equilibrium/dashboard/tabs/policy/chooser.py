@@ -14,13 +14,13 @@ from equilibrium.dashboard.editing.workspace import (
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.tabs.policy.binding import bound
 from equilibrium.dashboard.widgets import download, heading, paragraph, uploads
+from equilibrium.files.containers import SUFFIXES
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.scenarios import load_uploads
 from equilibrium.files.template import template_bytes
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 
-FILE_TYPES = ("xlsx", "csv", "zip", "json", "tsv", "txt")
 DECIMAL_MARKS = {None: "Work it out", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
 ENCODINGS = {None: "Work it out", "windows-1252": "Western (Windows-1252)", "gbk": "Chinese (GBK)"}
 
@@ -42,7 +42,7 @@ def show_chooser(workspace: Workspace) -> InputError | None:
 def show_upload_help() -> None:
     heading("Your own scenario", level=2)
     paragraph(
-        "Upload one Excel workbook, zip or JSON file, or a CSV file for each table. It stays on this computer."
+        "Upload one Excel workbook, zip or JSON file, or a CSV file for each table. It stays on this machine."
     )
     st.markdown(
         "- **sources**: a row for each region that produces, with its supply curve and any cap.\n"
@@ -71,7 +71,7 @@ def _show_recipe(workspace: Workspace) -> None:
 
 
 def _show_uploader(workspace: Workspace) -> InputError | None:
-    files = uploads("Scenario files", "policy.upload", FILE_TYPES)
+    files = uploads("Scenario files", "policy.upload", SUFFIXES)
     if not workspace.awaits_upload:
         download("Template", template_bytes, "pigou-template.xlsx", "policy.template", type="tertiary")
     if not files:

@@ -15,7 +15,7 @@ from equilibrium.dashboard.widgets import caption, plain, show_faults, showing_f
 from equilibrium.model.schema import TABLES
 from equilibrium.policy.solution import Solution
 from equilibrium.reports.labels import Units, label, with_unit, words_for
-from equilibrium.reports.numbers import count
+from equilibrium.reports.numbers import count, decimals
 
 MOST_ROUTES = 5000
 TABS = {"Supply caps": "sources", "Demand floors": "markets"}
@@ -37,7 +37,7 @@ def show_editors(workspace: Workspace, solution: Solution | None) -> None:
                 else:
                     _show_routes(workspace)
     if fault := workspace.fault:
-        show_faults(fault, "Your edits are kept, but the results are from before this entry:")
+        show_faults(fault, "Your edits are kept, but an entry is invalid:")
 
 
 def _show_targets(workspace: Workspace, table: str, solution: Solution | None) -> None:
@@ -48,13 +48,17 @@ def _show_targets(workspace: Workspace, table: str, solution: Solution | None) -
     results = [f"baseline_{quantity}", quantity, instrument]
     solved = getattr(solution, table).set_axis(typed.index) if solution else pd.DataFrame()
     shown = pd.concat(
-        [typed[["name", target]], in_force[ceiling], in_force[target].rename("in force"),
+        [typed[["name", target]], in_force[target].rename("in force"), in_force[ceiling],
          solved.reindex(typed.index, columns=results).astype(float)],
         axis="columns",
     )  # fmt: skip
     figure = st.column_config.NumberColumn
-    columns = _columns(table, units) | {name: figure(label(name, units), format="%,.6g") for name in results}
-    columns["in force"] = figure(with_unit("After the slider", units.quantity), format="%,.6g")
+    columns = _columns(table, shown, units) | {
+        name: figure(label(name, units), format=f"%,.{decimals(shown[name])}f") for name in results
+    }
+    columns["in force"] = figure(
+        with_unit("After the slider", units.quantity), format=_format(shown["in force"])
+    )
     if getattr(draft.adjustments, "caps" if table == "sources" else "floors") == 100:
         columns["in force"] = None
 
@@ -125,12 +129,12 @@ def _show_rows(
     frame, before = st.session_state["policy.opened"]
 
     def store(state: Mapping[str, Any]) -> None:
-        edits = before.typing(_typed(state, frame.index)).adding(map(_cells, state["added_rows"]))
+        edits = before.typing(_typed(state, frame.index)).adding(state["added_rows"])
         _keep(workspace, table, edits.removing(frame.index[state["deleted_rows"]].tolist()))
 
     st.data_editor(
         frame.reset_index(drop=True), num_rows="dynamic", hide_index=True, placeholder="",
-        column_config=_columns(table, Units.of(workspace.draft.base)) | dict(columns or {}),
+        column_config=_columns(table, frame, Units.of(workspace.draft.base)) | dict(columns or {}),
         alt=table.capitalize(), **bound(key, store),
     )  # fmt: skip
 
@@ -144,18 +148,14 @@ def _key(workspace: Workspace, name: str) -> str:
 
 
 def _typed(state: Mapping[str, Any], rows: pd.Index) -> dict[int, Cells]:
-    return {int(rows[int(position)]): _cells(cells) for position, cells in state["edited_rows"].items()}
+    return {int(rows[int(position)]): cells for position, cells in state["edited_rows"].items()}
 
 
-def _cells(cells: Cells) -> Cells:
-    return {column: None if value == "" else value for column, value in cells.items()}
-
-
-def _columns(table: str, units: Units) -> dict[str, Any]:
+def _columns(table: str, frame: pd.DataFrame, units: Units) -> dict[str, Any]:
     """No limits are set here: the grid would quietly change a figure to fit, where the checks explain."""
     kinds = st.column_config
     columns: dict[str, Any] = {}
-    for column in TABLES[table].columns:
+    for column in (column for column in TABLES[table].columns if column.name in frame):
         title, help = label(column.name, units), plain(f"{column.meaning} If blank: {column.if_blank}.")
         if column.choices:
             columns[column.name] = kinds.SelectboxColumn(title, help=help, options=column.choices)
@@ -163,5 +163,13 @@ def _columns(table: str, units: Units) -> dict[str, Any]:
             columns[column.name] = kinds.TextColumn(title, help=help, pinned=column.name == "name")
         else:
             title = with_unit(title, "0.1 is 10%") if column.kind == "rate" else title
-            columns[column.name] = kinds.NumberColumn(title, help=help, format="%,.6g")
+            columns[column.name] = kinds.NumberColumn(title, help=help, format=_format(frame[column.name]))
     return columns
+
+
+def _format(values: pd.Series) -> str:
+    """Six digits, or every whole digit of a larger figure. A cell shows the rest when it is opened."""
+    sizes = values[np.isfinite(values) & (values != 0)].abs()
+    if sizes.min() >= 1e5:
+        return "%,.0f"
+    return "%,.10g" if sizes.empty or sizes.max() >= 1e5 else "%,.6g"

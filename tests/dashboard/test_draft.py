@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+
+from equilibrium.dashboard.editing.draft import Adjustments, Draft, route_ends, route_label
+from equilibrium.dashboard.editing.edits import Edits
+from equilibrium.dashboard.editing.workspace import RANDOM, UPLOAD, Recipe, Workspace
+from equilibrium.files.scenarios import load
+from tests.dashboard.small import SMALL, edited, pairs
+
+
+def test_an_unchanged_draft_is_its_base():
+    assert Draft(SMALL).scenario is SMALL
+
+
+def test_percentages_scale_given_and_typed_targets_and_leave_blanks():
+    draft = edited(Draft(SMALL, Adjustments(caps=50, floors=120)), markets=Edits({1: {"min_demand": 10}}))
+    assert draft.scenario.targets.max_supply.tolist() == [20, np.inf]
+    assert draft.scenario.targets.min_demand.tolist() == [36, 12]
+    assert draft.table("sources")["max_supply"][0] == 40
+
+
+def test_a_ceiling_for_all_replaces_the_scenarios_but_not_a_typed_one():
+    draft = Draft(SMALL, Adjustments(max_tax=99.0, max_subsidy=0.0))
+    assert draft.scenario.targets.ceilings.tolist() == [99, 99, 0, 0]
+    assert edited(draft, sources=Edits({1: {"max_tax": 3.0}})).scenario.targets.max_tax.tolist() == [99, 3]
+    assert edited(draft, sources=Edits({1: {"max_tax": None}})).scenario.targets.max_tax.tolist() == [99, 99]
+
+
+def test_a_cleared_cell_removes_the_target():
+    assert np.isinf(
+        edited(Draft(SMALL), sources=Edits({0: {"max_supply": None}})).scenario.targets.max_supply[0]
+    )
+
+
+def test_routes_follow_a_renamed_region_and_keep_their_own_edits():
+    north_to_town = int(route_label(np.array(0), np.array(1)))
+    draft = edited(Draft(SMALL), routes=Edits({north_to_town: {"cost": 7.0}}))
+    swapped = edited(draft, sources=Edits({0: {"name": "South"}, 1: {"name": "North"}}))
+    assert pairs(swapped.scenario) == {("South", "City"): 1, ("South", "Town"): 7, ("North", "City"): 3}
+
+
+def test_routes_go_with_a_removed_region():
+    draft = edited(Draft(SMALL), markets=Edits().removing([0]))
+    assert pairs(draft.scenario) == {("North", "Town"): 2}
+
+
+def test_a_region_and_a_route_can_be_added_and_a_blank_row_waits():
+    draft = edited(
+        Draft(SMALL),
+        sources=Edits().adding([{"name": " "}, {"name": "001", "intercept": 5, "slope": 2}]),
+        routes=Edits().adding([{"source": "001", "market": "Town", "cost": 4}]),
+    )
+    assert draft.scenario.source_names == ("North", "South", "001")
+    assert pairs(draft.scenario)["001", "Town"] == 4
+
+
+def test_an_added_row_never_takes_the_label_of_a_removed_one():
+    edits = Edits().adding([{"name": "a"}]).removing([-1]).adding([{"name": "b"}])
+    assert edits.applied_to(SMALL.sources)["name"].tolist() == ["North", "South", "b"]
+
+
+def test_the_users_own_columns_are_kept_and_editable():
+    draft = edited(Draft(SMALL), sources=Edits({1: {"note": "dry"}}))
+    assert draft.scenario.sources["note"].tolist() == ["hills", "dry"]
+
+
+def test_routes_from_coordinates_follow_a_moved_region_and_keep_a_closure():
+    wheat = load("wheat")
+    first, second = list(pairs(wheat))[1:3]
+    closed = edited(Draft(wheat), routes=Edits().removing([int(Draft(wheat).table("routes").index[1])]))
+    moved = edited(closed, sources=Edits({0: {"lat": -80.0}}))
+    assert first not in pairs(moved.scenario)
+    assert pairs(moved.scenario)[second] != pairs(wheat)[second]
+    assert len(pairs(moved.scenario)) == len(pairs(wheat)) - 1
+    assert Draft(wheat, Adjustments(caps=90)).scenario.routes_from_coordinates
+
+
+@pytest.mark.parametrize("ends", [(0, 0), (3, -2), (-1, 499_999), (-7, -7)])
+def test_a_routes_label_gives_its_ends_back(ends):
+    label = int(route_label(*map(np.array, ends)))
+    assert label >= 0
+    assert route_ends(label) == ends
+
+
+def test_an_invalid_entry_is_kept_beside_the_last_valid_scenario():
+    workspace = Workspace(choice=UPLOAD)
+    workspace.take_upload(SMALL)
+    workspace.draft = edited(workspace.draft, sources=Edits({0: {"max_supply": 33.0}}))
+    valid = workspace.scenario
+    workspace.draft = edited(workspace.draft, markets=Edits({0: {"slope": -1.0}}))
+    assert "markets, row 1 (City), column slope" in str(workspace.fault)
+    assert workspace.scenario is valid
+    assert workspace.draft.table("markets")["slope"][0] == -1
+    workspace.draft = edited(workspace.draft, markets=Edits({0: {"slope": 3.0}}))
+    assert workspace.fault is None
+    assert workspace.scenario.targets.max_supply[0] == 33
+
+
+def test_each_choice_keeps_its_own_draft():
+    workspace = Workspace(choice="lecture")
+    workspace.draft = Draft(workspace.draft.base, Adjustments(caps=80))
+    workspace.choice = "maize"
+    assert not workspace.draft.changed
+    workspace.choice = "lecture"
+    assert workspace.scenario.targets.max_supply[0] == 120
+
+
+def test_the_same_upload_keeps_its_changes_and_a_new_one_starts_clean():
+    workspace = Workspace(choice=UPLOAD)
+    workspace.take_upload(SMALL)
+    workspace.draft = Draft(SMALL, Adjustments(caps=50))
+    workspace.take_upload(SMALL)
+    saved = workspace.scenario
+    assert saved.targets.max_supply[0] == 20
+    workspace.take_upload(saved)
+    assert workspace.scenario.targets.max_supply[0] == 20
+
+
+def test_edits_outlast_a_smaller_random_market():
+    workspace = Workspace(choice=RANDOM, recipe=Recipe(4, 3, 0))
+    workspace.draft = edited(workspace.draft, sources=Edits({3: {"max_supply": 1.0}}))
+    workspace.redraw_market(Recipe(2, 3, 0))
+    assert workspace.fault is None
+    assert len(workspace.scenario.source_names) == 2
+    workspace.redraw_market(Recipe(5, 3, 9))
+    assert workspace.scenario.targets.max_supply[3] == 1

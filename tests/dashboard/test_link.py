@@ -1,0 +1,95 @@
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import numpy as np
+import pytest
+
+from equilibrium import InputError
+from equilibrium.dashboard.editing.draft import Adjustments, Draft
+from equilibrium.dashboard.editing.edits import Edits
+from equilibrium.dashboard.editing.link import read_link, write_link
+from equilibrium.dashboard.editing.workspace import RANDOM, UPLOAD, Recipe, Workspace
+from equilibrium.files.examples import EXAMPLES
+from tests.dashboard.small import SMALL, edited, pairs
+
+
+def test_the_saved_sample_opens():
+    link = (Path(__file__).parents[1] / "samples" / "link-1.txt").read_text().strip()
+    workspace = read_link(dict(parse_qsl(urlsplit(link).query)))
+    sources = workspace.draft.scenario.sources.set_index("name")
+    assert workspace.method == "direct"
+    assert sources.loc["Uganda", ["max_supply", "max_tax"]].tolist() == [10_780_000, 15]
+    assert sources.loc["Malawi", "max_tax"] == 40
+    assert (workspace.scenario.targets.max_subsidy == 62.5).all()
+    assert ("Zambia", "Zimbabwe") not in pairs(workspace.scenario)
+    assert pairs(workspace.scenario)["Malawi", "Zimbabwe"] == 9
+
+
+@pytest.mark.parametrize("choice", [*EXAMPLES, RANDOM])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_link_restores_any_work(choice, seed):
+    random = np.random.default_rng(seed)
+    workspace = Workspace(choice, "contraction-d2", Recipe(5, 4, seed))
+    adjustments = Adjustments(int(random.integers(200)), 90, random.uniform(0, 50), 0.0)
+    new = {"name": "=1+1 & 北京?", "intercept": 1.0, "slope": 1.0, "lat": 1.0, "lon": 2.0}
+    draft = edited(
+        Draft(workspace.draft.base, adjustments),
+        sources=Edits({0: {"max_supply": random.uniform(), "name": "**x**"}}).adding([new]),
+        markets=Edits({1: {"min_demand": None}}).removing([2]),
+    )
+    routes = draft.table("routes").index.tolist()
+    workspace.draft = edited(draft, routes=Edits({routes[-1]: {"cost": 1 / 3}}).removing(routes[:1]))
+    restored = read_link(dict(parse_qsl(urlencode(write_link(workspace)))))
+    assert restored.draft.scenario == workspace.draft.scenario
+    assert (restored.choice, restored.method) == (choice, "contraction-d2")
+    assert restored.draft.adjustments == adjustments
+
+
+def test_an_untouched_example_has_a_short_link():
+    assert write_link(Workspace("wheat")) == {"example": "wheat"}
+
+
+def test_edits_to_regions_that_are_gone_stay_out_of_the_link():
+    workspace = Workspace(RANDOM, recipe=Recipe(4, 3, 0))
+    workspace.draft = edited(workspace.draft, sources=Edits({3: {"max_supply": 1.0}}))
+    workspace.redraw_market(Recipe(2, 3, 0))
+    assert read_link(write_link(workspace)).scenario == workspace.scenario
+
+
+def test_an_upload_travels_as_its_file():
+    workspace = Workspace(UPLOAD)
+    workspace.take_upload(SMALL)
+    with pytest.raises(InputError, match="travels as its file"):
+        write_link(workspace)
+
+
+def test_edits_that_do_not_fit_are_refused_and_not_cut():
+    workspace = Workspace("lecture")
+    typed = {row: {"cost": 1.5} for row in workspace.draft.table("routes").index.tolist()}
+    workspace.draft = edited(workspace.draft, routes=Edits(typed))
+    with pytest.raises(InputError, match="too many edits"):
+        write_link(workspace)
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ({"format": "2"}, "format 2"),
+        ({"example": "weat"}, "wheat"),
+        ({"method": "dirct"}, "direct"),
+        ({"caps": "ninety"}, "caps=ninety"),
+        ({"floors": "900"}, "from 0 to 200"),
+        ({"max_tax": "nan"}, "max_tax=nan"),
+        ({"max_subsidy": "-1"}, "0 or more"),
+        ({"example": "random", "sources": "0"}, "sources=0"),
+        ({"edits": '{"sources":[["Kenya",{"max_su'}, "cut short"),
+        ({"edits": '{"ports":[]}'}, "damaged"),
+        ({"edits": "[1]"}, "damaged"),
+        ({"edits": '{"sources":[["Kenya",{"max_supply":"lots"}]]}'}, "damaged"),
+        ({"edits": '{"sources":[["Kenya",{"colour":1}]]}'}, "damaged"),
+        ({"edits": '{"sources":[["Atlantis",null]]}'}, "Atlantis"),
+    ],
+)
+def test_a_bad_link_is_explained(query, words):
+    with pytest.raises(InputError, match=words):
+        read_link(query)

@@ -1,0 +1,71 @@
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from equilibrium import solve
+from equilibrium.dashboard.tabs.methods.race import ACCURACIES, Lap, natural_residual, run_lap
+from equilibrium.dashboard.tabs.methods.replay import round_charts
+from equilibrium.dashboard.tabs.methods.standings import lecture_table, race_chart
+from equilibrium.model.economy import Targets
+from equilibrium.model.lecture import lecture_market
+from equilibrium.policy.search import BLACK_BOX_METHODS, Search
+from equilibrium.policy.trials import Round
+from solvers.result import Record, Status
+
+MARKET = lecture_market(8, 20)
+ONE_EACH = Targets(*map(np.array, ([10.0], [5.0], [np.inf], [2.0])))
+
+
+def tried(tax, subsidy, supply, demand):
+    return Round(*(np.array([float(value)]) for value in (tax, subsidy, supply, demand)), residual=1.0)
+
+
+@pytest.fixture(scope="module")
+def laps():
+    baseline = solve(MARKET, "direct").baseline
+    return {
+        name: run_lap(MARKET, baseline, name, scaled=False, max_calls=300) for name in BLACK_BOX_METHODS[:3]
+    }
+
+
+@pytest.mark.parametrize(
+    ("figures", "residual"),
+    [
+        ((0, 0, 13, 5), 3),
+        ((0, 0, 4, 9), 0),
+        ((0.5, 0, 4, 9), 0.5),
+        ((0, 2, 10, 1), 0),
+        ((0, 1.75, 10, 1), 0.25),
+    ],
+)
+def test_the_residual_is_the_lectures_and_respects_a_ceiling(figures, residual):
+    assert natural_residual(ONE_EACH, tried(*figures)) == residual
+
+
+def test_an_accuracy_is_charged_to_the_iteration_that_made_the_call():
+    rounds = tuple(tried(0, 0, 10 + miss, 5) for miss in (9, 20, 0.5, 2, 0.05))
+    history = (Record(0, 1, 0, 0), Record(1, 3, 0, 0), Record(2, 5, 0, 0))
+    lap = Lap(ONE_EACH, Search(None, None, Status.CALL_LIMIT, "", "", 5, 1.0, history, rounds))
+    costs = [lap.cost_of(accuracy, "absolute") for accuracy in (10, 1, 0.1, 0.01)]
+    assert costs == [(0, 1), (1, 3), (2, 5), None]
+
+
+def test_every_method_fills_the_lectures_table(laps):
+    calls = lecture_table(laps, "absolute").data.filter(like="Calls to").to_numpy()
+    for lap, row in zip(laps.values(), calls, strict=True):
+        residuals = [
+            np.abs(np.minimum(np.r_[r.tax, r.subsidy], np.r_[150 - r.supply, r.demand - 40])).max()
+            for r in lap.found.rounds
+        ]
+        for accuracy, call in zip(ACCURACIES["absolute"], row.astype(int), strict=True):
+            assert residuals[call - 1] <= accuracy < min(residuals[: call - 1])
+
+
+def test_the_charts_are_valid_and_show_the_round_asked_for(laps):
+    found = next(iter(laps.values())).found
+    policy, standing = round_charts(MARKET, found, 2)
+    for chart in (race_chart(laps, "relative"), policy, standing):
+        go.Figure(chart.spec)
+    second = found.rounds[1]
+    assert policy.data.iloc[:, 2].tolist() == [*second.tax, *second.subsidy]
+    assert standing.data.iloc[:8, 2].tolist() == pytest.approx(1 - second.supply / 150)
