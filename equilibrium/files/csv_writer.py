@@ -4,11 +4,13 @@ import io
 import zipfile
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from equilibrium.model.tables.cells import Cells
+from equilibrium.model.tables.cells import Cells, spell
+from solvers.arrays import Array
 
 # Such text is written after an apostrophe, which the reader takes off. Text that has one gets another.
 FORMULA_START = "'*[=+@＝＋＠－-]"
@@ -39,8 +41,15 @@ def _lines(columns: Sequence[pa.Array]) -> list[str]:
     return pc.binary_join_element_wise(*columns, ",").to_pylist()
 
 
+def _spelt(numbers: Array) -> pa.Array:
+    """Arrow is quick, and spells numbers as the rest of Pigou does, but for the very large and small."""
+    text = pa.array(numbers, from_pandas=True).cast(pa.string())
+    extreme = (np.abs(numbers) >= 1e9) | ((np.abs(numbers) < 1e-4) & (numbers != 0))
+    return pc.replace_with_mask(text, extreme, pa.array(list(map(spell, numbers[extreme])), pa.string()))
+
+
 def _fields(cells: Cells) -> pa.Array:
-    numbers = pa.array(cells.typed_numbers(), from_pandas=True).cast(pa.string())
+    numbers = _spelt(cells.typed_numbers())
     if cells.text is None:
         return numbers.fill_null("")
     text = pc.replace_substring_regex(cells.text, f"^({FORMULA_START})", r"'\1", max_replacements=1)

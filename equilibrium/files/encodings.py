@@ -20,7 +20,7 @@ _LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽžŸß"
 _UNLIKE_WESTERN = re.compile(
     "|".join(
         (
-            "[À-ÿ]{4}|^[À-ÿ]{2,}$",  # Nothing but accents.
+            "[À-ÿ]{4}|^[^A-Za-z\xa0]*[\xa1-ÿ]{2}[^A-Za-z\xa0]*$",  # Nothing but accents and signs.
             "[a-zß-ÿ][À-ÖØ-Þ]|[À-ÖØ-Þ][ß-ÿ][A-Z]",  # A capital inside a word.
             "[¤¦¨¬¯¸¶ƒˆ˜†‡‹›]",
             f"[‚„¡¿«»¢£¥§©®±¼½¾¹²³ªº×÷µ‰][^\x00-\x7f\xa0]{{2}}|[{_LETTER}][‚„¡¿¢£¥§±¼½¾¹³÷][{_LETTER}]",

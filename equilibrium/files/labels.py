@@ -44,7 +44,7 @@ def is_word(text: str) -> bool:
 
 
 def are_words(texts: Sequence[str]) -> bool:
-    """Whether most are neither numbers nor gaps. One slip of the keyboard does not make a header."""
+    """Whether words outnumber numbers. One slip of the keyboard does not make a header."""
     texts = [text for text in texts if text and not SPREADSHEET_ERROR.fullmatch(text)]
     texts = [text for text in texts if not text.startswith(NO_STORED_VALUE)]
     if not texts:
@@ -52,7 +52,8 @@ def are_words(texts: Sequence[str]) -> bool:
     written = Written(Cells.of_values(texts))
     point, comma = written.readings.values()
     padded = np.array([bool(re.fullmatch(r"0\d+", text)) for text in texts])
-    return bool(2 * ((np.isnan(point) & np.isnan(comma) & ~written.missing()) | padded).sum() > len(texts))
+    numbers = ~(np.isnan(point) & np.isnan(comma)) & ~padded
+    return bool((~numbers & ~written.missing()).sum() > numbers.sum())
 
 
 def _are_codes(texts: Sequence[str]) -> bool:

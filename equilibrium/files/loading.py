@@ -65,7 +65,10 @@ def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
         )
     chosen: dict[str, Entry] = {}
     for entry in tables:
-        if entry.folder in folders and (first := chosen.setdefault(key(entry.name), entry)) is not entry:
+        if (
+            entry.folder in (folders or [entry.folder])
+            and (first := chosen.setdefault(key(entry.name), entry)) is not entry
+        ):
             raise InputError(
                 f"Both {first.label} and {entry.label} could be the {key(entry.name)} table. "
                 "Remove or rename one."
