@@ -14,6 +14,9 @@ TABS = {
 }
 OTHER_PROBLEMS: dict[str, str] = {
     # The lectures' other problems share one tab, so that policy stays in front.
+    "Correlation": "problems.correlation",
+    "Completion": "problems.completion",
+    "Covariance": "problems.covariance",
     "Lasso": "problems.lasso",
     "Deblurring": "problems.deblurring",
     "Split feasibility": "problems.feasibility",

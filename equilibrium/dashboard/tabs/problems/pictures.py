@@ -18,13 +18,20 @@ MOST_NAMED_CELLS = 10_000
 MOST_NAMES = 30
 # The middle is nearly clear, so that 0 takes the colour of the page in either theme.
 SIGNED = [[0, LOSS], [0.5, fade(BASELINE, 0.12)], [1, GAIN]]
+RISING = [[0, SERIES[1]], [0.5, GAIN], [1, "#E3C93A"]]
 SERIES_COLOURS = (POLICY, BASELINE, *SERIES[1:4])
 
 
 def heat_map(
-    title: str, matrix: Matrix, note: str = "", *, limit: float | None = None, half_width: bool = True
+    title: str,
+    matrix: Matrix,
+    note: str = "",
+    *,
+    limit: float | None = None,
+    span: tuple[float, float] | None = None,
+    half_width: bool = True,
 ) -> Chart:
-    """Colours run from −`limit` to `limit`, by default the largest entry. NaN is left blank."""
+    """Colours run from −`limit` to `limit`, by default the largest entry, or over `span`. NaN is blank."""
     values = matrix.values
     rows, columns = names(matrix.row_labels, values.shape[0]), names(matrix.column_labels, values.shape[1])
     down, across = (math.ceil(side / MOST_CELLS_A_SIDE) for side in values.shape)
@@ -37,6 +44,8 @@ def heat_map(
         "colorbar": {"thickness": 10, "outlinewidth": 0, "tickfont": {"size": 11}}, "hoverongaps": False,
         "hovertemplate": "%{z:.4g}<extra></extra>",
     }  # fmt: skip
+    if span:
+        trace |= {"zmin": span[0], "zmax": span[1], "colorscale": RISING}
     if shown.size <= MOST_NAMED_CELLS:
         tops = short_names(shown_columns)
         trace["text"] = [[f"{side}, {top}" for top in tops] for side in short_names(shown_rows)]
