@@ -1,28 +1,35 @@
 """One proximal subproblem: the prices at which every region's offer equals its shipments.
 
-Every route and curve here has a slope, so flows are functions of the prices, and a semismooth Newton
-method with a line search finds them. Without tariff rates this minimises the convex dual of Samuelson's
-program.
+Every route and curve here has a slope, so flows are functions of the prices, and a semismooth Newton method
+finds them. Without tariff rates it minimises the convex dual of Samuelson's program.
 """
 
-import os
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium.market.newton_system import solve_prices
-from equilibrium.market.regions import Offer, Regions
+from equilibrium.market.newton_system import Ties
+from equilibrium.market.offers import Offer, Offers
 from equilibrium.model.economy import Routes
-from solvers.arrays import Array
+from solvers.arrays import Array, Mask
 
-MAX_STEPS = int(os.environ.get("MS", 40))
-LS = float(os.environ.get("LS", 0.3))
-TRACE = os.environ.get("TR")
+MAX_STEPS = 50
+DAMPING = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class Balance:
+class Guess(NamedTuple):
+    """Prices moved by `shift`, the offers there, and what each route would carry if it had no bounds.
+
+    A wish is carried from step to step, not recomputed, so the rounding of a price never reaches a flow.
+    """
+
+    shift: Array
+    offer: Offer
+    wish: Array
+
+
+class Balance(NamedTuple):
     shift: Array
     offer: Array
     flow: Array
@@ -32,84 +39,80 @@ class Balance:
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """A route carries its `wish`, plus `give` for each unit of margin gained, between 0 and its capacity.
+    """A route's flow grows by its `give` for each unit of margin gained, between 0 and its capacity.
 
-    `drag` is the proximal term on the prices. It settles the price of a region that nothing else does.
+    `drag` is the proximal term on the prices, which settles one that nothing else does. `reach` is how far
+    each price may be expected to move.
     """
 
-    regions: Regions
+    offers: Offers
     routes: Routes
-    wish: Array
+    sources: int
     give: Array
     drag: Array
-    sources: int
+    reach: Array
 
-    def solve(self, tolerance: Array) -> Balance:
-        """Take Newton steps until no region's excess is over its tolerance."""
-        source, market, capacity = self.routes.source, self.routes.market, self.routes.capacity
-        markup, sources, count = 1 + self.routes.tariff_rate, self.sources, len(self.drag)
-        shift, wish = np.zeros(count), self.wish
-        offer = self.regions.offer(shift)
-        for steps in range(MAX_STEPS + 1):
-            flow = np.minimum(np.maximum(wish, 0.0), capacity)
-            shipped = np.concatenate(
-                [np.bincount(source, flow, sources), -np.bincount(market, flow, count - sources)]
-            )
-            excess = offer.amount + self.drag * shift - shipped
-            settled = steps > 0 and bool((np.abs(excess) <= tolerance).all())
+    def solve(self, wish: Array, last: Array, moving: Mask, tolerance: Array) -> Balance:
+        """Take Newton steps until no region's excess is over its tolerance.
+
+        The first step predicts: the routes that are `moving` have no bounds and the others keep their `last`
+        flow. That follows the path of earlier answers, where a plain step would first fall off it.
+        """
+        nothing = np.zeros(len(self.drag))
+        guess = Guess(nothing, self.offers(nothing), wish)
+        lower, upper = np.where(moving, -np.inf, last), np.where(moving, np.inf, last)
+        flow = np.where(moving, wish, last)
+        guess, _ = self._step(guess, flow, self._excess(guess, flow), nothing, lower, upper)
+
+        lower, upper, damping = np.zeros(len(wish)), self.routes.capacity, DAMPING
+        for steps in range(1, MAX_STEPS + 1):
+            flow = np.minimum(np.maximum(guess.wish, 0.0), upper)
+            excess = self._excess(guess, flow)
+            size = np.abs(excess)
+            settled = bool((size <= tolerance).all())
             if settled or steps == MAX_STEPS:
                 break
-            free = np.flatnonzero(flow == wish)
-            own = offer.response + self.drag
-            move = solve_prices(
-                source[free], market[free], self.give[free], markup[free], own, -excess, sources
-            )
-            gain = move[sources:][market] - markup * move[source]
-            pull = gain * self.give
-            promised = own @ move**2 + gain[free] @ pull[free]
-            if not promised > 0:
-                settled = True
-                break
-            length, offer = self._search(shift, offer, wish, flow, move, gain, pull, promised)
-            if TRACE:
-                print(
-                    "   ",
-                    steps,
-                    len(free),
-                    f"{length:.3g}",
-                    f"{np.max(np.abs(excess) / tolerance):.3g}",
-                    (np.abs(excess) > tolerance).sum(),
-                )
-            # The wishes are carried forward, not recomputed, so a price's rounding never reaches a flow.
-            shift, wish = shift + length * move, wish + length * pull
-        return Balance(shift, offer.amount, flow, steps, settled)
+            # Undamped, a few regions that trade only with each other would leap, and cut short every step.
+            guess, length = self._step(guess, flow, excess, damping * size / self.reach, lower, upper)
+            damping = damping / 4 if length == 1 else min(4 * damping, DAMPING) if length < 0.3 else damping
+        return Balance(guess.shift, guess.offer.amount, flow, steps, settled)
 
-    def _search(self, shift, offer, wish, flow, move, gain, pull, promised):
-        live = np.flatnonzero(np.maximum(wish, wish + pull) > 0)
-        wish, flow, gain, pull, capacity = (
-            wish[live],
-            flow[live],
-            gain[live],
-            pull[live],
-            self.routes.capacity[live],
-        )
-        dragged = self.drag @ move**2
-        low, high = 0.0, 1.0
-        flo, fhi = 0.0, 0.0
-        length = 1.0
-        for _ in range(40):
-            there = self.regions.offer(shift + length * move)
-            wanted = wish + length * pull
-            carried = np.minimum(np.maximum(wanted, 0.0), capacity)
-            share = (
-                move @ (there.amount - offer.amount) + length * dragged + gain @ (carried - flow)
-            ) / promised
-            if share <= 1 + LS / 3 and (length == 1 or share >= 1 - LS):
+    def _excess(self, guess: Guess, flow: Array) -> Array:
+        excess = guess.offer.amount + self.drag * guess.shift
+        excess[: self.sources] -= np.bincount(self.routes.source, flow, self.sources)
+        excess[self.sources :] += np.bincount(self.routes.market, flow, len(excess) - self.sources)
+        return excess
+
+    def _step(
+        self, guess: Guess, flow: Array, excess: Array, damping: Array, lower: Array, upper: Array
+    ) -> tuple[Guess, float]:
+        """Go along the Newton direction until the market has responded as much as its linear model promised.
+
+        Each part of that response grows with the length. Without tariff rates this is an exact line search;
+        with them there is no objective to search on, and the rule still holds good.
+        """
+        routes, (shift, offer, wish) = self.routes, guess
+        free = (flow == wish).nonzero()[0]
+        own = offer.response + self.drag + damping
+        ties = Ties(routes.source[free], routes.market[free], self.give[free], routes.markup[free])
+        move = ties.solve(own, -excess, self.sources)
+        gain = move[self.sources :][routes.market] - routes.markup * move[routes.source]
+        pull, squares = gain * self.give, move * move
+        stiffness = gain * pull
+        promised, dragged = own @ squares + stiffness[free].sum(), self.drag @ squares
+        if not promised > 0:
+            return guess, 1.0
+
+        short, long, length = 0.0, 1.0, 1.0
+        for _ in range(60):
+            ahead = Guess(shift + length * move, self.offers(shift + length * move), wish + length * pull)
+            carried = np.minimum(np.maximum(ahead.wish, lower), upper)
+            response = move @ (ahead.offer.amount - offer.amount) + length * dragged + gain @ (carried - flow)
+            if response <= 1.1 * promised and (length == 1 or response >= 0.7 * promised):
                 break
-            low, high = (length, high) if share < 1 else (low, length)
-            rate = (there.response @ move**2 + dragged + (gain * pull) @ (carried == wanted)) / promised
-            guess = length + (1 - share) / rate
-            length = guess if low < guess < high else (low + high) / 2
-        else:
-            there = self.regions.offer(shift + length * move)
-        return length, there
+            short, long = (length, long) if response < promised else (short, length)
+            rate = ahead.offer.response @ squares + dragged + stiffness @ (carried == ahead.wish)
+            length += (promised - response) / rate
+            if not short < length < long:
+                length = (short + long) / 2
+        return ahead, length

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from equilibrium.market.conditions import route_error, totals, unlimited_route
+from equilibrium.market.levers import Levers
 from equilibrium.market.outcome import Outcome
 from equilibrium.market.proximal import Trade, proximal_trades
-from equilibrium.market.regions import Levers
 from equilibrium.market.smallest import with_smallest_policy
 from equilibrium.model.economy import Economy, Targets
 from solvers.arrays import Array
@@ -15,7 +15,7 @@ from solvers.driver import Progress, Stopping, drive
 from solvers.result import Status
 
 TOLERANCE = 1e-9
-STOPPING = Stopping(TOLERANCE, max_iterations=300, patience=100)
+STOPPING = Stopping(TOLERANCE, max_iterations=200)
 
 
 def clear(economy: Economy, tax: Array, subsidy: Array, start: Outcome | None = None) -> Outcome:

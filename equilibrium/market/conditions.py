@@ -1,8 +1,10 @@
 """The equilibrium conditions, recomputed from the flows and the policy alone."""
 
+import math
+
 import numpy as np
 
-from equilibrium.market.regions import Levers
+from equilibrium.market.levers import Levers
 from equilibrium.market.scales import typical
 from equilibrium.model.economy import Economy, Routes
 from solvers.arrays import Array
@@ -18,20 +20,19 @@ def totals(economy: Economy, routes: Routes, flow: Array) -> Array:
 
 def route_error(economy: Economy, routes: Routes, flow: Array, policy: Array) -> float:
     """The largest loss on a used route or profit left on one with room, as a share of its prices."""
-    sources = len(economy.supply)
-    quantity = totals(economy, routes, flow)
+    sources, quantity = len(economy.supply), totals(economy, routes, flow)
     price = economy.curves.price(quantity)
+    faced, size = price + policy, np.abs(price) + np.abs(policy)
+    size = np.maximum(size, typical(size[sources:], size, routes.cost))
     with np.errstate(invalid="ignore"):  # A market that gets none of an isoelastic good has no finite price.
-        # On a nearly upright curve, the last digit of the quantity spans this much of the price.
-        blur = np.nan_to_num(np.abs(economy.curves.price(quantity * (1 + ROUNDING)) - price))
-        faced = price + policy
-        loss = routes.delivered_price(faced[:sources], flow) - faced[sources:][routes.market]
-        rows = np.flatnonzero(np.where(loss > 0, flow > 0, flow < routes.capacity))
+        # On a nearly upright curve, the last digits of the quantity span this much of the price.
+        blur = np.abs(economy.curves.price(quantity * (1 + ROUNDING)) - price)
+        loss = routes.delivered_price(faced, flow) - faced[sources:][routes.market]
+        rows = np.where(loss > 0, flow > 0, flow < routes.capacity).nonzero()[0]
         source, market = routes.source[rows], routes.market[rows] + sources
-        size = np.abs(price) + policy
-        size = np.maximum(size, typical(size[sources:], size, routes.cost))
         error = (np.abs(loss[rows]) - blur[source] - blur[market]) / np.maximum(size[source], size[market])
-    return float(np.nan_to_num(error, nan=np.inf, posinf=np.inf).max(initial=0.0))
+    worst = float(error.max(initial=0.0))
+    return math.inf if math.isnan(worst) else worst
 
 
 def unlimited_route(economy: Economy, levers: Levers) -> int | None:

@@ -1,32 +1,38 @@
 """The few routes worth solving on. In a large market, under 1% of them ever carry goods."""
 
-import os
-
 import numpy as np
 
-from equilibrium.model.economy import Economy
+from equilibrium.model.economy import Economy, Routes
 from solvers.arrays import Array, Indices
 
-PER_REGION = int(os.environ.get("PR", 5))
+AT_FIRST, LATER = 5, 2  # Idle routes to consider for each region, before and after there is any trade.
+FEW = 3_000  # So few routes cost less to solve on than to choose among.
+SAMPLE = 20_000
 
 
 class Shortlist:
     def __init__(self, economy: Economy) -> None:
-        self.economy = economy
-        routes = economy.routes
-        self.markup = 1 + routes.tariff_rate
-        self.charge = np.where(routes.capacity > 0, self.markup * routes.cost + routes.tariff, np.inf)
+        routes = self._routes = economy.routes
+        self._sources = len(economy.supply)
+        self._charge = np.where(routes.capacity > 0, routes.markup * routes.cost + routes.tariff, np.inf)
 
-    def choose(self, prices: Array, used: Indices) -> Indices:
-        routes, sources = self.economy.routes, len(self.economy.supply)
-        room = max(PER_REGION * len(prices), 2 * len(used))
-        if len(routes) <= max(3 * room, 5000):
-            return np.flatnonzero(routes.capacity > 0)
-        loss = prices[routes.source] * self.markup + self.charge - prices[sources:][routes.market]
+    def choose(self, prices: Array, used: Indices) -> tuple[Indices, Routes]:
+        """The used routes, and the idle ones that come nearest to being the best of their source or market."""
+        routes = self._routes
+        room = max((LATER if len(used) else AT_FIRST) * len(prices), len(used))
+        if len(routes) <= max(2 * room, FEW):
+            return np.arange(len(routes)), routes
+        loss = prices[routes.source]
+        loss *= routes.markup
+        loss += self._charge
+        loss -= prices[self._sources :][routes.market]
         loss[used] = np.inf
-        a, b = np.full(sources, 1e300), np.full(len(prices) - sources, 1e300)
-        np.minimum.at(a, routes.source, loss)
-        np.minimum.at(b, routes.market, loss)
-        gap = loss - np.maximum(a[routes.source], b[routes.market])
-        gap[used] = -1
-        return np.sort(np.argpartition(gap, room + len(used))[: room + len(used)])
+        best = np.full(len(prices), np.finfo(float).max / 2)
+        np.minimum.at(best[: self._sources], routes.source, loss)
+        np.minimum.at(best[self._sources :], routes.market, loss)
+        loss -= np.maximum(best[routes.source], best[self._sources :][routes.market])
+        loss[used] = -np.inf
+        sample = loss[:: 1 + len(loss) // SAMPLE | 1]
+        cutoff = np.quantile(sample, min((room + len(used)) / len(loss), 1), method="lower")
+        rows = np.flatnonzero(loss <= max(cutoff, 0.0))
+        return rows, routes.take(rows)

@@ -49,6 +49,13 @@ class Curves:
     def flat(self) -> Mask:
         return self.slope == 0
 
+    @cached_property
+    def straight(self) -> bool:
+        return bool((self.shape == "linear").all())
+
+    def take(self, rows: Indices) -> "Curves":
+        return Curves(self.sign, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
+
     def price(self, quantity: Array) -> Array:
         return self._by_shape(lambda shape, rows: shape.price(quantity[rows]))
 

@@ -24,12 +24,16 @@ class Routes:
     def __len__(self) -> int:
         return len(self.cost)
 
+    @cached_property
+    def markup(self) -> Array:
+        return 1 + self.tariff_rate
+
     def take(self, rows: Indices) -> "Routes":
         return Routes(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def delivered_price(self, bought_at: Array, flow: Array | float) -> Array:
         """What one more unit on each route costs a trader who pays `bought_at` at the sources."""
-        return (1 + self.tariff_rate) * (bought_at[self.source] + self.cost + self.slope * flow) + self.tariff
+        return self.markup * (bought_at[self.source] + self.cost + self.slope * flow) + self.tariff
 
 
 @dataclass(frozen=True, eq=False)

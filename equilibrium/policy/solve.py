@@ -6,8 +6,8 @@ import numpy as np
 
 from equilibrium.market.clearing import TOLERANCE, clear, clear_directly
 from equilibrium.market.conditions import unlimited_route
+from equilibrium.market.levers import Levers
 from equilibrium.market.outcome import Outcome
-from equilibrium.market.regions import Levers
 from equilibrium.market.smallest import with_smallest_policy
 from equilibrium.market.traders import Traders
 from equilibrium.model.errors import InputError

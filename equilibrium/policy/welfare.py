@@ -1,7 +1,7 @@
 """Who gains and who loses. The parts add up to Samuelson's net social payoff (Amer. Econ. Rev. 42, 1952)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -83,18 +83,28 @@ def account(economy: Economy, outcome: Outcome) -> Account:
 def change(
     economy: Economy, before: Outcome, after: Outcome, economy_after: Economy | None = None
 ) -> Account:
-    """After minus before. An infinite surplus has a finite change along its curve, and NaN if that moved."""
+    """After minus before. `economy_after` has the same regions, where the economy itself has changed."""
     later = economy_after or economy
     first, second = account(economy, before), account(later, after)
-    with np.errstate(invalid="ignore"):
-        gain = Account(*(getattr(second, part.name) - getattr(first, part.name) for part in fields(Account)))
-    producers = _surplus_gained(economy.supply, before.supply, after.supply)
-    consumers = _surplus_gained(economy.demand, before.demand, after.demand)
-    return replace(
-        gain,
-        producer_surplus=np.where(_same(economy.supply, later.supply), producers, gain.producer_surplus),
-        consumer_surplus=np.where(_same(economy.demand, later.demand), consumers, gain.consumer_surplus),
+    return Account(
+        producer_surplus=surplus_change(economy.supply, later.supply, before.supply, after.supply),
+        tax_revenue=second.tax_revenue - first.tax_revenue,
+        route_rents=second.route_rents - first.route_rents,
+        consumer_surplus=surplus_change(economy.demand, later.demand, before.demand, after.demand),
+        subsidy_cost=second.subsidy_cost - first.subsidy_cost,
+        tariff_revenue=second.tariff_revenue - first.tariff_revenue,
     )
+
+
+def surplus_change(curves: Curves, curves_after: Curves, start: Array, end: Array) -> Array:
+    """An infinite surplus has a finite change along its curve, and none (NaN) if the curve has moved."""
+    along = _surplus_gained(curves, start, end)
+    if curves_after is curves:
+        return along
+    nothing = np.zeros(len(curves))
+    with np.errstate(invalid="ignore"):
+        across = _surplus_gained(curves_after, nothing, end) - _surplus_gained(curves, nothing, start)
+    return np.where(_same(curves, curves_after), along, across)
 
 
 def _surplus_gained(curves: Curves, start: Array, end: Array) -> Array:

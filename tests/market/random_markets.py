@@ -1,0 +1,112 @@
+"""Seeded markets with every feature, and a check of their conditions that shares no code with the solver."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from equilibrium.model.curves import DEMAND, SUPPLY, Curves
+from equilibrium.model.economy import Economy, Routes, Targets
+
+
+def random_market(seed, *, curved=True, flat=True, rates=True, largest=8):
+    """An economy and targets, in units from 1e-6 to 1e9. A third are on whole numbers, and full of ties."""
+    rng = np.random.default_rng(seed)
+    money, weight = 10.0 ** rng.integers(-6, 10, 2)
+    sources, markets = rng.integers(1, largest + 1, 2)
+    whole = rng.random() < 1 / 3
+    spread = 0 if whole else rng.choice([0.3, 1.5, 2.5])
+
+    def draw(low, high, count):
+        values = rng.uniform(low, high, count)
+        return np.round(values * 3 / high) * high / 3 if whole else values
+
+    def some(count, share, allowed=True):
+        """Half of the markets lack each feature altogether."""
+        return rng.random(count) < share * (allowed and rng.random() < 0.5)
+
+    def side(sign, count, level):
+        size = weight * 90 * rng.lognormal(0, spread, count)
+        price = money * draw(0.6 * level, level, count)
+        elasticity = np.ones(count) if whole else 10 ** rng.uniform(rng.choice([-3, -1, -1]), 0.6, count)
+        isoelastic = some(count, 0.6, curved)
+        elasticity = np.where(isoelastic, np.maximum(elasticity, 0.15), elasticity)
+        level_line = some(count, 0.3, flat) & ~isoelastic
+        by_line = (some(count, 0.7) & ~isoelastic) | level_line
+        slope = np.where(level_line, 0.0, price / size / elasticity)
+        line = (np.where(by_line, values, np.nan) for values in (price - sign * slope * size, slope))
+        point = (np.where(by_line, np.nan, values) for values in (price, size, elasticity))
+        return Curves(sign, np.where(isoelastic, "isoelastic", "linear"), *line, *point), size
+
+    supply, offered = side(SUPPLY, sources, 90)
+    demand, wanted = side(DEMAND, markets, 120)
+    source, market = np.nonzero(rng.random((sources, markets)) < rng.choice([0.4, 0.8, 1]))
+    count = len(source)
+    load = np.minimum(offered[source], wanted[market])
+    routes = Routes(
+        source,
+        market,
+        cost=money * (draw(0, rng.choice([3, 30, 150]), count) + 1e6 * some(count, 0.05)),
+        slope=some(count, rng.choice([0.5, 1])) * money / load * 10 ** rng.uniform(-3, 1, count),
+        capacity=np.where(some(count, 0.4), load * draw(0, 1, count), np.inf),
+        tariff=some(count, 0.4) * money * draw(0, 30, count),
+        tariff_rate=some(count, 0.6, rates) * draw(0, rng.choice([0.3, 1.5]), count),
+    )
+
+    caps = np.where(rng.random(sources) < 0.7, offered * draw(0.1, 1.5, sources), np.inf)
+    caps[some(sources, 0.2)] = 0
+    floors = (rng.random(markets) < 0.6) * wanted * draw(0.1, 1.2, markets)
+    if rng.random() < 0.25 and floors.any():
+        caps = offered * floors.sum() / offered.sum()
+    ceilings = (np.where(some(n, 0.6), money * draw(0, 60, n), np.inf) for n in (sources, markets))
+    return Economy(supply, demand, routes), Targets(caps, floors, *ceilings)
+
+
+def curve_price(curves, region, quantity):
+    if math.isnan(curves.elasticity[region]):
+        return curves.intercept[region] + curves.sign * curves.slope[region] * quantity
+    ratio, exponent = quantity / curves.base_quantity[region], curves.sign / curves.elasticity[region]
+    if curves.shape[region] == "linear":
+        return curves.base_price[region] * (1 + exponent * (ratio - 1))
+    if ratio == 0:
+        return 0.0 if curves.sign > 0 else math.inf
+    return curves.base_price[region] * ratio**exponent
+
+
+def faults(economy, outcome, targets=None, tolerance=1e-7):
+    """Every broken condition of the equilibrium and, given targets, of the policy."""
+    routes, flows = economy.routes, dict(zip(outcome.used.tolist(), outcome.flow, strict=True))
+    supply, demand = defaultdict(float), defaultdict(float)
+    for route, flow in flows.items():
+        supply[routes.source[route]] += flow
+        demand[routes.market[route]] += flow
+    buy = [curve_price(economy.supply, i, supply[i]) for i in range(len(economy.supply))]
+    sell = [curve_price(economy.demand, j, demand[j]) for j in range(len(economy.demand))]
+    level = np.median([abs(price) for price in buy + sell if math.isfinite(price)])
+
+    for route, (i, j) in enumerate(zip(routes.source, routes.market, strict=True)):
+        flow, capacity = flows.get(route, 0.0), routes.capacity[route]
+        paid = buy[i] + outcome.tax[i] + routes.cost[route] + routes.slope[route] * flow
+        loss = paid * (1 + routes.tariff_rate[route]) + routes.tariff[route] - sell[j] - outcome.subsidy[j]
+        allowed = tolerance * max(level, abs(buy[i]), abs(paid), outcome.subsidy[j])
+        if (
+            not 0 <= flow <= capacity
+            or (flow > 0 and loss > allowed)
+            or (flow < capacity and loss < -allowed)
+        ):
+            yield f"route {route}: flow {flow}, loss {loss}"
+    if targets is None:
+        return
+    dust = 1e-9 * sum(supply.values())
+    for levels, ceilings, bounds, quantities, sign in (
+        (outcome.tax, targets.max_tax, targets.max_supply, supply, 1),
+        (outcome.subsidy, targets.max_subsidy, targets.min_demand, demand, -1),
+    ):
+        for k, (lever, ceiling, bound) in enumerate(zip(levels, ceilings, bounds, strict=True)):
+            slack, allowed = sign * (bound - quantities[k]), tolerance * quantities[k] + dust
+            if (
+                not 0 <= lever <= ceiling
+                or (lever < ceiling and slack < -allowed)
+                or (lever > 0 and slack > allowed)
+            ):
+                yield f"region {k}: lever {lever} of {ceiling}, slack {slack}"
