@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Array, Map
-from solvers.driver import Progress, Stopping, drive
+from solvers.driver import Halt, Progress, Stopping, drive
 from solvers.methods import quadratic
 from solvers.methods.quadratic.programme import Quadratic
 from solvers.methods.quadratic.steepest_descent import steepest_descent
@@ -17,9 +17,11 @@ from solvers.oracle import Point
 from solvers.problems.array_input import finite_vector
 from solvers.problems.matrix_input import Given
 from solvers.problems.projection_input import checked_projection
-from solvers.result import Result
+from solvers.result import Result, Status
 
+EPSILON = float(np.finfo(float).eps)
 ROUNDING = 1e-10
+RUNAWAY = 1e30
 
 
 def _by_default(problem: Quadratic, start: Array) -> Iterator[Point]:
@@ -68,8 +70,16 @@ def minimise_quadratic(
             u = problem.at(inside)
         return norm(u.x - onto(u.x - u.value / problem.curvature))
 
-    first = slope(problem.at(start)) or 1.0
-    run = drive(iterate(problem, start), lambda u: slope(u) / first, stopping, progress=progress)
+    first = slope(problem.at(start)) or np.inf
+    reach = RUNAWAY * (norm(start) + norm(problem.c) / problem.curvature)
+
+    def residual(u: Point) -> float:
+        if (length := norm(u.x)) > reach:
+            raise Halt(Status.STALLED, "The iterates grow without limit, so there seems to be no minimum.")
+        # Far enough out, a projected step is lost in rounding. That must not pass for a step of 0.
+        return (slope(u) + (0.0 if project is None else EPSILON * length)) / first
+
+    run = drive(iterate(problem, start), residual, stopping, progress=progress)
     x = onto(run.best.x) if run.best else start
     return run.result(x, method, objective=dot(x, matrix @ x / 2 + problem.c))
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
 from solvers.methods import primal_dual, splitting
-from solvers.methods.splitting.ye_yuan import ye_yuan
+from solvers.methods.douglas_rachford import douglas_rachford
 from solvers.names import choose
 from solvers.problems.array_input import finite_array, finite_matrix, positive, unit_of
 from solvers.problems.deblurring.canvas import Canvas
@@ -76,16 +76,23 @@ def _kernel(kernel: ArrayLike) -> Array:
     return values
 
 
+def _by_douglas_rachford(problem: Deblurring) -> Iterator[Candidate]:
+    layers, start = problem.layers, problem.canvas.extend(problem.photograph)
+    for w in douglas_rachford(layers, layers.solve, partial(problem.pull, step=1 / problem.penalty), start):
+        yield Candidate(*w, problem.penalty)
+
+
 def _by_splitting(method: splitting.Method, problem: Deblurring) -> Iterator[Candidate]:
-    return (Candidate(w.x, w.violation + w.y, -w.multiplier) for w in method(*problem.two_blocks()))
+    return (Candidate(w.x, w.violation + w.y, w.multiplier, -1.0) for w in method(*problem.two_blocks()))
 
 
 def _by_primal_dual(method: primal_dual.Method, problem: Deblurring) -> Iterator[Candidate]:
-    return (Candidate(w.x, problem.layers(w.x), -w.y) for w in method(*problem.saddle()))
+    return (Candidate(w.x, problem.layers(w.x), w.y, -1.0) for w in method(*problem.saddle()))
 
 
 METHODS: dict[str, Callable[[Deblurring], Iterator[Candidate]]] = {
-    "auto": partial(_by_splitting, partial(ye_yuan, gamma=1.8)),
+    "auto": _by_douglas_rachford,
+    "douglas-rachford": _by_douglas_rachford,
     **{name: partial(_by_splitting, method) for name, method in splitting.METHODS.items()},
     **{name: partial(_by_primal_dual, method) for name, method in primal_dual.METHODS.items()},
 }

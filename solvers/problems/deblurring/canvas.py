@@ -29,8 +29,23 @@ class Canvas:
         # Where the photograph lies in the scene, and where in the blurred scene.
         self.framed: Any = np.s_[:, top : top + height, left : left + width]
         self.seen: Any = np.s_[:, tall - 1 : rows, wide - 1 : columns]
-        self.inside = np.zeros((2, 1, *self.shape))  # 1 for a difference between two pixels of the scene.
-        self.inside[0, :, : rows - 1, :columns] = self.inside[1, :, :rows, : columns - 1] = 1
+
+    def confine(self, slope: Array) -> Array:
+        """Zero, in place, each difference that is not between two pixels of the scene."""
+        rows, columns = self.scene
+        slope[0, :, rows - 1 :] = slope[0, :, :, columns:] = 0
+        slope[1, :, rows:] = slope[1, :, :, columns - 1 :] = 0
+        return slope
+
+    def variation(self, slope: Array) -> float:
+        """The scene's total variation. Its last row has no difference down, nor its last column across."""
+        row, column = self.scene[0] - 1, self.scene[1] - 1
+        parts = (
+            np.s_[:, :, :row, :column],
+            np.s_[1:, :, row : row + 1, :column],
+            np.s_[:1, :, :row, column : column + 1],
+        )
+        return sum(float(lengths(slope[part]).sum()) for part in parts)
 
     def extend(self, photograph: Array) -> Array:
         """A first guess at the canvas, which repeats the photograph's edges."""
@@ -57,18 +72,25 @@ class Canvas:
         potential = np.zeros_like(source)
         waves = fft.dctn(source[:, :rows, :columns], axes=(1, 2))
         potential[:, :rows, :columns] = fft.idctn(waves / values, axes=(1, 2))
-        return self.inside * differences(potential)
+        return self.confine(differences(potential))
 
 
 def differences(x: Array, out: Array | None = None) -> Array:
     out = np.empty((2, *x.shape)) if out is None else out
-    np.subtract(np.roll(x, -1, axis=1), x, out=out[0])
-    np.subtract(np.roll(x, -1, axis=2), x, out=out[1])
+    np.subtract(x[:, 1:], x[:, :-1], out=out[0, :, :-1])
+    np.subtract(x[:, :, 1:], x[:, :, :-1], out=out[1, :, :, :-1])
+    out[0, :, -1], out[1, :, :, -1] = x[:, 0] - x[:, -1], x[:, :, 0] - x[:, :, -1]
     return out
 
 
 def differences_adjoint(slope: Array) -> Array:
-    return np.roll(slope[0], 1, axis=1) - slope[0] + np.roll(slope[1], 1, axis=2) - slope[1]
+    down, across = slope
+    x = np.roll(down, 1, axis=1)
+    x -= down
+    x -= across
+    x[:, :, 1:] += across[:, :, :-1]
+    x[:, :, 0] += across[:, :, -1]
+    return x
 
 
 def lengths(slope: Array) -> Array:

@@ -16,18 +16,19 @@ from solvers.problems.deblurring.canvas import Canvas, differences, differences_
 from solvers.proximal import Zero
 
 ROUNDING = 1e-12
-BOUND_EVERY = 5  # A new lower bound costs as much as a step.
+BOUND_EVERY = 10  # A new lower bound costs as much as a step.
 SLOPE_PENALTY = 0.4  # In units of the weight over the photograph's mean slope.
 LARGEST_PENALTY = 0.3
 STIFFNESS = 0.5  # Lecture 7's r, in units of the penalty on the slope.
 
 
 class Candidate(NamedTuple):
-    """A canvas x, its layers Lx, and a guess at the solution's dual variable for those layers."""
+    """A canvas x, its layers Lx, and `scale` times `dual` as a guess at the solution's dual variable."""
 
     x: Array
     layers: Array
     dual: Array
+    scale: float
 
 
 class Layers:
@@ -53,8 +54,8 @@ class Layers:
     def adjoint(self, y: Array) -> Array:
         return self.canvas.blur_adjoint(y[0]) + self.balance * differences_adjoint(y[1:])
 
-    def solve(self, target: Array, beta: float) -> Array:
-        """The canvas whose layers are nearest to `target`."""
+    def solve(self, target: Array, beta: float = 1.0) -> Array:
+        """The canvas whose layers are nearest to `target`, whatever the penalty."""
         spectrum = self._from_blur * fft.rfft2(target[0])
         spectrum += self._from_slope * fft.rfft2(differences_adjoint(target[1:]))
         self._last = self.canvas.picture(spectrum), spectrum
@@ -71,21 +72,22 @@ class Deblurring:
 
     @cached_property
     def _slope_penalty(self) -> float:
-        inner = differences(self.canvas.extend(self.photograph)) * self.canvas.inside
-        slope = float(lengths(inner).sum()) / self.photograph[0].size
+        slope = (
+            self.canvas.variation(differences(self.canvas.extend(self.photograph))) / self.photograph[0].size
+        )
         # A weight that flattens the whole scene needs no more than enough to carry across it.
         return min(SLOPE_PENALTY * self.weight / (slope or 1.0), max(self.canvas.scene))
 
     @property
-    def _penalty(self) -> float:
+    def penalty(self) -> float:
         return min(LARGEST_PENALTY, 10 * self._slope_penalty)
 
     @cached_property
     def layers(self) -> Layers:
-        return Layers(self.canvas, math.sqrt(self._slope_penalty / self._penalty))
+        return Layers(self.canvas, math.sqrt(self._slope_penalty / self.penalty))
 
     def objective(self, layers: Array) -> float:
-        variation = float(lengths(layers[1:] * self.canvas.inside).sum()) / self.layers.balance
+        variation = self.canvas.variation(layers[1:]) / self.layers.balance
         return square(layers[0][self.canvas.seen] - self.photograph) / 2 + self.weight * variation
 
     def lower_bound(self, dual: Array) -> float:
@@ -94,30 +96,30 @@ class Deblurring:
         misfit[canvas.seen] = dual[0][canvas.seen]
         if abs(canvas.response[0, 0]) > ROUNDING:
             misfit[canvas.seen] -= misfit[canvas.seen].mean(axis=(1, 2), keepdims=True)
-        slope = self.layers.balance * canvas.inside * dual[1:]
+        slope = canvas.confine(self.layers.balance * dual[1:])
         slope -= canvas.least_slope(canvas.blur_adjoint(misfit) + differences_adjoint(slope))
         shrink = self.weight / max(self.weight, float(lengths(slope).max()))
         return -shrink * dot(misfit[canvas.seen], self.photograph) - shrink**2 * square(misfit) / 2
 
-    def _pull(self, v: Array, step: float) -> Array:
+    def pull(self, v: Array, step: float) -> Array:
         """`v` less the proximal map of g there."""
-        pull = np.zeros_like(v)
+        pull = np.empty_like(v)
+        pull[0], pull[1:] = 0, v[1:]
         pull[0][self.canvas.seen] = (v[0][self.canvas.seen] - self.photograph) * (step / (1 + step))
-        slope, longest = pull[1:], step * self.weight / self.layers.balance
-        np.multiply(v[1:], self.canvas.inside, out=slope)
+        slope, longest = self.canvas.confine(pull[1:]), step * self.weight / self.layers.balance
         slope *= longest / np.maximum(lengths(slope), longest)
         return pull
 
     def two_blocks(self) -> tuple[TwoBlocks, Split]:
         """Lx − y = 0, with g on y."""
-        g = Block.of(lambda v, step: v - self._pull(v, step), -1.0)
+        g = Block.of(lambda v, step: v - self.pull(v, step), -1.0)
         problem = TwoBlocks(Block(self.layers, self.layers.solve), g)
         x = self.canvas.extend(self.photograph)
-        return problem, problem.start(x, self.layers(x), beta=self._penalty)
+        return problem, problem.start(x, self.layers(x), beta=self.penalty)
 
     def saddle(self) -> tuple[Saddle, Step]:
         """The min-max form of lecture 7, (4.3), in which θ₂(y) is the conjugate of g at −y."""
-        problem = Saddle(Zero(), self.layers, lambda v, step: -step * self._pull(-v / step, 1 / step))
+        problem = Saddle(Zero(), self.layers, lambda v, step: -step * self.pull(-v / step, 1 / step))
         return problem, problem.start(self.canvas.extend(self.photograph), r=STIFFNESS * self._slope_penalty)
 
 
@@ -133,6 +135,6 @@ class Gap:
     def __call__(self, candidate: Candidate) -> float:
         self._calls += 1
         if self._calls % BOUND_EVERY == 0:
-            self._bound = max(self._bound, self._problem.lower_bound(candidate.dual))
+            self._bound = max(self._bound, self._problem.lower_bound(candidate.scale * candidate.dual))
         objective = self._problem.objective(candidate.layers)
         return max(objective - self._bound, 0.0) / max(objective, self._floor)

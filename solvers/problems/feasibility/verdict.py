@@ -48,20 +48,21 @@ class Judge:
         # Each row is judged by its own terms, so that a row in large units cannot hide one in small units.
         noise = ROUNDING * self._rows * np.abs(x / self._x_unit).max()
         misses = np.divide(np.abs(v) - noise, sizes, out=np.zeros_like(v), where=np.abs(v) > noise)
-        return Verdict(float(misses.max()), self._apart(x, v, norm(sizes)) if norm(v) else np.inf)
+        return Verdict(float(misses.max()), self._apart(x, v, sizes) if norm(v) else np.inf)
 
-    def _apart(self, x: Array, v: Array, size: float) -> float:
+    def _apart(self, x: Array, v: Array, sizes: Array) -> float:
         """The most by which the least distance can fall short of ‖v‖, or infinity if it may be 0."""
-        gradient, distance = v @ self._problem.A, norm(v)
+        gradient, distance, size = v @ self._problem.A, norm(v), norm(sizes)
         proven, least = False, 0.0
         for step in STEPS:
             t = step * self._step
             target = x - t * gradient
             z = self._problem.project_x(target)
-            blur = 4 * EPSILON * np.abs(target)  # What rounding may have done to z.
+            # What rounding may have done to z. Projecting onto a box adds none.
+            blur = 4 * EPSILON * np.abs(z * (gradient != 0) if self._problem.boxes[0] else target)
             margin = distance**2 + dot(gradient, z - x) - dot(np.abs(gradient), blur)
             tilt = norm((np.abs(x - z) + blur) / (t * self._columns))
-            clear = margin > REACH * tilt * size + ROUNDING * distance * size
+            clear = margin > REACH * tilt * size + ROUNDING * dot(np.abs(v), sizes)
             proven = proven or (clear and tilt <= ROUNDING * size)
             least = max(least, (margin - tilt * size) / distance)
         return max(distance - least, 0.0) / size if proven else np.inf

@@ -18,6 +18,7 @@ from solvers.arrays import Array
 Option = TypeVar("Option")
 
 MOST_METHODS = 6
+LARGEST = 1e100
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
 LABELS = {"Work it out": None, "First row and column": True, "None": False}
 _CAPITALS = {"Ye yuan": "Ye–Yuan", "lagrangian": "Lagrangian", "Self adaptive": "Self-adaptive"}
@@ -77,6 +78,10 @@ def read_table(file: Upload, key: str, *, longest: int, most_cells: int = 0, gap
         raise InputError(
             f"{file.name} is too large for this page: {rows:,} × {columns:,}. The limit is {longest:,} rows "
             f"or columns{cells}. Upload a part of it, or use the Python library, which has no limit."
+        )
+    if (abs(matrix.values) > LARGEST).any():
+        raise InputError(
+            f"{file.name} has a number above {LARGEST:g}, too large to compute with. Rescale it."
         )
     return matrix
 

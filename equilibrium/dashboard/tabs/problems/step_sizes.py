@@ -21,6 +21,7 @@ from equilibrium.dashboard.widgets import (
 from equilibrium.files.matrices import Matrix
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import axis, spec
+from equilibrium.reports.numbers import count
 from equilibrium.reports.theme import SERIES
 from solvers import Result, minimise_quadratic
 from solvers.arrays import Array
@@ -126,7 +127,7 @@ def _show_finding(counts: Counts) -> None:
             if counts[at] < full
             else "No factor beats it."
         )
-        message("good", f"From x = 0, the full step takes {full:,} iterations. {best}")
+        message("good", f"From x = 0, the full step takes {count(int(full), 'iteration')}. {best}")
 
 
 def _against_factor(counts: Mapping[tuple[str, int], Counts]) -> Chart:
