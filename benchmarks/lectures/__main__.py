@@ -24,7 +24,7 @@ def main() -> None:
         "python -m benchmarks.lectures", description="Print the lectures' tables beside ours."
     )
     parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES), help="which lectures")
-    parser.add_argument("--full", action="store_true", help="every row, up to n = 2000: about half an hour")
+    parser.add_argument("--full", action="store_true", help="every row, up to n = 2000: this takes hours")
     arguments = parser.parse_args()
     print("In the tables of lectures 7, 9 and 11, the lecture's count follows ours in brackets.")
     for name in arguments.only:

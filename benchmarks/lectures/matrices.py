@@ -62,6 +62,7 @@ def lecture_9(full: bool) -> None:
             "our default": partial(_default, tol=tol),
         }
         _correlation_table(f"Lecture 9: nearest correlation matrix, to {tol:.0e}", columns, printed, full)
+    print("\nAt 1e-4 the lecture prints one step of dual ascent fewer than its own code takes.")
 
 
 def lecture_11(full: bool) -> None:

@@ -73,6 +73,8 @@ def numbers(name: str, given: ArrayLike) -> Array:
             raise TypeError("it is complex")
         if isinstance(given, np.ma.MaskedArray):
             return np.where(np.ma.getmaskarray(given), np.nan, np.array(given, dtype=float))
+        if hasattr(given, "isna") and hasattr(given, "to_numpy"):  # pandas has a mark of its own for a gap.
+            given = given.to_numpy(dtype=float, na_value=np.nan)
         return np.array(given, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a dense array of real numbers ({error}).") from error

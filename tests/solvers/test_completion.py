@@ -93,6 +93,8 @@ def test_plain_cases(method):
     assert complete_matrix([[1, 2, 3]], method).x.tolist() == [[1, 2, 3]]
     masked = np.ma.masked_equal([[4, 2], [2, -9]], -9)
     assert complete_matrix(masked, method).x[1, 1] == pytest.approx(1, abs=1e-4)
+    nullable = pd.DataFrame({"a": [4, 2], "b": [2, None]}).convert_dtypes()
+    assert complete_matrix(nullable, method).x[1, 1] == pytest.approx(1, abs=1e-4)
 
 
 def test_a_run_cut_short_says_so():

@@ -89,7 +89,7 @@ def test_the_edge_of_feasibility(margin, status):
     assert nearest_correlation(TARGET, upper=-1 / 11 + margin).status is status
 
 
-@pytest.mark.parametrize("scale", [1e-8, 1e2, 1e5])
+@pytest.mark.parametrize("scale", [1e-8, 1e2, 1e5, 5e6])
 @pytest.mark.parametrize("bound", [None, 0.5])
 def test_any_scale(scale, bound):
     result = nearest_correlation(scale * TARGET, upper=bound)
@@ -98,6 +98,12 @@ def test_any_scale(scale, bound):
     # A projection: no other feasible point makes an acute angle with the way to the target.
     for other in (np.eye(12), nearest_correlation(-TARGET, upper=bound).x):
         assert np.vdot(scale * TARGET - result.x, other - result.x) <= 1e-6 * max(scale, 1)
+
+
+def test_the_diagonal_changes_only_the_distance():
+    result = nearest_correlation(HIGHAM + 1e20 * np.eye(3))
+    assert np.array_equal(result.x, nearest_correlation(HIGHAM).x)
+    assert result.details["distance"] == pytest.approx(1e20 * np.sqrt(3))
 
 
 def test_a_valid_matrix_is_kept():

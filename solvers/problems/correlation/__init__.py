@@ -18,6 +18,7 @@ from solvers.result import Result, Status
 
 PATIENCE = 1000
 CHECK_EVERY = 10
+HUGE = 1e6  # Newton's method takes the answer as a difference of numbers of the target's size.
 REACH = 100  # Meeting the bounds exactly may move an entry by this many times the residual.
 
 
@@ -41,13 +42,13 @@ def nearest_correlation(
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations, PATIENCE)
     given = Given.read("The matrix", C)
-    problem = Correlation(given.symmetric(), Bounds.read(given, lower, upper))
+    target = given.symmetric()
+    np.fill_diagonal(target, 1)  # The answer does not depend on it, and a large one would only cost digits.
+    problem = Correlation(target, Bounds.read(given, lower, upper))
     run = drive(_watched(problem.bounds, iterate(problem)), problem.residual, stopping, progress=progress)
-    best = run.best.matrix if run.best else np.eye(len(problem.target))
+    best = run.best.matrix if run.best else np.eye(len(target))
     x = problem.bounds.settle(best, REACH * run.residual)
-    return run.result(
-        x, method, distance=norm(x - problem.target), eigendecompositions=problem.decompositions
-    )
+    return run.result(x, method, distance=norm(x - given.values), eigendecompositions=problem.decompositions)
 
 
 def _watched(bounds: Bounds, candidates: Iterator[Candidate]) -> Iterator[Candidate]:
@@ -62,7 +63,8 @@ def _watched(bounds: Bounds, candidates: Iterator[Candidate]) -> Iterator[Candid
 
 
 def _by_default(problem: Correlation) -> Iterator[Candidate]:
-    return METHODS["newton" if problem.bounds.only_diagonal else "adaptive-admm"](problem)
+    suits_newton = problem.bounds.only_diagonal and np.abs(problem.target).max() <= HUGE
+    return METHODS["newton" if suits_newton else "adaptive-admm"](problem)
 
 
 def _by_newton(problem: Correlation) -> Iterator[Candidate]:
