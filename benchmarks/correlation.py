@@ -56,7 +56,7 @@ def row(n: int, bound: float) -> list[object]:
         cap = ideal_cap(target, lambda x: error(x) <= ACCURACY)
         name, peer = f"statsmodels, {cap} iterations", partial(by_statsmodels, target, cap)
     else:
-        eps = cheapest(TOLERANCES[2:], lambda eps: error(by_scs(target, bound, eps)) <= ACCURACY)
+        eps = cheapest(TOLERANCES, lambda eps: error(by_scs(target, bound, eps)) <= ACCURACY)
         name, peer = f"CVXPY and SCS, eps {eps:.0e}", partial(by_scs, target, bound, eps)
     tol = cheapest(TOLERANCES, lambda tol: error(solve(tol=tol).x) <= ACCURACY)
     (theirs, slow), (ours, fast), (default, usual) = timed(peer), timed(partial(solve, tol=tol)), timed(solve)
