@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import streamlit as st
+from scipy.linalg import svdvals
 
 from equilibrium.dashboard.tabs.problems import controls, race
 from equilibrium.dashboard.tabs.problems.labelled import as_frame
@@ -110,8 +111,8 @@ def _show_answer(matrix: Matrix, result: Result, units: Array, truth: Array | No
     span = (filled.min(), filled.max()) if 0 <= filled.min() < filled.max() else None
     limit = float(np.abs(filled).max())
     values = {
-        "Completed": np.linalg.svd(filled / units, compute_uv=False),
-        "With 0 in the gaps": np.linalg.svd(np.nan_to_num(matrix.values) / units, compute_uv=False),
+        "Completed": svdvals(filled / units),
+        "With 0 in the gaps": svdvals(np.nan_to_num(matrix.values) / units),
     }
     blocks = [
         heat_map("Given", matrix, "The gaps are blank.", limit=limit, span=span),

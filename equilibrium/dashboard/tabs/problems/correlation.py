@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import streamlit as st
+from scipy.linalg import eigvalsh
 
 from equilibrium.dashboard.tabs.problems import controls, race
 from equilibrium.dashboard.tabs.problems.labelled import as_frame, lined_up, squared
@@ -115,7 +116,7 @@ def _distance(result: Result) -> float:
 
 
 def _show_answer(matrix: Matrix, result: Result, subject: str) -> None:
-    before, after = np.linalg.eigvalsh(matrix.values), np.linalg.eigvalsh(result.x)
+    before, after = eigvalsh(matrix.values), eigvalsh(result.x)
     change = result.x - matrix.values
     largest = float(np.abs(change).max())
     if largest < 1e-10:
