@@ -15,7 +15,7 @@ from equilibrium.reports.charts.base import CONFIG, packed
 
 MOST_ROWS = 100
 # Past this a table would swell the file by megabytes, and the other exports serve it better.
-MOST_EMBEDDED_ROWS = 50_000
+MOST_EMBEDDED_ROWS = 5_000
 
 
 def to_html(report: Report) -> bytes:

@@ -1,6 +1,7 @@
 """What the report of a solution holds, and in what order."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary, tables
@@ -25,7 +26,7 @@ def solution_report(solution: Solution, with_charts: bool = True, with_inputs: b
     sections: dict[str, Sequence[Block]] = {
         "Summary": _summary(solution),
         "Charts": _charts(solution) if solved and with_charts else [],
-        "Tables": result_tables(solution) if solved else [],
+        "Tables": _tables(solution) if solved else [],
         "Method": _method(solution),
         "Inputs": _inputs(solution, with_inputs),
     }
@@ -37,7 +38,7 @@ def solution_report(solution: Solution, with_charts: bool = True, with_inputs: b
     )
 
 
-def result_tables(solution: Solution) -> list[Table]:
+def _tables(solution: Solution) -> list[Table]:
     results = [tables.sources(solution), tables.markets(solution), tables.flows(solution)]
     if not facts.is_impossible(solution):
         results.append(tables.welfare(solution))
@@ -45,7 +46,10 @@ def result_tables(solution: Solution) -> list[Table]:
         results.append(tables.regions(solution))
     if facts.has_baseline(solution):
         results.append(tables.calibration(solution))
-    return [table for table in results if len(table.data)]
+    # A sheet or a page may be passed on without the summary, so bad news goes with every table.
+    tone, verdict = summary.headline(solution)
+    warning = f"{verdict} " if tone == "bad" else ""
+    return [replace(table, note=warning + table.note) for table in results if len(table.data)]
 
 
 def _summary(solution: Solution) -> list[Block]:

@@ -18,7 +18,7 @@ from equilibrium.reports.blocks import Cards, Headline, Report, Table, Text, fig
 from equilibrium.reports.numbers import Notation, number
 from solvers.arrays import Array
 
-PAGE_WIDTH = 110
+PAGE_WIDTH = 84
 HEADING_ROW = 3
 MOST_ROWS = EXCEL_ROWS - HEADING_ROW - 1
 # The scenario's sheets, and one name that Excel keeps for itself.
@@ -107,7 +107,13 @@ class _Writer:
         self.remark(sheet, 2, ". ".join(filter(None, [self.report.title, self.source])), widths)
         notations = table.notations()
         for at, ((heading, values), numeric) in enumerate(zip(data.items(), table.numeric, strict=True)):
-            look = {"bold": True, "font_color": "white", "bg_color": theme.INK, "text_wrap": True}
+            look = {
+                "bold": True,
+                "font_color": "white",
+                "bg_color": theme.INK,
+                "text_wrap": True,
+                "valign": "bottom",
+            }
             sheet.set_column(at, at, widths[at])
             write_cell(
                 sheet, HEADING_ROW, at, str(heading), self.style(align="right" if numeric else "left", **look)
@@ -136,15 +142,14 @@ class _Writer:
     def figures(
         self, sheet: Worksheet, at: int, values: Array, style: str, notation: Notation | None
     ) -> None:
+        look = cache(lambda notation: self.style(num_format=_number_format(notation, style)))
         for row, figure in enumerate(values.tolist(), HEADING_ROW + 1):
             if math.isfinite(figure):
-                code = _number_format(notation or Notation.of_one(figure), style)
-                write_cell(sheet, row, at, figure, self.style(num_format=code))
+                write_cell(sheet, row, at, figure, look(notation or Notation.of_one(figure)))
             elif math.isinf(figure):
                 write_cell(sheet, row, at, number(figure), self.style(align="right"))
 
 
-@cache
 def _number_format(notation: Notation | None, style: str) -> str:
     """Excel's code for a notation. The cell keeps every digit."""
     if notation is None:
@@ -165,5 +170,5 @@ def _height(text: str, width: int, font_size: int = 11) -> float:
 
 def _width(heading: str, cells: list[str]) -> int:
     """Room for the longest cell, and for the heading on two lines beside its filter button."""
-    longest = max(map(len, [*heading.split(), *cells, " " * (len(heading) // 2 + 3)]))
+    longest = max(map(len, [*heading.split(), *cells, " " * (min(len(heading), len(heading) // 2 + 5))]))
     return min(max(longest + 4, 12), 70)

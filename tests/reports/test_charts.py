@@ -110,7 +110,7 @@ def test_a_large_scenario_shows_the_largest_and_says_so():
         assert "Showing" in chart.note, chart.title
         assert len(chart.data) >= 300
     assert trace(charts.taxes(solution), "Tax").x.tolist() == solution.sources["tax"].nlargest(30).tolist()
-    assert charts.sankey(solution).figure.data[0].link.value.max() == solution.flows["flow"].max()
+    assert np.nanmax(charts.flow_matrix(solution).figure.data[0].z) == solution.flows["flow"].max()
 
 
 def test_users_text_never_reaches_plotly_as_markup():
@@ -125,3 +125,13 @@ def test_long_names_stay_apart():
     names = [f"The Autonomous Province of the {side}" for side in ("North", "South")]
     assert len(set(short_names(names))) == 2
     assert short_names([names[0], names[0], "Chad"]) == ["The Autonomous Province…"] * 2 + ["Chad"]
+
+
+def test_sales_at_home_give_way_to_trade_in_a_crowded_sankey():
+    chart = charts.sankey(solved("hostile"))
+    (sankey,) = chart.figure.data
+    assert all(
+        sankey.node.label[a] != sankey.node.label[b]
+        for a, b in zip(sankey.link.source, sankey.link.target, strict=True)
+    )
+    assert "Sales at home" in chart.note and "left out" in chart.note

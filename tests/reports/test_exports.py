@@ -128,7 +128,11 @@ def test_the_zip_has_exact_results_and_no_formula():
     assert table["name"][0] == "'=1+1"
 
 
-def test_the_zip_alone_tells_that_a_search_failed():
+def test_a_sheet_or_the_zip_alone_tells_that_a_search_failed():
+    assert (
+        "did not converge"
+        in book_of(export.render(solved("stopped"), "xlsx"))["Results by source"]["A2"].value
+    )
     archive = ZipFile(io.BytesIO(export.render(solved("stopped"), "zip")))
     assert b"did not converge" in archive.read("results/summary.txt")
 

@@ -92,3 +92,10 @@ def test_a_market_borrows_coordinates_and_a_region_without_any_is_counted():
 def test_an_unknown_view_is_refused():
     with pytest.raises(ValueError, match="Did you mean 'change'"):
         charts.flow_map(solved("pacific"), "changes")
+
+
+def test_a_world_map_is_not_cut_through_a_region():
+    lon = np.array([-170.0, -100, -50, 0, 60, 120, 175])
+    window = Window.around(lon, np.zeros(7))
+    assert window.is_world
+    assert window.west + 5 < window.place(lon).min() and window.place(lon).max() < window.east - 5

@@ -106,7 +106,10 @@ class Atlas:
         hovers = [hover(region[0], lines[region]) for region in regions]
         lengths = [min(len(name), LONGEST_NAME) for name, _, _ in regions]
         named = geography.spaced(points, lengths, self.window, MOST_NAMES)
-        words: Spec = {"text": short_names([regions[at][0] for at in named]), "textposition": "bottom center"}
+        # A name near an edge runs inwards.
+        across = (points[named, 0] - self.window.west) / self.window.width
+        sides = np.select([across < 0.07, across > 0.93], ["bottom right", "bottom left"], "bottom center")
+        words: Spec = {"text": short_names([regions[at][0] for at in named]), "textposition": sides.tolist()}
         # An unseen marker holds each name clear of the tax or subsidy above it.
         spacer: Spec = {"marker": {"size": 13, "color": theme.CLEAR}, "textfont": {"size": 11}}
         return [

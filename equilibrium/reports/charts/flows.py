@@ -116,7 +116,8 @@ def _trade(flows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Leave out sales at home where they would crowd out the trade between regions, and say so."""
     at_home = flows["source"] == flows["market"]
     share = flows["flow"][at_home].sum() / flows["flow"].sum()
-    if len(flows) <= FEW_LINKS or share < 0.5 or at_home.all():
+    leading = flows["flow"].head(MOST_LINKS)
+    if len(flows) <= FEW_LINKS or leading[at_home].sum() < leading.sum() / 2 or at_home.all():
         return flows, ""
     return flows[~at_home], f" Sales at home, {percent(min(share, 0.999))} of all supply, are left out."
 

@@ -37,7 +37,13 @@ def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
         marks("Quantity", quantity, theme.SERIES[0], size=6),
     ]
     figure = row_spec(
-        data, rows, traces, "Gap from the base figure", ticksuffix="%", zerolinecolor=theme.BASELINE
+        data,
+        rows,
+        traces,
+        "Gap from the base figure",
+        ticksuffix="%",
+        zeroline=True,
+        zerolinecolor=theme.BASELINE,
     )
     names = figure["layout"]["yaxis"]["ticktext"]
     names[:] = [f"{name} ({side})" for name, side in zip(names, curves["side"].iloc[rows], strict=True)]

@@ -34,7 +34,8 @@ class Window:
         span = 360 - gaps[first]
         margin = max(0.1 * max(span, np.ptp(lat)), 3.0)
         if span > 240:
-            return cls(-170, 190, max(min(lat.min() - 8, -56), -90), min(max(lat.max() + 8, 78), 90))
+            west = _seam(order)
+            return cls(west, west + 360, max(min(lat.min() - 8, -56), -90), min(max(lat.max() + 8, 78), 90))
         south, north = max(lat.min() - margin, -90), min(lat.max() + margin, 90)
         return cls(order[first] - margin, order[first] + span + margin, south, north)
 
@@ -122,6 +123,13 @@ def spaced(points: Array, lengths: list[int], window: Window, most: int) -> list
         if len(kept) == most:
             break
     return kept
+
+
+def _seam(lon: Array) -> float:
+    """Where to cut a map of the world: the Bering Strait, or else a clearer part of the Pacific."""
+    choices = -170.0 + np.array([0, 5, 10, -10, 20, 30, -20])
+    clearance = np.abs((lon[:, None] - choices + 180) % 360 - 180).min(axis=0)
+    return float(choices[np.minimum(clearance, 8).argmax()])
 
 
 @cache

@@ -13,8 +13,8 @@ from equilibrium.reports.numbers import percent
 from equilibrium.reports.tables import table
 from solvers.arrays import Array, Indices, Mask
 
-# Regions with no target fill the chart up to this many rows.
-FILL = 12
+# Of more than a few regions, those with no target only fill the chart up to ten rows.
+FEW, FILL = 20, 10
 
 
 def supplies(solution: Solution, most: int = MOST_ROWS) -> Chart:
@@ -46,7 +46,7 @@ def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
     if changed and facts.has_baseline(solution):
         note = f"Percentages are changes from the baseline. {note}".strip()
         traces += [marks("Baseline", before, theme.BASELINE, "circle-open", 7), _changes(before, after, ends)]
-    reach = (1.35 if changed else 1.05) * ends.max() or 1.0
+    reach = (1.4 if changed else 1.05) * ends.max() or 1.0
     figure = row_spec(data, rows, traces, label(side.quantity, units), range=[0, reach])
     return Chart.of(data, note, figure, half_width=True)
 
@@ -56,22 +56,22 @@ def _choose(side: Side, figures: Array, missed: Mask, binding: Mask, most: int) 
     targeted = ~np.isnan(figures[:, 2])
     by_size = largest(np.nan_to_num(figures[:, :2]).max(axis=1))
     standing = (4 * missed + 2 * binding + targeted)[by_size]
-    rows = by_size[np.sort(largest(standing, min(most, max(targeted.sum(), FILL))))]
+    wanted = max(targeted.sum(), FILL) if targeted.any() and len(figures) > FEW else most
+    rows = by_size[np.sort(largest(standing, min(most, wanted)))]
     rows = rows[largest(targeted[rows])]
     if len(rows) == len(figures) or not targeted.any():
         return rows, cut_note(len(rows), len(figures), side.noun).strip()
-    first = "a missed or binding target" if targeted.sum() > most else "a target"
-    return (
-        rows,
-        f"Showing {len(rows)} of {len(figures):,} {side.noun}s: those with {first}, then the largest.",
-    )
+    which = "those with a target" + ("" if targeted[rows].all() else ", then the largest")
+    if targeted.sum() > most:
+        which = "missed and binding targets first, then the largest"
+    return rows, f"Showing {len(rows)} of {len(figures):,} {side.noun}s: {which}."
 
 
 def _changes(before: Array, after: Array, ends: Array) -> Spec:
     """The change in words at the end of each row, where a short bar could not show it."""
     shares = np.divide(after - before, before, out=np.full(len(before), np.nan), where=before > 0)
     texts = [
-        "\u2002" + percent(round(share, 3), signed=True) if abs(share) >= 5e-4 else "" for share in shares
+        "\u2003" + percent(round(share, 3), signed=True) if abs(share) >= 5e-4 else "" for share in shares
     ]
     words = {"mode": "text", "text": texts, "textposition": "middle right", "textfont": {"size": 10}}
     return {

@@ -51,7 +51,9 @@ def gains_chart(changes: pd.DataFrame, money: str, axis_title: str, most: int = 
     # Dark with a light rim, to stand out on any bar and any page.
     net = marks("All together", together[rows], theme.INK, "diamond", 9)
     net["marker"]["line"] = {"color": "white", "width": 1}
-    figure = row_spec(data, rows, [*traces, net], with_unit(axis_title, money), zerolinecolor=theme.BASELINE)
+    figure = row_spec(
+        data, rows, [*traces, net], with_unit(axis_title, money), zeroline=True, zerolinecolor=theme.BASELINE
+    )
     note = "Gains run to the right and losses to the left." + cut_note(
         len(rows), len(frame), "region", "most affected"
     )
