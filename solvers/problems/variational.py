@@ -12,6 +12,7 @@ from solvers.oracle import Oracle, Point
 from solvers.result import Result
 
 PATIENCE = 1000
+NEAR = 1e-6  # A start this near the answer, as a share of it, cannot be bettered by the usual factor.
 
 
 def solve_vi(
@@ -28,8 +29,9 @@ def solve_vi(
     """Find x in a closed convex set with (v − x)ᵀF(x) ≥ 0 for every v in the set.
 
     `project` maps a point to the nearest one in the set. `scale`, for a box only, gives the size of each
-    entry of F, and the methods then weigh the entries alike. The residual is ‖x − P[x − F(x)/scale]‖∞
-    as a share of its value at the start. `details["points"]` holds every call of F.
+    entry of F, and the methods then weigh the entries alike. The residual is ‖x − P[x − βF(x)]‖∞ as
+    a share of its value at the start, where 1/β is the slope of F between the two, so it has no units.
+    `details["points"]` holds every call of F.
     """
     iterate = choose("method", method, METHODS)
     start = np.array(x0, dtype=float)
@@ -37,17 +39,32 @@ def solve_vi(
         raise ValueError("x0 is empty or has a NaN or an infinity. Give a finite starting point.")
     vi = Inequality(Oracle(F, max_calls), project, 1.0 if scale is None else _sizes(scale, start))
 
-    def gap(point: Point) -> float:
-        return float(np.abs(point.x - project(point.x - vi.field(point))).max())
-
     run = drive(
         iterate(vi, start),
-        lambda point: gap(point) / (gap(vi.at(start)) or 1.0),
+        lambda point: _residual(vi, vi.at(start), point),
         Stopping(tol, max_iterations=max_calls, patience=PATIENCE),
         calls=lambda: vi.oracle.calls,
         progress=progress,
     )
     return run.result(run.best.x if run.best else project(start), method, points=vi.oracle.points)
+
+
+def _residual(vi: Inequality, start: Point, point: Point) -> float:
+    """The gap at `point` as a share of that at `start`, under a step that carries F into the units of x.
+
+    With a step of 1, a large F would make any point that it pushes against the boundary look solved.
+    """
+    force, size = _largest(vi.field(point)), _largest(point.x)
+    if force == 0:
+        return 0.0
+    moved, changed = _largest(point.x - start.x), _largest(vi.field(point) - vi.field(start))
+    beta = (moved or size or 1.0) / (changed or force)
+    gap, first = (_largest(at.x - vi.project(at.x - beta * vi.field(at))) for at in (point, start))
+    return gap and gap / (max(first, NEAR * size) or gap)
+
+
+def _largest(values: Array) -> float:
+    return float(np.abs(values).max())
 
 
 def _sizes(scale: ArrayLike, start: Array) -> Array:
