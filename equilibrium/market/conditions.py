@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from equilibrium.market.levers import Levers
-from equilibrium.market.scales import typical
+from equilibrium.market.scales import quoted_price, typical
 from equilibrium.model.economy import Economy, Routes
 from solvers.arrays import Array
 
 ROUNDING = 1e-14
+LEAST_PRICE = 0.01  # Of the typical one.
 
 
 def totals(economy: Economy, routes: Routes, flow: Array) -> Array:
@@ -23,7 +24,8 @@ def route_error(economy: Economy, routes: Routes, flow: Array, policy: Array) ->
     sources, quantity = len(economy.supply), totals(economy, routes, flow)
     price = economy.curves.price(quantity)
     faced, size = price + policy, np.abs(price) + np.abs(policy)
-    size = np.maximum(size, typical(size[sources:], size, routes.cost))
+    # A price that happens to be near 0 is no yardstick, and nor is another market's famine price.
+    size = np.maximum(size, LEAST_PRICE * min(typical(size, routes.cost), quoted_price(economy)))
     with np.errstate(invalid="ignore"):  # A market that gets none of an isoelastic good has no finite price.
         # On a nearly upright curve, the last digits of the quantity span this much of the price.
         blur = np.abs(economy.curves.price(quantity * (1 + ROUNDING)) - price)

@@ -19,10 +19,9 @@ class Scales(NamedTuple):
     @classmethod
     def guess(cls, economy: Economy, levers: Levers) -> "Scales":
         curves, routes = economy.curves, economy.routes
-        quoted = np.where(curves.calibrated, curves.base_price, curves.intercept)
-        price = typical(curves.base_price, quoted, routes.cost, routes.tariff, levers.low)
+        price = quoted_price(economy)
         with np.errstate(divide="ignore"):
-            along_line = np.maximum(np.abs(quoted), price) / curves.slope / 3
+            along_line = np.maximum(np.abs(curves.intercept), price) / curves.slope / 3
             sizes = np.where(curves.calibrated, curves.base_quantity, along_line)
             if curves.flat.any():
                 sizes = np.where(curves.flat & (levers.limit != 0), np.abs(levers.limit), sizes)
@@ -34,6 +33,12 @@ class Scales(NamedTuple):
         traded = np.where(offer == 0, self.sizes, np.maximum(np.abs(offer), 1e-12 * self.sizes))
         sizes = np.minimum(np.maximum(self.sizes, traded / SPAN), traded * SPAN)
         return Scales(np.maximum(np.abs(prices), self.prices), sizes)
+
+
+def quoted_price(economy: Economy) -> float:
+    """The level of prices, as the scenario's own figures suggest it."""
+    curves, routes = economy.curves, economy.routes
+    return typical(curves.base_price, curves.intercept, routes.cost, routes.tariff)
 
 
 def typical(*candidates: Array) -> float:

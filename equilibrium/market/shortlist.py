@@ -17,7 +17,7 @@ class Shortlist:
         self._charge = np.where(routes.capacity > 0, routes.markup * routes.cost + routes.tariff, np.inf)
 
     def choose(self, prices: Array, used: Indices) -> tuple[Indices, Routes]:
-        """The used routes, and the idle ones that come nearest to being the best of their source or market."""
+        """The used routes, and the idle ones nearest to being the best of their source or market."""
         routes = self._routes
         room = max((LATER if len(used) else AT_FIRST) * len(prices), len(used))
         if len(routes) <= max(2 * room, FEW):

@@ -23,13 +23,15 @@ SLIVER = 1e-6  # Of its base quantity: what a market must get if no price is hig
 class Conflict:
     """`markets` need more than the caps of `sources` and the full routes from elsewhere can bring them.
 
-    `unshuttable` are those of the markets that have no floor, but buy something at any price.
+    `unshuttable` are those of the markets that have no floor, but buy something at any price, and
+    `slivers` is their part of the need.
     """
 
     sources: Indices
     markets: Indices
     unshuttable: Indices
     need: float
+    slivers: float
     caps: float
     capacity: float
 
@@ -38,38 +40,32 @@ class Conflict:
         return self.need - self.caps - self.capacity
 
     def explain(self, source_names: Sequence[str], market_names: Sequence[str], unit: str = "") -> str:
-        sources, markets = listed(source_names, self.sources), listed(market_names, self.markets)
-        if (
-            len(self.unshuttable)
-            and self.amount <= 10 * SLIVER * self.need
-            or len(self.unshuttable) == len(self.markets)
-        ):
+        sources = listed(source_names, self.sources)
+        if self.amount <= self.slivers * (1 + 1e-3):
             return (
                 f"No policy can meet these targets. The caps of {sources} leave nothing for "
-                f"{listed(market_names, self.unshuttable)}, where buyers pay any price for a first unit, so no "
-                "tax is high enough. Raise a cap, lower a floor, or give the taxes a ceiling."
+                f"{listed(market_names, self.unshuttable)}, where buyers pay any price for a first unit. "
+                "Raise a cap, lower a floor, or give the taxes a ceiling."
             )
-
-        def amount(value: float) -> str:
-            digits = int(np.clip(np.log10(self.need / self.amount) + 3, 6, 15))
-            rounded = float(f"{value:.{digits}g}")
-            return f"{rounded:,.15g} {unit}".strip()
-
-        limits = [f"the caps of {sources} allow {amount(self.caps)}"] if len(self.sources) else []
-        if self.capacity:
-            limits.append(
-                f"the routes from {'elsewhere' if limits else 'all sources'} carry {amount(self.capacity)} at most"
-            )
-        supply = " and ".join(limits) or "no open route leads there"
-        others = (
-            ""
-            if self.capacity or not limits or len(self.sources) == len(source_names)
-            else ", and no other source has a route there"
+        floors = listed(market_names, np.setdiff1d(self.markets, self.unshuttable))
+        need = self.need - self.slivers
+        short = need - self.caps - self.capacity
+        # Enough digits to tell the two sides apart, however close they are.
+        digits = int(np.clip(np.log10(need / short) + 3, 6, 15))
+        wanted, caps, capacity, missing = (
+            f"{float(f'{value:.{digits}g}'):,.15g} {unit}".strip()
+            for value in (need, self.caps, self.capacity, short)
         )
+        if not sources:
+            limit = f"the routes there carry {capacity} at most" if self.capacity else "no route leads there"
+        elif self.capacity:
+            limit = f"the caps of {sources} allow {caps} and the routes from elsewhere carry {capacity}"
+        else:
+            limit = f"the sources that can ship there, {sources}, are capped at {caps} in all"
         return (
-            f"No policy can meet these targets. The floors of {markets} call for {amount(self.need)}, but {supply}{others}: "
-            f"{amount(self.amount)} short. Lower those floors, raise those caps, or open or widen a route; "
-            "or give the taxes or subsidies a ceiling, to see how near a policy can come."
+            f"No policy can meet these targets. The floors of {floors} call for {wanted}, but {limit}: "
+            f"{missing} short. Lower those floors, raise the caps, or open or widen a route. To see how near "
+            "a policy can come, give the subsidies a ceiling."
         )
 
 
@@ -93,12 +89,13 @@ def find_conflict(economy: Economy, targets: Targets) -> Conflict | None:
     inward = ~sources[routes.source] & markets[routes.market]
     return Conflict(
         np.flatnonzero(sources), np.flatnonzero(markets), np.flatnonzero(markets & unshuttable),
-        float(needs[markets].sum()), float(caps[sources].sum()), float(routes.capacity[inward].sum()),
+        float(needs[markets].sum()), float(needs[markets & unshuttable].sum()),
+        float(caps[sources].sum()), float(routes.capacity[inward].sum()),
     )  # fmt: skip
 
 
 def _fair_shares_suffice(routes: Routes, caps: Array, needs: Array) -> bool:
-    """Whether each source can split its cap in proportion to its markets' needs. It spares most max flows."""
+    """Whether splitting each cap in proportion to the needs meets them. That spares most maximum flows."""
     asked = needs[routes.market]
     ratio = np.minimum(caps, needs.sum()) / np.maximum(
         np.bincount(routes.source, asked, len(caps)), needs[needs > 0].min()

@@ -74,5 +74,5 @@ def _poor_calibration(scenario: Scenario, baseline: Outcome) -> Iterator[str]:
     if len(far := np.flatnonzero(np.isfinite(gap) & (gap > CALIBRATION_GAP))):
         yield (
             f"With no policy, the price in {listed(scenario.source_names + scenario.market_names, far)} is "
-            f"over {CALIBRATION_GAP:.0%} away from the base price given. Check the freight and the base figures."
+            f"over {CALIBRATION_GAP:.0%} away from its base price. Check the freight and the base figures."
         )

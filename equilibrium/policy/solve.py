@@ -100,8 +100,8 @@ def _applicable(scenario: Scenario, method: str) -> str:
     if len(flat) and method not in ("auto", "direct"):
         regions = listed(scenario.source_names + scenario.market_names, flat)
         raise InputError(
-            f"The method {method} cannot be used here. The curve is flat in {regions}, so one policy can lead "
-            "to many quantities. Use the direct method, or give those curves a slope."
+            f"The method {method} cannot be used here. The curve is flat in {regions}, so one policy can "
+            "lead to many quantities. Use the direct method, or give those curves a slope."
         )
     return "direct" if len(flat) else method
 

@@ -9,7 +9,7 @@ from equilibrium.model.curves import DEMAND, SUPPLY, Curves
 from equilibrium.model.economy import Economy, Routes, Targets
 
 
-def random_market(seed, *, curved=True, flat=True, rates=True, largest=8):
+def random_market(seed, *, curved=True, flat=True, rates=True, dear=True, largest=8):
     """An economy and targets, in units from 1e-6 to 1e9. A third are on whole numbers, and full of ties."""
     rng = np.random.default_rng(seed)
     money, weight = 10.0 ** rng.integers(-6, 10, 2)
@@ -46,7 +46,7 @@ def random_market(seed, *, curved=True, flat=True, rates=True, largest=8):
     routes = Routes(
         source,
         market,
-        cost=money * (draw(0, rng.choice([3, 30, 150]), count) + 1e6 * some(count, 0.05)),
+        cost=money * (draw(0, rng.choice([3, 30, 150]), count) + 1e6 * some(count, 0.05, dear)),
         slope=some(count, rng.choice([0.5, 1])) * money / load * 10 ** rng.uniform(-3, 1, count),
         capacity=np.where(some(count, 0.4), load * draw(0, 1, count), np.inf),
         tariff=some(count, 0.4) * money * draw(0, 30, count),
