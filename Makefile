@@ -1,0 +1,33 @@
+# Every target sets up what it needs in .venv, and does so again when the dependencies change.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BENCHMARKS := market rounds reading studies correlation completion precision lasso deblurring lectures
+
+.PHONY: run test lint bench clean
+
+run: $(VENV)/.with-nothing
+	$(BIN)/pigou app $(if $(PORT),--port $(PORT))
+
+test: $(VENV)/.with-test
+	$(BIN)/python -m pytest $(TESTS)
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.with-bench
+	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name; done
+
+clean:
+	rm -rf $(VENV) .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Pigou needs Python 3.11 or newer. Name one, as in: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.with-%: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter-out nothing,$*),[$*])"
+	touch $@
