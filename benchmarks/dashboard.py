@@ -18,11 +18,11 @@ from tests.browser import driving
 MOVES = 9
 CASES = {
     "lecture": "example=lecture",
-    "lecture, direct": "example=lecture&method=direct",
     "wheat": "example=wheat",
-    "wheat, direct": "example=wheat&method=direct",
     "100,000 routes": "example=random&sources=200&markets=500",
-    "100,000 routes, direct": "example=random&sources=200&markets=500&method=direct",
+    "lecture, by policy rounds": "example=lecture&method=auto",
+    "wheat, by policy rounds": "example=wheat&method=auto",
+    "100,000 routes, by policy rounds": "example=random&sources=200&markets=500&method=auto",
 }
 BARE_PAGE = """
 import streamlit as st

@@ -74,7 +74,7 @@ def test_edits_survive_can_be_saved_and_travel_by_link_to_a_window_of_their_own(
     visit(page, "example=three-regions")
     open_editor(page)
     type_in_grid(page, 0, 1, 250.125)
-    choose(page, "Method", "Direct")
+    choose(page, "Method", "Learning")
     enter(page, "Subsidy ceiling (USD/t)", 500)
     open_tab(page, "Demand curves")
     type_in_grid(page, 1, 2, -1)
@@ -100,7 +100,7 @@ def test_edits_survive_can_be_saved_and_travel_by_link_to_a_window_of_their_own(
     page.keyboard.press("Escape")
     expect(highest_tax(other)).to_contain_text(tax_with(saved, 1))
     report = json.loads(from_menu(other, "Download report", "JSON")[1])
-    assert report["method"] == "direct"
+    assert report["method"] == "learning"
     assert load_uploads([from_menu(other, "Save scenario", "Scenario as JSON")]) == saved
 
     other.get_by_role("button", name="Undo all changes").click()
@@ -110,11 +110,12 @@ def test_edits_survive_can_be_saved_and_travel_by_link_to_a_window_of_their_own(
 
 
 def test_a_route_can_be_deleted_and_a_reload_keeps_it_so(page):
-    visit(page, "example=three-regions&method=direct")
+    visit(page, "example=three-regions")
     open_editor(page, "Routes")
     page.get_by_test_id("stDataFrame").locator(".dvn-scroller").click(position={"x": 16, "y": 48})
     page.get_by_role("button", name="Delete row").click()
     page.wait_for_url("**edits=**")
+    open_tab(page, "Methods", "Policy")
     page.reload()
     settle(page)
     saved = load_uploads([from_menu(page, "Save scenario", "CSV files")])
@@ -156,7 +157,7 @@ def test_uploads_are_checked_kept_and_shown_as_text(page):
 
 def test_the_map_switches_and_the_page_fits_a_phone(new_page):
     page = new_page(viewport=PHONE, color_scheme="dark")
-    visit(page, "example=maize&method=direct")
+    visit(page, "example=maize")
     open_tab(page, "Map")
     drawn = page.locator(".js-plotly-plot .scatterlayer").first
     policy = drawn.inner_html()

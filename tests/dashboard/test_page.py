@@ -53,7 +53,7 @@ def test_every_example_opens_solved(example):
     ids=["solved", "impossible", "no policy", "flat"],
 )
 def test_every_view_and_editor_draws(query):
-    app = opened(method="direct", **query)
+    app = opened(**query)
     editors = ["Supply caps", "Demand floors", "Supply curves", "Demand curves", "Routes"] * 2
     for view, editor in zip(VIEWS, editors, strict=False):
         app.session_state["policy.view"], app.session_state["policy.editor"] = view, editor
@@ -83,7 +83,7 @@ def test_a_ceiling_that_binds_lists_the_shortfalls():
 def test_a_method_that_does_not_apply_loses_no_edit():
     app = opened(**TINY, edits=FLAT, method="extragradient", caps="90")
     assert "The curve is flat in S1" in said(app.error)
-    app = ran(control(app.selectbox, "Method").set_value("auto"))
+    app = ran(control(app.selectbox, "Method").set_value("direct"))
     assert app.success
     assert app.session_state["workspace"].scenario.sources.loc[0, ["slope", "max_supply"]].tolist() == [0, 72]
 
@@ -95,7 +95,7 @@ def test_a_bad_link_is_explained_over_the_opening_example():
 
 
 def test_the_cache_of_solutions_is_bounded():
-    app = opened(**TINY, method="direct")
+    app = opened(**TINY)
     for percent in range(90, 97):
         app = ran(control(app.slider, "Supply caps").set_value(percent))
     assert len(app.session_state["memory.solutions"]) == 4

@@ -1,6 +1,6 @@
 """A workspace as the query of a link, and back.
 
-    ?example=maize&method=direct&caps=90&floors=105&max_tax=40&max_subsidy=25&edits=…
+    ?example=maize&method=auto&caps=90&floors=105&max_tax=40&max_subsidy=25&edits=…
 
 `example=random` also takes `sources`, `markets` and `seed`. `edits` is JSON: for each table a list of
 [row, cells], where cells is null for a removed row. A region is its name in the example, or a negative number
@@ -20,6 +20,7 @@ from equilibrium.dashboard.editing.draft import MOST_PERCENT, Adjustments, Draft
 from equilibrium.dashboard.editing.edits import Cell, Edits
 from equilibrium.dashboard.editing.workspace import (
     LARGEST_RECIPE,
+    OPENING_METHOD,
     RANDOM,
     SMALLEST_RECIPE,
     UPLOAD,
@@ -49,7 +50,7 @@ def write_link(workspace: Workspace) -> dict[str, str]:
     query = {"example": workspace.choice}
     if workspace.choice == RANDOM:
         query |= {name: str(value) for name, value in workspace.recipe._asdict().items()}
-    if workspace.method != "auto":
+    if workspace.method != OPENING_METHOD:
         query["method"] = workspace.method
     for name, value in asdict(draft.adjustments).items():
         if value != getattr(Adjustments(), name):

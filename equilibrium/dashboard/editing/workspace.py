@@ -11,6 +11,8 @@ from equilibrium.model.lecture import lecture_market
 from equilibrium.model.scenario import Scenario
 
 OPENING_EXAMPLE = "maize"
+# It always applies, and a slider cannot wait for a search by policy rounds.
+OPENING_METHOD = "direct"
 RANDOM, UPLOAD = "random", "upload"
 
 
@@ -33,7 +35,7 @@ class Workspace:
     """
 
     choice: str = OPENING_EXAMPLE
-    method: str = "auto"
+    method: str = OPENING_METHOD
     recipe: Recipe = field(default_factory=Recipe)
     turn: int = 0
     _drafts: dict[str, Draft] = field(default_factory=dict)

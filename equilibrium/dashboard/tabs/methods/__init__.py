@@ -161,9 +161,7 @@ def _show_replay(scenario: Scenario, laps: Mapping[str, Lap]) -> None:
         return
     number = 1
     if last > 1:
-        number = when.slider(
-            "Round", 1, last, 2, key=f"methods.round.{method}.{last}", persist_state="session"
-        )
+        number = when.slider("Round", 1, last, 2, key=f"methods.round.{method}.{last}")
     miss = percent(found.rounds[number - 1].residual)
     paragraph(f"In round {number:,} of {last:,}, the worst miss is {miss} of its target.")
     show_blocks(round_charts(scenario, found, number))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
+import pandas as pd
 import streamlit as st
 
 from equilibrium.dashboard.editing.draft import BOUNDS, MOST_PERCENT, Draft
@@ -12,7 +12,7 @@ from equilibrium.dashboard.editing.workspace import Workspace
 from equilibrium.dashboard.method_names import title_of
 from equilibrium.dashboard.tabs.policy.binding import bound
 from equilibrium.dashboard.widgets import plain
-from equilibrium.model.schema import LARGEST, TABLES
+from equilibrium.model.schema import LARGEST, MARKETS, SOURCES, Column
 from equilibrium.policy.solve import METHOD_NAMES
 from equilibrium.reports.labels import Units, label
 
@@ -23,10 +23,11 @@ METHOD_HELP = (
 
 
 def show_controls(workspace: Workspace) -> None:
-    _show_percent(workspace, "sources", "caps", "Supply caps")
-    _show_percent(workspace, "markets", "floors", "Demand floors")
-    for table in BOUNDS:
-        _show_ceiling(workspace, table)
+    sources, markets = map(workspace.draft.table, BOUNDS)
+    _show_percent(workspace, "caps", SOURCES["max_supply"], sources)
+    _show_percent(workspace, "floors", MARKETS["min_demand"], markets)
+    _show_ceiling(workspace, SOURCES["max_tax"], sources)
+    _show_ceiling(workspace, MARKETS["max_subsidy"], markets)
     st.selectbox(
         "Method", METHOD_NAMES, METHOD_NAMES.index(workspace.method), title_of, help=METHOD_HELP,
         **bound("policy.method", partial(setattr, workspace, "method")),
@@ -37,24 +38,24 @@ def show_controls(workspace: Workspace) -> None:
     )  # fmt: skip
 
 
-def _show_percent(workspace: Workspace, table: str, name: str, title: str) -> None:
-    draft, target = workspace.draft, TABLES[table][BOUNDS[table][0]]
+def _show_percent(workspace: Workspace, name: str, target: Column, table: pd.DataFrame) -> None:
     words = target.label.lower()
-    none_set = not (draft.table(table)[target.name] > 0).any()
+    none_set = not (table[target.name] > 0).any()
     where = "under Edit regions and routes"
     st.slider(
-        title, 0, MOST_PERCENT, getattr(draft.adjustments, name), format="%d%%", disabled=none_set,
+        f"{target.label}s", 0, MOST_PERCENT, getattr(workspace.draft.adjustments, name),
+        format="%d%%", disabled=none_set,
         help=f"No {words} is set yet. Give some {where}." if none_set
         else f"Scales every {words}. 100% is the figure given {where}.",
         **_adjusting(workspace, name),
     )  # fmt: skip
 
 
-def _show_ceiling(workspace: Workspace, table: str) -> None:
-    draft, ceiling = workspace.draft, TABLES[table][BOUNDS[table][1]]
-    has_own = np.isfinite(draft.table(table)[ceiling.name]).any()
+def _show_ceiling(workspace: Workspace, ceiling: Column, table: pd.DataFrame) -> None:
+    has_own = table[ceiling.name].notna().any()
     st.number_input(
-        plain(label(ceiling.name, Units.of(draft.base))), 0.0, LARGEST, None, step=1.0, format="%g",
+        plain(label(ceiling.name, Units.of(workspace.draft.base))), 0.0, LARGEST, None,
+        step=1.0, format="%g",
         placeholder="As in the table" if has_own else "No limit",
         help=f"{ceiling.meaning} It holds in every region but those for which you type another.",
         **_adjusting(workspace, ceiling.name, keep_clearable=True),

@@ -122,15 +122,19 @@ def _show_rows(
     """An editor whose rows can be added and deleted.
 
     It reports all that was done since it appeared, and starts again if its data change. So it is always given
-    the table as it was then, and its report is laid over the edits as they were then.
+    the table as it was then, and its report is laid over the edits as they were then, for as long as
+    nothing else has changed them.
     """
-    if key not in st.session_state:
-        st.session_state["policy.opened"] = frame, workspace.draft.edits[table]
-    frame, before = st.session_state["policy.opened"]
+    session = st.session_state
+    if key not in session or session.get("policy.last edit") != (key, workspace.draft.edits):
+        session["policy.opened"] = frame, workspace.draft.edits[table]
+        session["policy.last edit"] = key, workspace.draft.edits
+    frame, before = session["policy.opened"]
 
     def store(state: Mapping[str, Any]) -> None:
         edits = before.typing(_typed(state, frame.index)).adding(state["added_rows"])
         _keep(workspace, table, edits.removing(frame.index[state["deleted_rows"]].tolist()))
+        session["policy.last edit"] = key, workspace.draft.edits
 
     st.data_editor(
         frame.reset_index(drop=True), num_rows="dynamic", hide_index=True, placeholder="",
