@@ -53,11 +53,13 @@ def listing(names: Sequence[str], most: int = 3) -> str:
 def decimals(values: ArrayLike) -> int:
     """The decimals for a column: four digits for its largest figure, and up to two more for a typical one."""
     sizes = _sizes(values)
-    if not len(sizes) or (sizes == np.round(sizes)).all():
+    if not len(sizes):
         return 0
     for_largest = 3 - _exponent(sizes.max())
     for_typical = 2 - _exponent(float(np.median(sizes[sizes >= 1e-6 * sizes.max()])))
-    return max(0, min(max(for_largest, for_typical), for_largest + 2))
+    most = max(0, min(max(for_largest, for_typical), for_largest + 2))
+    # Round figures, such as a user types, get no trailing zeros.
+    return next((places for places in range(min(most, 15)) if (sizes == sizes.round(places)).all()), most)
 
 
 def scale(values: ArrayLike) -> tuple[float, str] | None:

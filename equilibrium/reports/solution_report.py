@@ -26,8 +26,8 @@ def solution_report(solution: Solution, with_charts: bool = True, with_inputs: b
     sections: dict[str, Sequence[Block]] = {
         "Summary": _summary(solution),
         "Charts": _charts(solution) if solved and with_charts else [],
-        "Tables": _tables(solution) if solved else [],
         "Method": _method(solution),
+        "Tables": _tables(solution) if solved else [],
         "Inputs": _inputs(solution, with_inputs),
     }
     return Report(

@@ -43,7 +43,8 @@ def key_figures(solution: Solution) -> Table:
     return Table(
         "Key figures",
         pd.DataFrame(rows, columns=["Figure", "Baseline", "Policy", "Change", "Change (%)"]),
-        "The baseline is the market with no tax or subsidy. Average prices are weighted by quantity.",
+        "The baseline is the market with no tax or subsidy. Average prices are weighted by quantity."
+        + _on_infinity(solution),
         styles={
             "Baseline": "mixed",
             "Policy": "mixed",
@@ -97,9 +98,13 @@ def welfare(solution: Solution) -> Table:
         "The net budget is tax and tariff revenue less subsidy cost. The net social payoff is the two "
         "surpluses, route rents and the net budget together, and its fall is the net cost of the policy."
     )
-    if np.isinf(solution.welfare["policy"]).any():
-        note += " An isoelastic demand curve can have an infinite surplus, but its change is still exact."
-    return table("Welfare account", frame, Units.of(solution.scenario), note)
+    return table("Welfare account", frame, Units.of(solution.scenario), note + _on_infinity(solution))
+
+
+def _on_infinity(solution: Solution) -> str:
+    if not np.isinf(facts.welfare(solution).to_numpy()).any():
+        return ""
+    return " An isoelastic demand curve can have an infinite surplus, but its change is still exact."
 
 
 def regions(solution: Solution) -> Table:

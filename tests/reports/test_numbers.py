@@ -51,6 +51,10 @@ def test_a_column_lines_up_and_never_shows_minus_zero():
     assert column([123.456, 1.5, -1e-9, 0, math.nan], signed=True) == ["+123.5", "+1.5", "0.0", "0", "–"]
 
 
+def test_round_figures_get_no_trailing_zeros():
+    assert column([0.1, 0.25]) == ["0.10", "0.25"]
+
+
 def test_columns_in_one_unit_share_a_scale_unless_it_would_hide_one():
     data = pd.DataFrame({"A (t)": [2.5e9], "B (t)": [9.7e8], "C (t)": [12.0], "D (USD)": [9.7e8]})
     assert Table("", data).cells() == [["2,500 million"], ["970 million"], ["12"], ["970,000,000"]]

@@ -20,7 +20,9 @@ SIDES = {
 
 def progress_charts(log: FieldLog, units: Units) -> list[Chart]:
     """A chart for each side that has a target, with a line for each region."""
-    targeted = np.isfinite(log.regions["target"]) & ((log.regions["target"] > 0) | (log.regions["side"] == "source"))
+    targeted = np.isfinite(log.regions["target"]) & (
+        (log.regions["target"] > 0) | (log.regions["side"] == "source")
+    )
     chosen = {side: np.flatnonzero(targeted & (log.regions["side"] == side)) for side in SIDES}
     return [_progress(log, side, columns, units) for side, columns in chosen.items() if len(columns)]
 
@@ -48,7 +50,9 @@ def _progress(log: FieldLog, side: str, columns: np.ndarray, units: Units) -> Ch
     figure = spec(
         lines,
         height=320,
-        xaxis=axis("Round", tickvals=rounds[:: 1 + len(rounds) // 15], tickformat="d", showgrid=False, zeroline=False),
+        xaxis=axis(
+            "Round", tickvals=rounds[:: 1 + len(rounds) // 15], tickformat="d", showgrid=False, zeroline=False
+        ),
         yaxis=axis(f"Gap to {word}", tickformat="+~%", rangemode="tozero"),
         shapes=[on_target],
         annotations=labels,

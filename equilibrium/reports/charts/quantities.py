@@ -44,8 +44,9 @@ def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
     ]
     ends = np.nan_to_num(figures[rows]).max(axis=1)
     if changed and facts.has_baseline(solution):
-        note = f"Percentages are changes from the baseline. {note}".strip()
         traces += [marks("Baseline", before, theme.BASELINE, "circle-open", 7), _changes(before, after, ends)]
+        if any(traces[-1]["text"]):
+            note = f"Percentages are changes from the baseline. {note}".strip()
     reach = (1.4 if changed else 1.05) * ends.max() or 1.0
     figure = row_spec(data, rows, traces, label(side.quantity, units), range=[0, reach])
     return Chart.of(data, note, figure, half_width=True)
