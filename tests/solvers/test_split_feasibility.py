@@ -123,3 +123,17 @@ def test_a_matrix_of_zeros_is_judged_too():
 def test_bad_input_is_named(change, words):
     with pytest.raises(ValueError, match=words):
         split_feasibility(**{"A": A, "project_x": Box(), "project_y": NEAR, **change})
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_distance_is_the_least_with_rows_in_mixed_units(seed):
+    random = np.random.default_rng(seed)
+    units, y = 10 ** random.uniform(-3, 3, 15), 3 * random.normal(size=15)
+    matrix, X, Y = (
+        units[:, None] * random.normal(size=(15, 10)),
+        Box(0.0, 1.0),
+        Box(units * y, units * (y + 0.1)),
+    )
+    result = split_feasibility(matrix, X, Y)
+    assert result.status is Status.INFEASIBLE
+    assert result.details["distance"] == pytest.approx(least_distance(matrix, X, Y), rel=1e-4)

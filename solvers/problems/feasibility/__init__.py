@@ -1,5 +1,6 @@
 """Split feasibility: a point of one convex set that a matrix maps into another. Censor and Elfving (1994)."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -62,11 +63,20 @@ def split_feasibility(
 def _decide(
     problem: Feasibility, points: Iterator[Array], stopping: Stopping, progress: Progress | None = None
 ) -> Run[Array]:
-    judge = Judge(problem)
-    run = drive(points, lambda x: min(judge(x)), stopping, progress=progress)
-    if run.status is Status.CONVERGED and run.best is not None and judge(run.best).inside > stopping.tol:
-        return replace(run, status=Status.INFEASIBLE)
-    return run
+    """The run, whose best point is the closest one if it settles nothing."""
+    judge, closest, least = Judge(problem), problem.start, math.inf
+
+    def residual(x: Array) -> float:
+        nonlocal closest, least
+        verdict = judge(x)
+        if verdict.distance < least:
+            closest, least = x, verdict.distance
+        return min(verdict.inside, verdict.apart)
+
+    run = drive(points, residual, stopping, progress=progress)
+    if run.status is not Status.CONVERGED or run.best is None:
+        return replace(run, best=closest)
+    return run if judge(run.best).inside <= stopping.tol else replace(run, status=Status.INFEASIBLE)
 
 
 def _apart_with_even_rows(problem: Feasibility, stopping: Stopping) -> bool:

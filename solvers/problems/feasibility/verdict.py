@@ -24,10 +24,11 @@ REACH = 1e6  # The plane must hold this many times further out than the size of 
 
 
 class Verdict(NamedTuple):
-    """How far x is from showing each outcome, as shares of the size of the data. 0 is proof."""
+    """How far x is from showing each outcome, as a share of the data's size, and Ax's distance from Y."""
 
     inside: float
     apart: float
+    distance: float
 
 
 class Judge:
@@ -48,7 +49,7 @@ class Judge:
         # Each row is judged by its own terms, so that a row in large units cannot hide one in small units.
         noise = ROUNDING * self._rows * np.abs(x / self._x_unit).max()
         misses = np.divide(np.abs(v) - noise, sizes, out=np.zeros_like(v), where=np.abs(v) > noise)
-        return Verdict(float(misses.max()), self._apart(x, v, sizes) if norm(v) else np.inf)
+        return Verdict(float(misses.max()), self._apart(x, v, sizes) if norm(v) else np.inf, norm(v))
 
     def _apart(self, x: Array, v: Array, sizes: Array) -> float:
         """The most by which the least distance can fall short of ‖v‖, or infinity if it may be 0."""

@@ -21,7 +21,12 @@ MOST_METHODS = 6
 LARGEST = 1e100
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
 LABELS = {"Work it out": None, "First row and column": True, "None": False}
-_CAPITALS = {"Ye yuan": "Ye–Yuan", "lagrangian": "Lagrangian", "Self adaptive": "Self-adaptive"}
+_CAPITALS = {
+    "Ye yuan": "Ye–Yuan",
+    "Douglas rachford": "Douglas–Rachford",
+    "lagrangian": "Lagrangian",
+    "Self adaptive": "Self-adaptive",
+}
 
 
 class Contest(NamedTuple):

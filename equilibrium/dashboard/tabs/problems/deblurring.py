@@ -64,10 +64,13 @@ def show() -> None:
         with image_controls:
             subject = _own_subject(file, kernel) if file else _example(kernel)
         identity = subject.identity, kernel.shape, kernel.tobytes(), weight
-        results = race.run_methods(
-            "deblur", identity, contest, partial(deblur, subject.blurred, kernel, weight)
-        )
+        solve = partial(deblur, subject.blurred, kernel, weight)
+        # A run is slow, so the picture does not wait for the comparison if the first method converges.
+        results = race.run_methods("deblur", identity, contest._replace(methods=contest.methods[:1]), solve)
+        if not race.best(results).converged:
+            results = race.run_methods("deblur", identity, contest, solve)
         _show_answer(subject, race.best(results), PurePath(file.name).stem if file else "street")
+        results = race.run_methods("deblur", identity, contest, solve)
         figures = {"Objective": lambda result: result.details["objective"]}
         race.show_race(results, contest.tol, "Duality gap", figures)
 

@@ -58,7 +58,9 @@ def show() -> None:
             "Your table", "split.table", "What one unit of each amount (a column) adds to each total (a row)."
         )
         data_controls = st.container()
-        contest = controls.choose_methods("split", METHODS, ("auto", "nested-admm", "admm"), 1e-9, 2000)
+        contest = controls.choose_methods(
+            "split", METHODS, ("auto", "nested-admm", "self-adaptive-ppa"), 1e-9, 2000
+        )
     with right, showing_faults(ValueError):
         with data_controls:
             question = _own_question(table) if table else _example()
@@ -153,13 +155,11 @@ def _show_answer(question: Question, result: Result, tol: float) -> None:
     totals = matrix.values @ result.x
     if result.status is Status.INFEASIBLE:
         distance = number(result.details["distance"])
-        message("bad", f"No amounts meet every limit. The closest totals miss by a distance of {distance}.")
+        message("bad", f"No amounts meet every limit. The closest totals found are {distance} away.")
     else:
         race.show_verdict(result, "These amounts meet every limit. There may be others that do.")
-    slack = 0.0 if not result.converged else np.inf
-    missed = np.abs(totals - result.details["nearest"]) > slack + tol * np.abs(matrix.values) @ np.abs(
-        result.x
-    )
+    slack = tol * np.abs(matrix.values) @ np.abs(result.x)
+    missed = (np.abs(totals - result.details["nearest"]) > slack) & (not result.converged)
     columns, rows = (
         controls.names(matrix.column_labels, len(result.x)),
         controls.names(matrix.row_labels, len(totals)),

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from equilibrium.dashboard.tabs.problems import controls, race
-from equilibrium.dashboard.tabs.problems.pictures import spaced_names
+from equilibrium.dashboard.tabs.problems.pictures import MOST_NAMES, spaced_names
 from equilibrium.dashboard.widgets import Upload, download, show_cards, show_chart, showing_faults
 from equilibrium.files.matrices import Matrix, matrix_bytes
 from equilibrium.model.errors import InputError
@@ -173,6 +173,8 @@ def _coefficients(data: Regression, coefficients: Array) -> Chart:
         truth = {"name": "True", "x": real, "y": data.truth[real], "hovertemplate": "%{y:.4g}"}
         traces.append({"type": "scatter", "mode": "markers", "marker": ring, **truth})
     margin = 0.5 + len(frame) / 100
-    across = spaced_names(data.names, 20) | {"range": [-margin, len(frame) - 1 + margin]}
+    across = spaced_names(data.names, MOST_NAMES if len(frame) <= MOST_NAMES else 10) | {
+        "range": [-margin, len(frame) - 1 + margin]
+    }
     figure = spec(traces, xaxis=across, yaxis=axis("Coefficient", rangemode="tozero"))
     return Chart("Coefficients", frame, "A column with no stem has a coefficient of exactly 0.", figure)

@@ -112,7 +112,7 @@ def _show_tables(experiments: Sequence[Experiment]) -> None:
             rows.append([str(len(one.c)), *counts[start, len(one.c)]])
             if isinstance(one.identity, int):
                 rows.append([f"{one.identity}, lecture", *PRINTED[start][one.identity]])
-        frame = pd.DataFrame(rows, columns=["Size", *(f"× {factor:g}" for factor in FACTORS)])
+        frame = pd.DataFrame(rows, columns=["Size", *(f"×{factor:g}" for factor in FACTORS)])
         show_table(Table(f"Table {number}: iterations from x = {start}", frame))
 
 
