@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
+from equilibrium import solve
 from equilibrium.dashboard.editing.draft import Adjustments, Draft, route_ends, route_label
 from equilibrium.dashboard.editing.edits import Edits
 from equilibrium.dashboard.editing.workspace import RANDOM, UPLOAD, Recipe, Workspace
-from equilibrium.files.scenarios import load
+from equilibrium.files.examples import EXAMPLES
 from tests.dashboard.small import SMALL, edited, pairs
 
 
@@ -24,6 +25,18 @@ def test_a_ceiling_for_all_replaces_the_scenarios_but_not_a_typed_one():
     assert draft.scenario.targets.ceilings.tolist() == [99, 99, 0, 0]
     assert edited(draft, sources=Edits({1: {"max_tax": 3.0}})).scenario.targets.max_tax.tolist() == [99, 3]
     assert edited(draft, sources=Edits({1: {"max_tax": None}})).scenario.targets.max_tax.tolist() == [99, 99]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_targets_set_at_the_baseline_need_no_policy(name):
+    draft = Draft(EXAMPLES[name].scenario)
+    baseline = solve(draft.base, "direct").baseline
+    draft = draft.with_targets_at("sources", dict(enumerate(baseline.supply)))
+    draft = draft.with_targets_at("markets", dict(enumerate(baseline.demand)))
+    solution = solve(draft.scenario, "direct")
+    assert solution.status == "converged"
+    assert solution.outcome.policy == pytest.approx(0, abs=1e-5)
+    assert draft.scenario.targets.max_supply == pytest.approx(baseline.supply, rel=1e-5)
 
 
 def test_a_cleared_cell_removes_the_target():
@@ -65,7 +78,7 @@ def test_the_users_own_columns_are_kept_and_editable():
 
 
 def test_routes_from_coordinates_follow_a_moved_region_and_keep_a_closure():
-    wheat = load("wheat")
+    wheat = EXAMPLES["wheat"].scenario
     first, second = list(pairs(wheat))[1:3]
     closed = edited(Draft(wheat), routes=Edits().removing([int(Draft(wheat).table("routes").index[1])]))
     moved = edited(closed, sources=Edits({0: {"lat": -80.0}}))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from decimal import ROUND_DOWN, ROUND_UP, Context
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +52,15 @@ class Draft:
 
     def with_edits(self, table: str, edits: Edits) -> "Draft":
         return replace(self, edits={**self.edits, table: edits})
+
+    def with_targets_at(self, table: str, quantities: Mapping[int, float]) -> "Draft":
+        """Type these quantities as targets, rounded to six digits on the side that leaves them met."""
+        outward = Context(6, ROUND_UP if table == "sources" else ROUND_DOWN)
+        typed = {
+            row: {BOUNDS[table][0]: float(outward.create_decimal(f"{quantity:.8e}"))}
+            for row, quantity in quantities.items()
+        }
+        return self.with_edits(table, self.edits[table].typing(typed))
 
     def table(self, name: str) -> pd.DataFrame:
         """The table as typed, before the adjustments."""

@@ -5,13 +5,14 @@ from html import escape
 from itertools import groupby
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from equilibrium.dashboard.widgets.text import caption, heading, message, paragraph, plain
 from equilibrium.reports import numbers
 from equilibrium.reports.blocks import Block, Card, Cards, Chart, Headline, Table, Text
 from equilibrium.reports.charts.base import CONFIG, Sealed
-from equilibrium.reports.labels import split_unit, with_unit
+from equilibrium.reports.labels import split_unit
 
 # A short table is written out, with headings that wrap. A longer one scrolls and sorts.
 SHORT_TABLE = 15
@@ -111,23 +112,21 @@ def _written_out(table: Table) -> str:
 
 
 def _scrolling(table: Table) -> None:
-    """Figures stay numbers, so that they sort. A scale such as "million" goes into the heading."""
+    """Figures stay numbers, so that they sort. Units get a line of their own: headings cannot wrap."""
     shown = table.data.iloc[:MOST_ROWS].copy()
-    columns = {}
-    for name, numeric, notation in zip(shown.columns, table.numeric, table.notations(MOST_ROWS), strict=True):
-        if not numeric:
-            continue
-        title, form = name, ".4g"
+    headings, formats = [], {}
+    for at, (name, notation) in enumerate(zip(shown.columns, table.notations(MOST_ROWS), strict=True), 1):
+        words, unit = split_unit(str(name))
+        form = ".4g"
         if notation:
             shown[name] = shown[name] / notation.size
-            form = f",.{notation.places}f"
-            if notation.word == "%":
-                form += "%%"
-            elif notation.word:
-                words, unit = split_unit(name)
-                title = with_unit(words, f"{notation.word} {unit}".strip())
-        sign = "+" if table.styles.get(name, "").endswith("change") else ""
-        columns[name] = st.column_config.NumberColumn(title, format=f"%{sign}{form}")
-    st.dataframe(shown, hide_index=True, column_config=columns, placeholder=numbers.MISSING, alt=table.title)
+            form = f",.{notation.places}f{'%%' if notation.word == '%' else ''}"
+            unit = unit if notation.word == "%" else f"{notation.word} {unit}".strip()
+        if shown[name].dtype.kind in "iuf":
+            formats[at] = st.column_config.NumberColumn(format=f"%{form}")
+        headings.append((unit, words))
+    if any(unit for unit, _ in headings):
+        shown.columns = pd.MultiIndex.from_tuples(headings)
+    st.dataframe(shown, hide_index=True, column_config=formats, placeholder=numbers.MISSING, alt=table.title)
     if len(shown) < len(table.data):
         caption(f"These are the first {len(shown):,} of {len(table.data):,} rows. The CSV file has them all.")

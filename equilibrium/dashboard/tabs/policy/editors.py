@@ -82,9 +82,7 @@ def _show_targets(workspace: Workspace, table: str, solution: Solution | None) -
 
 
 def _set_all(workspace: Workspace, table: str, quantities: pd.Series) -> None:
-    typed = {row: {BOUNDS[table][0]: quantity} for row, quantity in quantities.to_dict().items()}
-    draft = workspace.draft
-    workspace.start_over(draft.with_edits(table, draft.edits[table].typing(typed)))
+    workspace.start_over(workspace.draft.with_targets_at(table, quantities.to_dict()))
 
 
 def _show_curves(workspace: Workspace, table: str) -> None:
