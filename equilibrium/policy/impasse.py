@@ -6,78 +6,104 @@ could always open further on, so the verdict waits until they stand far above th
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from equilibrium.model.economy import Targets
-from equilibrium.policy.trials import Round, Trials
-from solvers.arrays import Array, Mask
+from equilibrium.policy.trials import Round, Trials, instruments
+from solvers.arrays import Mask
 from solvers.driver import Halt
 from solvers.result import Status
 
 FAR = 1e3  # Times the move that would change a typical quantity by its whole size.
-SUSPICIOUS = 40  # Calls without progress, after which a lecture method's drift is followed up.
+SUSPICIOUS = 30  # Calls without progress, after which a drift is followed up.
 
 
-def check_totals(targets: Targets) -> None:
-    """Halt if the floors add up to more than the caps. A ceiling excuses its region from its target."""
-    allowed = np.where(np.isinf(targets.max_tax), targets.max_supply, np.inf).sum()
-    needed = targets.min_demand[np.isinf(targets.max_subsidy)].sum()
-    if needed > allowed * (1 + 1e-9):
-        raise Halt(
-            Status.INFEASIBLE,
-            f"The caps allow {allowed:,.10g} in all, but the floors need {needed:,.10g}. "
-            f"Raise the caps or lower the floors by {needed - allowed:,.6g}.",
+class Conflict(NamedTuple):
+    """A group of regions that fell short by `shortfall` with every instrument at `level` or more."""
+
+    group: Mask
+    shortfall: float
+    level: float
+
+    def explain(self, targets: str) -> str:
+        return (
+            f"The targets {targets} cannot be met. Taxes and subsidies of {self.level:.3g} there, "
+            f"far above the market's prices, left a shortfall of {self.shortfall:,.6g} that had stopped "
+            "shrinking. Relax these targets by that much, or give their taxes and subsidies ceilings."
         )
 
 
+def total_conflict(targets: Targets) -> str | None:
+    """Why the floors add up to more than the caps, if they do. A ceiling excuses a region from its target."""
+    allowed = np.where(np.isinf(targets.max_tax), targets.max_supply, np.inf).sum()
+    needed = targets.min_demand[np.isinf(targets.max_subsidy)].sum()
+    if needed <= allowed * (1 + 1e-9):
+        return None
+    return (
+        f"The caps allow {allowed:,.10g} in all, but the floors need {needed:,.10g}. "
+        f"Raise the caps or lower the floors by {needed - allowed:,.6g}."
+    )
+
+
+def behavioural_conflict(
+    targets: Targets, rounds: list[Round], first: float, noise: float
+) -> Conflict | None:
+    """The group that stands far above the rest in the last round and is no nearer its targets for it."""
+    if len(rounds) < 3:
+        return None
+    now, unlimited = rounds[-1], np.isinf(targets.ceilings) & instruments(targets)
+    levels = np.unique(np.append(now.policy[unlimited], 0.0))
+    # A lecture method runs for thousands of rounds, of which the first few show the market's prices.
+    far = _far([*rounds[:60], now], first, noise)
+    if _least_answer(targets, now) < far / 100:
+        return None
+    for level in levels[1:][np.diff(levels) >= far]:
+        group = (now.policy >= level) & unlimited
+        shortfall = _shortfall(targets, now, group)
+        blur = _blur(targets, now, group, noise)
+        earlier = [tried for tried in rounds if tried.policy[group].max() <= level / 10][-3:]
+        before = min((_shortfall(targets, tried, group) for tried in earlier), default=np.inf)
+        if shortfall > blur and shortfall > 0.999 * before - blur:
+            return Conflict(group, shortfall, level)
+    return None
+
+
 def watched(rounds: Iterator[Round], trials: Trials, first: float, noise: float) -> Iterator[Round]:
-    """Pass `rounds` on, and halt once they show a conflict."""
+    """Pass `rounds` on, and halt once they show a conflict. A drift too slow to show one is followed up."""
+    least, since, patience = np.inf, 0, SUSPICIOUS
     for tried in rounds:
         yield tried
         _check_behaviour(trials, first, noise)
-
-
-def probed(rounds: Iterator[Round], trials: Trials, first: float) -> Iterator[Round]:
-    """As `watched`, for a method that drifts too slowly to show a conflict: follow its drift at a run."""
-    least, since, patience = np.inf, 0, SUSPICIOUS
-    for tried in watched(rounds, trials, first, 0.0):
-        yield tried
         if tried.residual < 0.9 * least:
             least, since = tried.residual, len(trials.rounds)
         elif len(trials.rounds) - since >= patience:
-            _follow_drift(trials, trials.rounds[-patience // 2], tried, first)
+            _follow_drift(trials, trials.rounds[-patience // 2], first, noise)
             since, patience = len(trials.rounds), int(1.5 * patience)
 
 
-def _follow_drift(trials: Trials, before: Round, now: Round, first: float) -> None:
+def _follow_drift(trials: Trials, before: Round, first: float, noise: float) -> None:
     """Raise the fastest-rising instruments together, for as long as their combined shortfall stays whole."""
-    rise = (now.policy - before.policy) * np.isinf(trials.targets.ceilings)
+    targets, now = trials.targets, trials.rounds[-1]
+    rise = (now.policy - before.policy) * np.isinf(targets.ceilings)
     for share in (0.5, 0.1):
         group = rise > share * max(rise.max(), 0.0)
-        shortfall = _shortfall(trials.targets, now, group)
-        if shortfall <= 0 or shortfall < 0.99 * _shortfall(trials.targets, before, group):
+        shortfall, blur = _shortfall(targets, now, group), _blur(targets, now, group, noise)
+        if shortfall <= blur or shortfall < 0.99 * _shortfall(targets, before, group) - blur:
             continue
         for stride in now.policy.max() * 4.0 ** np.arange(25):
-            point = trials((now.policy + stride * group)[trials.free])
-            if -point.value[group[trials.free]].sum() < 0.9 * shortfall:
+            slack = trials((now.policy + stride * group)[trials.free]).value[group[trials.free]].sum()
+            if not 0.9 * shortfall - blur < -slack < 1.1 * shortfall + blur or slack >= 0:
                 break
-            _check_behaviour(trials, first, 0.0)
+            _check_behaviour(trials, first, noise)
 
 
 def _check_behaviour(trials: Trials, first: float, noise: float) -> None:
-    targets, now = trials.targets, trials.rounds[-1]
-    if now.policy.max() < 100 * trials.rounds[min(1, len(trials.rounds) - 1)].policy.max():
-        return
-    levels = np.unique(np.append(now.policy * np.isinf(targets.ceilings), 0.0))
-    for level in levels[1:][np.diff(levels) >= _far(trials.rounds, first, noise)]:
-        group = (now.policy >= level) & np.isinf(targets.ceilings)
-        shortfall = _shortfall(targets, now, group)
-        blur = 4 * noise * np.linalg.norm(now.quantity[group]) + 1e-7 * targets.bounds[group].sum()
-        earlier = [tried for tried in trials.rounds if tried.policy[group].max() <= level / 10][-3:]
-        before = min((_shortfall(targets, tried, group) for tried in earlier), default=np.inf)
-        if shortfall > blur and shortfall > 0.999 * before - blur:
-            raise Halt(Status.INFEASIBLE, _explain(targets, group, shortfall, level))
+    if conflict := behavioural_conflict(trials.targets, trials.rounds, first, noise):
+        sources, markets = np.split(conflict.group, [len(trials.targets.max_supply)])
+        named = filter(None, [_entries("max_supply", sources), _entries("min_demand", markets)])
+        raise Halt(Status.INFEASIBLE, conflict.explain(" and ".join(named)))
 
 
 def _far(rounds: list[Round], first: float, noise: float) -> float:
@@ -99,16 +125,19 @@ def _shortfall(targets: Targets, tried: Round, group: Mask) -> float:
     return float(-targets.slack(tried.supply, tried.demand)[group].sum())
 
 
-def _explain(targets: Targets, group: Mask, shortfall: float, level: float) -> str:
-    sources, markets = np.split(group, [len(targets.max_supply)])
-    named = " and ".join(filter(None, [_entries("max_supply", sources), _entries("min_demand", markets)]))
-    return (
-        f"The targets {named} cannot be met. Taxes and subsidies of {level:.3g} there, far above the "
-        f"market's prices, still left a combined shortfall of {shortfall:,.6g}, which had stopped shrinking. "
-        "Relax these targets by that much, or give their taxes and subsidies ceilings."
-    )
+def _blur(targets: Targets, tried: Round, group: Mask, noise: float) -> float:
+    """The shortfall that noise or rounding could feign."""
+    return float(4 * noise * np.linalg.norm(tried.quantity[group]) + 1e-7 * targets.bounds[group].sum())
 
 
-def _entries(name: str, chosen: Array | Mask) -> str:
+def _least_answer(targets: Targets, tried: Round) -> float:
+    """In a monotone market, F(u)ᵀ(u − u*) ≥ 0 proves that any answer u* has an instrument this high."""
+    free = instruments(targets)
+    slack = targets.slack(tried.supply, tried.demand)[free]
+    missed = -slack[slack < 0].sum()
+    return float(-slack @ tried.policy[free] / missed) if missed else 0.0
+
+
+def _entries(name: str, chosen: Mask) -> str:
     places = [str(at) for at in np.flatnonzero(chosen)]
     return f"{name}[{', '.join(places[:12])}{', …' * (len(places) > 12)}]" if places else ""

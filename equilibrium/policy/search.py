@@ -10,13 +10,13 @@ import numpy as np
 from equilibrium.model.economy import Targets
 from equilibrium.model.errors import InputError
 from equilibrium.policy.arguments import check_number, read_targets
-from equilibrium.policy.impasse import check_totals, probed, watched
+from equilibrium.policy.impasse import total_conflict, watched
 from equilibrium.policy.learning.method import learning, learning_under_noise
 from equilibrium.policy.learning.probe import FIRST_STEP
 from equilibrium.policy.learning.verdict import NOISES
 from equilibrium.policy.trials import Observe, Round, Trials
 from solvers.arrays import Array
-from solvers.driver import Progress, Stopping, drive
+from solvers.driver import Halt, Progress, Stopping, drive
 from solvers.methods.variational import METHODS
 from solvers.methods.variational.inequality import Inequality
 from solvers.names import unknown
@@ -137,12 +137,9 @@ def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     else:
         rounds = learning(trials, settings.first_step, settings.max_step)
     if not settings.feasible:
-        check_totals(trials.targets)
-        first = settings.first_step or FIRST_STEP
-        if method == "learning":
-            rounds = watched(rounds, trials, first, settings.noise)
-        else:
-            rounds = probed(rounds, trials, first)
+        if reason := total_conflict(trials.targets):
+            raise Halt(Status.INFEASIBLE, reason)
+        rounds = watched(rounds, trials, settings.first_step or FIRST_STEP, settings.noise)
     yield from rounds
 
 
@@ -163,6 +160,8 @@ def _scale(trials: Trials, slack: Array, settings: Settings) -> Array:
         bounds = trials.targets.bounds[trials.free]
         scale = np.where(bounds > 0, bounds, np.abs(slack))
         scale[scale == 0] = scale.max(initial=0.0) or 1.0
+        if settings.method == "accelerated":  # It never lengthens its step, so it must not start short.
+            scale /= scale.max(initial=0.0) or 1.0
     step = (-slack / scale).max(initial=0.0)
     wanted = min(settings.first_step or step, settings.max_step or np.inf)
     return scale * (step / wanted) if step > 0 else scale

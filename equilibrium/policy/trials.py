@@ -33,10 +33,13 @@ class Round(NamedTuple):
         return np.concatenate([self.supply, self.demand])
 
 
+def has_target(targets: Targets) -> Mask:
+    return np.concatenate([np.isfinite(targets.max_supply), targets.min_demand > 0])
+
+
 def instruments(targets: Targets) -> Mask:
     """The taxes and subsidies that may move: those with a target to serve and a ceiling above zero."""
-    has_target = np.concatenate([np.isfinite(targets.max_supply), targets.min_demand > 0])
-    return has_target & (targets.ceilings > 0)
+    return has_target(targets) & (targets.ceilings > 0)
 
 
 class Trials(Oracle):

@@ -6,11 +6,12 @@ Noise hides such balances; the whole market is then one bloc.
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 from math import comb
 
 import numpy as np
 
-from solvers.arrays import Array, Indices
+from solvers.arrays import Array, Indices, Mask
 
 CHANCE = 1e-4  # Of a false bloc, for each size of set that is searched.
 BUDGET = 60_000  # Sets listed at a time. Two lists are matched, so its square is searched.
@@ -36,9 +37,35 @@ def find_blocs(net: Array, earlier: Indices) -> Indices:
     return np.unique(blocs, return_inverse=True)[1]
 
 
+def split_blocs(net: Array, blocs: Indices, hints: Array) -> Indices:
+    """Split `blocs` further, where regions that are neighbours in some row of `hints` balance.
+
+    This finds blocs too large for a blind search, once there are estimates of how each price has moved.
+    """
+    blocs = blocs.copy()
+    volume = np.abs(net)
+    if not abs(net.sum()) < 1e-7 * volume.sum():
+        return blocs
+    trading = volume > 1e-10 * volume.sum()
+    waiting = list(np.flatnonzero(np.bincount(blocs, trading) > 4))
+    while waiting:
+        bloc = waiting.pop()
+        members = np.flatnonzero((blocs == bloc) & trading)
+        for hint in hints if len(members) > 4 else ():
+            ranked = members[np.argsort(hint[members])]
+            if (run := _run_that_balances(net[ranked])) is not None:
+                blocs[ranked[run]] = blocs.max() + 1
+                waiting += [bloc, blocs.max()]
+                break
+    return blocs
+
+
 def common_groups(labels: Indices) -> Indices:
     """Number the sets of columns that share a label in every row."""
-    return np.unique(labels, axis=1, return_inverse=True)[1].ravel()
+    groups = np.zeros(labels.shape[1], dtype=np.intp)
+    for row in labels:
+        groups = np.unique(groups * (row.max() + 1) + row, return_inverse=True)[1]
+    return groups
 
 
 def _balanced(net: Array, volume: Array) -> Iterator[Indices]:
@@ -55,24 +82,50 @@ def _balanced(net: Array, volume: Array) -> Iterator[Indices]:
 
 
 def _matches(net: Array, volume: Array, count: int) -> Indices:
-    """The sets of `count` that balance, best first, found by meeting in the middle."""
+    """The sets of `count` that balance, best first."""
     first, second = _subsets(len(net), (count + 1) // 2), _subsets(len(net), count // 2)
-    wanted, offered = -net[first].sum(axis=0), net[second].sum(axis=0)
-    order = np.argsort(offered)
-    above = np.searchsorted(offered[order], wanted)
-    below, above = order[np.maximum(above - 1, 0)], order[np.minimum(above, len(order) - 1)]
-    partner = np.where(wanted - offered[below] < offered[above] - wanted, below, above)
-    sets = np.vstack([first, second[:, partner]])
-    gap = np.abs(wanted - offered[partner]) / volume[sets].sum(axis=0)
-    close = np.flatnonzero(gap < min(1e-7, CHANCE / comb(len(net), count)))
-    found = np.sort(sets[:, close[np.argsort(gap[close])]].T, axis=1)
-    return found[(np.diff(found, axis=1) > 0).all(axis=1)]
+    tolerance = min(1e-7, CHANCE / comb(len(net), count))
+    left, right = _meet(-net[first].sum(axis=0), net[second].sum(axis=0), tolerance * volume.sum())
+    sets = np.sort(np.vstack([first[:, left], second[:, right]]).T, axis=1)
+    gap = np.abs(net[sets].sum(axis=1)) / volume[sets].sum(axis=1)
+    good = np.flatnonzero((gap < tolerance) & (np.diff(sets, axis=1) > 0).all(axis=1))
+    return sets[good[np.argsort(gap[good])]]
 
 
+def _meet(wanted: Array, offered: Array, tolerance: float) -> tuple[Indices, Indices]:
+    """Meet in the middle: the places of `wanted` values that are nearly offered, and of those offers."""
+    values = np.concatenate([wanted, offered])
+    order = np.argsort(values)
+    close = np.flatnonzero(np.diff(values[order]) < tolerance)
+    first, second = np.sort([order[close], order[close + 1]], axis=0)
+    across = (first < len(wanted)) & (second >= len(wanted))
+    return first[across], second[across] - len(wanted)
+
+
+def _run_that_balances(net: Array) -> Mask | None:
+    """A run of neighbours that balances, give or take two regions, where the whole is not the only one."""
+    count = len(net)
+    sums = np.concatenate([[0.0], np.cumsum(net)[:-1]])
+    # Each end of the run is a cut, with one region moved across it, or none.
+    strays = count + 1 if count**2 <= BUDGET else 1
+    side = np.where(np.arange(strays - 1) < np.arange(count)[:, None], -1.0, 1.0)
+    ends = np.hstack([sums[:, None], sums[:, None] + side * net[: strays - 1]]).ravel()
+    tolerance = max(CHANCE / len(ends) ** 2, 1e-14)
+    order = np.argsort(ends)
+    close = np.flatnonzero(np.diff(ends[order]) < tolerance * np.abs(net).sum())
+    cut, stray = np.divmod([order[close], order[close + 1]], strays)
+    places = np.arange(count)
+    before = (places < cut[..., None]) ^ (places == stray[..., None] - 1)
+    runs = before[0] ^ before[1]
+    good = (np.abs(runs @ net) < tolerance * (runs @ np.abs(net))) & ~runs.all(axis=1)
+    return runs[good.argmax()] if good.any() else None
+
+
+@lru_cache(maxsize=16)
 def _subsets(items: int, count: int) -> Indices:
     """Every choice of `count` from `items`, one to a column."""
     chosen = np.zeros((0, 1), dtype=np.intp)
     for _ in range(count):
         column, item = np.nonzero(chosen.max(axis=0, initial=-1)[:, None] < np.arange(items))
         chosen = np.vstack([chosen[:, column], item])
-    return chosen
+    return np.ascontiguousarray(chosen)

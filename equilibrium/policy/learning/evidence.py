@@ -7,7 +7,7 @@ import numpy as np
 
 from equilibrium.model.economy import Targets
 from equilibrium.policy.learning.blocs import find_blocs
-from equilibrium.policy.trials import instruments
+from equilibrium.policy.trials import has_target, instruments
 from solvers.arrays import Array, Indices, Mask
 
 MEMORY = 24
@@ -31,6 +31,14 @@ class Evidence:
         nothing = np.empty((0, len(targets.bounds)))
         return cls(targets, noise, nothing, nothing, nothing.astype(np.intp))
 
+    @classmethod
+    def of(cls, targets: Targets, noise: float, policy: Array, quantity: Array) -> "Evidence":
+        evidence = cls.empty(targets, noise)
+        for row in range(len(policy)):
+            if row < 2 or row >= len(policy) - (MEMORY - 2):
+                evidence = evidence.after(policy[row], quantity[row])
+        return evidence
+
     def __len__(self) -> int:
         return len(self.policy)
 
@@ -51,6 +59,10 @@ class Evidence:
     def sign(self) -> Array:
         """Which way a region's quantity goes when its own instrument rises."""
         return np.repeat([-1.0, 1.0], [len(self.targets.max_supply), len(self.targets.min_demand)])
+
+    @cached_property
+    def has_target(self) -> Mask:
+        return has_target(self.targets)
 
     @cached_property
     def free(self) -> Mask:
@@ -101,6 +113,11 @@ class Evidence:
         """For each round after the first, the earlier one whose policy is nearest. The pair is a step."""
         gaps = (np.abs(self.policy[:row] - self.policy[row]).max(axis=1) for row in range(1, len(self)))
         return np.array([len(gap) - 1 - np.argmin(gap[::-1]) for gap in gaps], dtype=np.intp)
+
+    @cached_property
+    def unmoved(self) -> Mask:
+        """For each step, the regions whose quantity did not change at all, though their instrument did."""
+        return (np.abs(self.steps(self.level)) < 1e-12) & (self.steps(self.policy) != 0)
 
     def steps(self, by_round: Array) -> Array:
         return by_round[1:] - by_round[self.parents]

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
 
 from equilibrium.policy.learning.blocs import common_groups
+from equilibrium.policy.learning.design import Design, solve
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.response import HIGH, LOW, Response
 from solvers.arrays import Array
@@ -28,6 +27,7 @@ PRECISION = 1e-10  # No simulator is taken to be more exact than this.
 # The bend starts between straight and isoelastic, so that the first long step errs on the short side.
 PATTERN = np.array([0.0, 0.0, 0.35, 1.4])
 PATTERN_SPREAD = np.array([3.0, 0.3, 1.0, 2.0])
+LEAST, MOST = np.array([[-np.inf, -1.5, 0.0, 0.0], [np.inf, 0.5, 1.2, 2.5]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,7 @@ class _Fitting:
         self.sign = evidence.sign
         end, start = evidence.level[1:], evidence.level[evidence.parents]
         self.seen = ~np.isnan(end - start) & (evidence.trading[1:] | evidence.trading[evidence.parents])
+        self.seen &= ~evidence.unmoved
         self.censored = evidence.idle[1:] | evidence.idle[evidence.parents]
         end, start = np.where(self.seen, end, 1.0), np.where(self.seen, start, 1.0)
         self.change = self.sign * (end - start)
@@ -86,13 +87,16 @@ class _Fitting:
         self.log_size = np.clip(np.log(evidence.size / np.median(evidence.size)), -5, 5)
 
         self.shift = shift / self.unit / self.length
-        self.pattern = PATTERN.copy()
+        self.pattern = np.zeros(len(PATTERN))
+        self._design = Design(self.group, len(PATTERN))
         self.own_rate, self.own_bend = np.zeros((2, len(self.sign)))
         self.error = np.full((len(end), 1), 0.3)
         self.trust = np.ones(end.shape)
 
     def result(self) -> Fit:
         rate, bend = self._curves()
+        if len(self.change) == 1:  # A region that only seemed stiff would be sent far past its target.
+            rate = np.maximum(rate, 0.4 * rate / np.exp(self.own_rate))
         return Fit(
             Response(self.sign, rate / self.unit, bend),
             (self.shift * self.length)[self.group] * self.unit,
@@ -105,7 +109,9 @@ class _Fitting:
         residual = self.change - model.change
         # Part of a step that starts or ends idle is spent below the threshold, so it may fall short.
         counted = self.seen & ~(self.censored & (residual * self.change < 0))
-        least_slope = 0.05 * np.exp(self.pattern[0]) * self.length[self.group]
+        # One step cannot tell a region that is stiff from one whose push the price shift cancelled.
+        least_error, least_rate = (0.15, 0.3) if len(residual) == 1 else (1e-3, 0.05)
+        least_slope = least_rate * np.exp(self.pattern[0]) * self.length[self.group]
         misfit = (self.error * np.maximum(-model.by_shift, least_slope)) ** 2
         remote = (min(0.1, self.error.max()) * self.remoteness * model.change) ** 2
         variance = misfit + remote + self.noise
@@ -116,7 +122,7 @@ class _Fitting:
             share = counted * misfit / variance
             squares = (share * self.trust * surprise).sum(axis=1, keepdims=True) * self.error**2
             freedom = (share * (1 - leverage)).sum(axis=1, keepdims=True)
-            self.error = np.clip(np.sqrt((squares + 1e-3) / (freedom + 0.1)), 1e-3, 10.0)
+            self.error = np.clip(np.sqrt((squares + 1e-3) / (freedom + 0.1)), least_error, 10.0)
 
     def _improve(self, model: _Linearised, residual: Array, root: Array) -> tuple[Array, Array]:
         """One Gauss–Newton step, with weights `root`². Returns what it explains, and the leverages.
@@ -137,13 +143,16 @@ class _Fitting:
         y2 = ((by_bend * aim).sum(axis=0) - bend_prior * self.own_bend - r12 * y1) / r22
 
         by_pattern = [model.change, model.change * self.log_size, model.by_bend, model.by_bend * self._lean()]
-        shared = self._shared_columns(root * np.array([model.by_shift, *by_pattern]))
-        coupling = self._by_region(q1, q2) @ shared
+        entries = root * np.array([model.by_shift, *by_pattern])
+        shared = self._design.by_observation(entries)
+        coupling = self._design.by_region(np.array([q1 * entries, q2 * entries]))
         prior = np.concatenate([np.ones(len(self.shift)), PATTERN_SPREAD**-2])
-        normal = shared.T @ shared - coupling.T @ coupling + sparse.diags_array(prior)
+        # A pattern that presses against its bounds is held there.
         offset = np.concatenate([self.shift, self.pattern - PATTERN])
         right = shared.T @ aim.ravel() - coupling.T @ np.concatenate([y1, y2]) - prior * offset
-        step = spsolve(normal.tocsc(), right, permc_spec="NATURAL")
+        pull = right[-len(PATTERN) :]
+        prior[-len(PATTERN) :][np.where(pull > 0, self.pattern >= MOST, self.pattern <= LEAST)] = 1e20
+        step = solve(shared.T @ shared - coupling.T @ coupling, prior, right)
 
         z1, z2 = (coupling @ step).reshape(2, -1)
         bend_step = (y2 - z2) / r22
@@ -151,7 +160,7 @@ class _Fitting:
         shift_step, pattern_step = np.split(step, [len(self.shift)])
         damping = 0.7 / max(0.7, abs(pattern_step[0]))
         self.shift += damping * shift_step
-        self.pattern += damping * pattern_step
+        self.pattern = np.clip(self.pattern + damping * pattern_step, LEAST, MOST)
         self.own_rate += np.clip(damping * rate_step, -1, 1)
         self.own_bend += np.clip(damping * bend_step, -2, 2)
         explained = model.change * rate_step + model.by_bend * bend_step
@@ -174,20 +183,6 @@ class _Fitting:
     def _lean(self) -> Array:
         return self.sign * np.exp(-np.clip(self.own_rate + self.pattern[1] * self.log_size, -1, 1))
 
-    def _shared_columns(self, entries: Array) -> sparse.csr_array:
-        """A row for each observation: its entry under its group's shift, and those under the pattern."""
-        width, groups = len(entries), len(self.shift)
-        columns = np.empty((self.group.size, width), dtype=np.intp)
-        columns[:, 0], columns[:, 1:] = self.group.ravel(), groups + np.arange(width - 1)
-        starts = np.arange(0, columns.size + 1, width)
-        return sparse.csr_array((entries.reshape(width, -1).T.ravel(), columns.ravel(), starts))
-
-    def _by_region(self, *weights: Array) -> sparse.csr_array:
-        """For each of `weights` and each region, a row that sums over the region's observations."""
-        columns = np.tile(np.arange(self.group.size).reshape(self.group.shape).T.ravel(), len(weights))
-        starts = np.arange(0, len(columns) + 1, len(self.group))
-        return sparse.csr_array((np.hstack(weights).T.ravel(), columns, starts))
-
     def _group_mean(self, values: Array, weights: Array | float = 1.0) -> Array:
         group, weight = self.group.ravel(), np.broadcast_to(weights, values.shape).ravel()
         return np.bincount(group, weight * values.ravel()) / np.bincount(group, weight)
@@ -199,4 +194,4 @@ class _Fitting:
         clear = (pushed > 0) & (changed > 0)
         signal = changed / self.noise.sum(axis=1)
         clear &= signal >= min(10.0, signal[clear].max())
-        return float(np.sqrt(np.median(pushed[clear] / changed[clear])))
+        return float(np.sqrt(np.min(pushed[clear] / changed[clear])))

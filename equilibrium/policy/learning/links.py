@@ -10,7 +10,7 @@ import numpy as np
 from equilibrium.policy.learning.blocs import common_groups
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
-from equilibrium.policy.learning.position import Positions
+from equilibrium.policy.learning.position import Positions, stride
 from solvers.arrays import Array
 
 FIRST_GUESS = 0.15  # Of the market's unit of price.
@@ -37,8 +37,7 @@ def headroom(evidence: Evidence, fit: Fit, positions: Positions) -> Array:
     may_be_widest = margin + error >= (margin - error).max(axis=0)
     revealed = np.where(np.equal(*pairs(evidence.blocs)) & may_be_widest, margin, -np.inf).max(axis=0)
     widest = margin.max(axis=0)
-    rise = widest - margin[0]
-    guess = np.maximum(FIRST_GUESS * fit.price, rise * np.clip(0.3 * rise / fit.price, 0.3, 3.0))
+    guess = np.maximum(FIRST_GUESS * fit.price, stride(widest - margin[0], fit.price))
     freight = np.where(np.isfinite(revealed), np.maximum(revealed, 0.0), widest + guess)
     np.minimum.at(room, np.ix_(now[sellers], now[buyers]), freight)
     np.fill_diagonal(room, np.inf)

@@ -49,14 +49,14 @@ def learning(trials: Trials, first: float | None, max_step: float | None) -> Ite
 def learning_under_noise(
     trials: Trials, noise: float, first: float | None, max_step: float | None
 ) -> Iterator[Round]:
-    """Each round's residual is a bound on its true miss. Contraction steps need exact values: none is taken."""
+    """Each round's residual is a bound on its true miss. Contraction needs exact values, and is not used."""
     evidence = Evidence.empty(trials.targets, noise)
-    policy = np.zeros(len(trials.free))
+    policy, judged = np.zeros(len(trials.free)), 0
     while True:
-        judged = len(trials.rounds)
         trials(policy[trials.free])
         for tried in trials.rounds[judged:]:
             evidence = evidence.after(tried.policy, tried.quantity)
+        judged = len(trials.rounds)
         proposal = propose(evidence, first, max_step)
         bounds = miss_bounds(evidence, proposal)
         yield trials.rounds[-1]._replace(residual=float(bounds.max()))

@@ -16,6 +16,8 @@ from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
 from solvers.arrays import Array, Indices
 
+CUTS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -54,18 +56,21 @@ class Plan:
         return policy, np.maximum(level, self._least_level)
 
     def _roots(self, union: Indices, shift: Array) -> Array:
-        """The further shift at which each union of blocs buys what it sells, by bisection."""
+        """The further shift at which each union of blocs buys what it sells, or the most that is trusted."""
         evidence = self.evidence
         weight = evidence.sign * evidence.size
         reach = max(self.fit.price, 3 * evidence.policy[-1].max())
-        low, high = np.full(union.max() + 1, -reach), np.full(union.max() + 1, reach)
-        for _ in range(56):
-            middle = (low + high) / 2
-            total = shift + middle[union]
+        unions = np.arange(union.max() + 1)
+        # Bisection, with many cuts at a time: a pass costs little more for them.
+        cuts = np.arange(1, CUTS)[:, None]
+        bins = (union + len(unions) * (cuts - 1)).ravel()
+        low, width = np.full(len(unions), -reach), 2 * reach
+        while width > 1e-15 * reach:
+            width /= CUTS
+            total = shift + low[union] + width * cuts
             change = weight * (self._at(total)[1] - self.start.level) - self._outside * total
-            short = np.bincount(union, change) > 0
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return (low + high) / 2
+            low += width * (np.bincount(bins, change.ravel()).reshape(CUTS - 1, -1) > 0).sum(axis=0)
+        return low
 
     @cached_property
     def _least_level(self) -> Array:

@@ -28,10 +28,31 @@ def locate(evidence: Evidence, fit: Fit) -> Positions:
     applied = evidence.policy - price
     push = _fill_gaps(evidence, fit.response.push(evidence.level), applied)
     push[-1] = np.where(evidence.idle[-1], _below_threshold(evidence, fit, push, applied), push[-1])
+    return Positions(price, push, push[-1] + _need(evidence, fit, push, applied))
+
+
+def _need(evidence: Evidence, fit: Fit, push: Array, applied: Array) -> Array:
+    """The push that takes each region from the last round to its target, as far as that can be trusted."""
     # A cap of zero is met only past the threshold, so aim a little beyond it.
     beyond = -1e-3 - 0.05 * np.nan_to_num(evidence.level[-1])
-    wanted = fit.response.push(np.where(evidence.goal > 0, evidence.goal, beyond))
-    return Positions(price, push, wanted)
+    need = fit.response.push(np.where(evidence.goal > 0, evidence.goal, beyond)) - push[-1]
+    # A region that did not budge, as when its routes are full, is pushed ever harder.
+    last_push = applied[-1] - applied[-2]
+    blur = 5 * evidence.noise / fit.response.rate
+    stuck = (np.abs(push[-1] - push[-2]) + blur < 0.02 * np.abs(last_push)) & (need * last_push > 0)
+    stuck &= ~evidence.idle[-1] & (np.abs(need) > 0.1 * np.abs(last_push))
+    need = np.where(stuck, np.sign(need) * np.maximum(np.abs(need), 3 * np.abs(last_push)), need)
+    limit = np.maximum(fit.price, 5 * evidence.policy[-1])
+    limit = np.minimum(limit, _bracket(evidence, applied, need))
+    return np.clip(need, -limit, limit)
+
+
+def _bracket(evidence: Evidence, applied: Array, need: Array) -> Array:
+    """A curve with a flat stretch is no power law: stay short of a recent push that went past the target."""
+    ahead = np.sign(need) * (applied[-5:-1] - applied[-1])
+    past = (ahead > 0) & (evidence.slack[-5:-1] * evidence.slack[-1] < 0)
+    kinked = evidence.idle[-5:].any(axis=0) | evidence.unmoved[-5:].any(axis=0)
+    return 0.9 * np.where(past & kinked, ahead, np.inf).min(axis=0)
 
 
 def _fill_gaps(evidence: Evidence, push: Array, applied: Array) -> Array:
@@ -44,8 +65,8 @@ def _fill_gaps(evidence: Evidence, push: Array, applied: Array) -> Array:
 def _below_threshold(evidence: Evidence, fit: Fit, push: Array, applied: Array) -> Array:
     """Where an idle region stands, were its curve continued below zero.
 
-    It is placed from the last round in which it traded. It is then put as much deeper again as it has been
-    pushed toward trade in vain, so that the search for a threshold doubles its stride.
+    It is placed from the last round in which it traded. It is then put deeper, the further it has been
+    pushed toward trade in vain, so that the search for a threshold lengthens its stride.
     """
     sign, traded = evidence.sign, evidence.trading.any(axis=0)
     last = len(evidence) - 1 - np.argmax(evidence.trading[::-1], axis=0)
@@ -54,7 +75,12 @@ def _below_threshold(evidence: Evidence, fit: Fit, push: Array, applied: Array) 
     guess = fit.price * np.where(evidence.free & (sign > 0), 0.1, 1.0)
     since = np.where(traded, np.minimum(last + 1, len(evidence) - 1), 0)
     in_vain = np.maximum(sign * (applied[-1] - _at(applied, since)), 0.0)
-    return sign * (np.where(traded, np.minimum(carried, edge), edge - guess) - in_vain)
+    return sign * (np.where(traded, np.minimum(carried, edge), edge - guess) - stride(in_vain, fit.price))
+
+
+def stride(in_vain: Array, price: float) -> Array:
+    """How much further to look for a threshold that a move of `in_vain` has not reached."""
+    return in_vain * np.clip(0.3 * in_vain / price, 0.3, 3.0)
 
 
 def _at(by_round: Array, rows: np.ndarray) -> Array:

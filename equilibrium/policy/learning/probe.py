@@ -41,7 +41,7 @@ def probe_size(evidence: Evidence, first: float) -> float | None:
         return float(longest * np.clip(0.1 / evidence.noise, 2, 10))
     if change.max() > 1e-13:
         return float(longest * min(1e-3 / change.max(), 1e5))
-    return float(longest * 10 ** (1 + len(length) // 4))
+    return float(longest * 10)
 
 
 def too_wild(evidence: Evidence) -> Mask:
@@ -53,11 +53,12 @@ def too_wild(evidence: Evidence) -> Mask:
 
 
 def probe_direction(evidence: Evidence) -> Array:
-    """Toward each target in proportion to its miss in the last round that was not wild, 1 at most."""
+    """Toward each target by the root of its miss in the last round that was not wild, 1 at most."""
     row = np.flatnonzero(np.concatenate([[True], ~too_wild(evidence)]))[-1]
     miss = np.clip(-evidence.slack[row] / evidence.size, -1, 1)
     miss[np.where(miss > 0, evidence.policy[0] >= evidence.ceiling, evidence.policy[0] <= 0)] = 0.0
-    return miss / (np.abs(miss).max() or 1.0)
+    # The root keeps small misses' probes clear of the price shift that the large ones cause.
+    return np.sign(miss) * np.sqrt(np.abs(miss) / (np.abs(miss).max() or 1.0))
 
 
 def _lengths(evidence: Evidence) -> Array:

@@ -1,10 +1,11 @@
 """The next policy, from the rounds so far and nothing else."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from equilibrium.policy.learning.blend import Start, blend, last_round
+from equilibrium.policy.learning.blocs import split_blocs
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit, fit_market
 from equilibrium.policy.learning.links import headroom
@@ -33,15 +34,16 @@ def propose(evidence: Evidence, first: float | None = None, max_step: float | No
         probe = evidence.policy[0] + size * probe_direction(evidence)
         return Proposal(np.clip(probe, *_limits(evidence, max_step)), None, *_average(evidence))
     evidence = _without_wild_probes(evidence)
-    fit = fit_market(evidence)
+    evidence, fit = _fitted(evidence)
     positions = locate(evidence, fit)
     room = headroom(evidence, fit, positions)
     low, high = _limits(evidence, min(max_step or np.inf, _trusted_step(evidence)))
+    low, high = (np.clip(end, low, high) for end in _retreat(evidence))
     # A source under a cap of zero that has stopped selling gives no sign of how much less tax would do.
     low = np.where(evidence.idle[-1] & (evidence.goal == 0), np.clip(evidence.policy[-1], low, high), low)
 
     def solve_from(start: Start) -> tuple[Array, Array]:
-        return Plan(evidence, fit, start, _need(evidence, fit, positions, start), low, high).clear(room)
+        return Plan(evidence, fit, start, positions.wanted - start.push, low, high).clear(room)
 
     policy, level = solve_from(last_round(evidence, fit, positions))
     if len(evidence) > 2:
@@ -49,10 +51,32 @@ def propose(evidence: Evidence, first: float | None = None, max_step: float | No
     return Proposal(policy, level * evidence.size, *_present(evidence, fit, positions, room))
 
 
+def _fitted(evidence: Evidence) -> tuple[Evidence, Fit]:
+    """Fit, and fit again if the price moves that the fit implies give away more blocs."""
+    fit = fit_market(evidence)
+    if evidence.noise:
+        return evidence, fit
+    moves = np.nan_to_num(evidence.steps(evidence.policy - fit.response.push(evidence.level)))
+    blocs = evidence.blocs.copy()
+    for row in reversed(range(max(len(evidence) - 8, 0), len(evidence))):
+        steps = np.flatnonzero((evidence.parents == row) | (np.arange(1, len(evidence)) == row))
+        hints = np.vstack([moves[steps[:2]], blocs[row + 1 : row + 2], blocs[row - 1 : row]])
+        blocs[row] = split_blocs(evidence.sign * evidence.quantity[row], blocs[row], hints)
+    if np.array_equal(blocs, evidence.blocs):
+        return evidence, fit
+    evidence = replace(evidence, blocs=blocs)
+    return evidence, fit_market(evidence)
+
+
 def _limits(evidence: Evidence, step: float | None) -> tuple[Array, Array]:
-    """The box of policies within `step` of the one in force, even after rounding."""
+    """The box of policies within `step` of the one in force, even after rounding.
+
+    A region that has never been observed stays as it is.
+    """
     now, reach = evidence.policy[-1], (step or np.inf) * (1 - 1e-9)
-    return np.clip(now - reach, 0, evidence.ceiling), np.clip(now + reach, 0, evidence.ceiling)
+    reach = np.where(evidence.free & np.isnan(evidence.quantity).all(axis=0), 0.0, reach)
+    low = np.maximum(now - reach, 0.0)
+    return low, np.clip(evidence.ceiling, low, now + reach)
 
 
 def _without_wild_probes(evidence: Evidence) -> Evidence:
@@ -72,17 +96,15 @@ def _trusted_step(evidence: Evidence) -> float:
     return 0.8 * float(np.abs(move).max()) if overshot else np.inf
 
 
-def _need(evidence: Evidence, fit: Fit, positions: Positions, start: Start) -> Array:
-    """The push that each region needs, within what can be trusted, and more where it did not budge."""
-    need = positions.wanted - start.push
-    last_push = np.diff(evidence.policy[-2:] - positions.price[-2:], axis=0)[0]
-    answered = positions.push[-1] - positions.push[-2]
-    blur = 5 * evidence.noise / fit.response.rate
-    stuck = (np.abs(answered) + blur < 0.02 * np.abs(last_push)) & (need * last_push > 0)
-    stuck &= ~evidence.idle[-1] & (np.abs(need) > 0.3 * np.abs(positions.wanted - positions.push[-2]))
-    need = np.where(stuck, np.sign(need) * np.maximum(np.abs(need), 2 * np.abs(last_push)), need)
-    limit = np.maximum(fit.price, 3 * evidence.policy[-1])
-    return np.clip(need, -limit, limit)
+def _retreat(evidence: Evidence) -> tuple[Array, Array]:
+    """After two rounds that did worse than the first, go halfway back to the best, or further."""
+    slack, policy = evidence.slack, evidence.policy
+    short, spare = -slack * (policy < evidence.ceiling), slack * (policy > 0)
+    miss = np.linalg.norm(np.maximum(short, spare) / np.sqrt(evidence.size), axis=1)
+    best = policy[miss.argmin()]
+    lost = len(evidence) > 3 and miss[-1] > miss[-2] > miss[0]
+    radius = np.abs(policy[-1] - best).max() / 2 if lost else np.inf
+    return best - radius, best + radius
 
 
 def _present(evidence: Evidence, fit: Fit, positions: Positions, room: Array) -> tuple[Array, Array]:
@@ -91,7 +113,10 @@ def _present(evidence: Evidence, fit: Fit, positions: Positions, room: Array) ->
     now = evidence.policy[-1]
     start = blend(evidence, fit, positions, now, solving=False)
     level = Plan(evidence, fit, start, np.zeros(len(now)), now, now).clear(room)[1]
-    return level * evidence.size, start.doubt * evidence.size
+    present = np.where(np.isnan(evidence.quantity).all(axis=0), np.nan, level * evidence.size)
+    if not evidence.noise:
+        present = np.where(np.isnan(evidence.quantity[-1]), present, evidence.quantity[-1])
+    return present, start.doubt * evidence.size * (evidence.noise > 0)
 
 
 def _average(evidence: Evidence) -> tuple[Array, Array]:
