@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from equilibrium.field_rounds import advise
     from equilibrium.files.scenarios import load
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
@@ -18,6 +19,7 @@ __all__ = [
     "InputError",
     "Scenario",
     "Solution",
+    "advise",
     "compare",
     "find_policy",
     "load",
@@ -31,6 +33,7 @@ _HOMES = {
     "InputError": "model.errors",
     "Scenario": "model.scenario",
     "Solution": "policy.solution",
+    "advise": "field_rounds",
     "find_policy": "policy.search",
     "load": "files.scenarios",
     "solve": "policy.solve",

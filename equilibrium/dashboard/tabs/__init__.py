@@ -10,6 +10,7 @@ from equilibrium.dashboard.widgets import showing_faults
 TABS = {
     "Policy": "policy",
     "What-if": "what_if",
+    "Field rounds": "field_rounds",
     "Methods": "methods",
 }
 OTHER_PROBLEMS: dict[str, str] = {

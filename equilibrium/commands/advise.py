@@ -1,0 +1,86 @@
+"""`pigou advise`: the next taxes and subsidies, from a log of real rounds."""
+
+import json
+from argparse import Namespace
+from pathlib import Path
+
+from equilibrium.commands import Commands, Exit, say
+from equilibrium.model.errors import InputError
+
+KINDS = ("xlsx", "zip", "csv")
+
+
+def register(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "advise",
+        help="advise the next round from a log of real ones",
+        description="Advise the next taxes and subsidies from the targets and a log of past rounds.",
+    )
+    add = parser.add_argument
+    add("targets", nargs="?", metavar="TARGETS", help="the targets table, or a workbook that has the log too")
+    add("log", nargs="?", metavar="LOG", help="the table of rounds")
+    add("--template", type=Path, metavar="FILE", help="write a log to fill in (.xlsx or .zip), and stop")
+    add("--noise", type=float, metavar="SHARE", help="the standard error of an observation, such as 0.01")
+    add("--first-step", type=float, metavar="PRICE", help="the largest tax or subsidy of the first probe")
+    add(
+        "--max-step", type=float, metavar="PRICE", help="the most that a tax or subsidy may move in one round"
+    )
+    add("--rtol", type=float, metavar="SHARE", help="the miss allowed beyond the noise (0.0001)")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where a file leaves it in doubt")
+    add("--encoding", metavar="NAME", help="the text encoding, where a file leaves it in doubt")
+    add("--json", action="store_true", help="print the advice as JSON")
+    add(
+        "--out", type=Path, metavar="FILE", help="write the log with the next round added (.xlsx, .zip, .csv)"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: Namespace) -> Exit:
+    from equilibrium.field_rounds import advise
+    from equilibrium.files.atomic import write_file
+    from equilibrium.files.field_log import log_bytes, template_log
+    from equilibrium.reports.advice import advice_json, advice_table, headline
+    from equilibrium.reports.blocks import Report, Section
+    from equilibrium.reports.labels import Units
+    from equilibrium.reports.text import table_text, to_text
+
+    if arguments.template:
+        write_file(arguments.template, log_bytes(template_log(), _new_file(arguments.template, KINDS[:2])))
+        say(f"Wrote {arguments.template}. Fill it in, then run: pigou advise {arguments.template}")
+        return Exit.SOLVED
+    if not arguments.targets:
+        raise InputError("Name a log. To start one, run: pigou advise --template log.xlsx")
+    kind = arguments.out and _new_file(arguments.out, KINDS)
+    options = ("noise", "first_step", "max_step", "rtol", "decimal", "encoding")
+    advice = advise(arguments.targets, arguments.log, **{name: getattr(arguments, name) for name in options})
+    for note in advice.notes:
+        say(f"Note: {note}")
+    if arguments.json:
+        print(json.dumps(advice_json(advice), allow_nan=False))
+    if advice.action == "infeasible":
+        say(advice.reason)
+        return Exit.IMPOSSIBLE
+    if not arguments.json:
+        table = advice_table(advice, Units())
+        print(to_text(Report("", "", "", [Section("", [headline(advice)])])), end="\n\n")
+        print(table_text(table, most=len(table.data)))
+    if arguments.out:
+        log = advice.log
+        # Rows that already wait for their quantities may hold what was really enacted.
+        if log.next_round in log.pending:
+            say(f"Round {log.next_round} is in the log already, and was kept as it is.")
+        else:
+            log = log.with_round(advice.regions["policy"].to_numpy())
+        write_file(arguments.out, log_bytes(log, kind))
+        say(f"Wrote {arguments.out}. Fill in the quantities of round {log.next_round} once they are known.")
+    return Exit.SOLVED
+
+
+def _new_file(path: Path, kinds: tuple[str, ...]) -> str:
+    """The kind of file to write. A log is the only copy of years of work, so none is ever replaced."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in kinds:
+        raise InputError(f"The name {path} must end in {' or '.join(f'.{kind}' for kind in kinds)}.")
+    if path.exists():
+        raise InputError(f"{path} already exists. Give another name, or delete it first.")
+    return kind
