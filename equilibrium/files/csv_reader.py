@@ -20,7 +20,7 @@ from solvers.arrays import Indices
 
 DELIMITERS = "\t;|,"  # The comma is last, since it may also be a decimal mark.
 _HEAD_ROWS = 60
-_BLOCK_ROWS = 20_000
+_STRETCH = 1 << 20  # Characters read at a time, so that one ragged row slows only its neighbours.
 _END = "\x00"  # A line after the last, which only an unclosed quote can swallow.
 _NUMBER = r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?|(?i:nan?|inf)"
 
@@ -46,31 +46,40 @@ def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
 
-    lines = _Lines(text)
-    records = _records(lines, delimiter, label)
-    blocks = [_block(list(islice(records, _HEAD_ROWS)), label)]
-    if bulk := _bulk(text[lines.position :].encode(), delimiter, int(blocks[0].widths[-1:].sum())):
-        blocks.append(bulk)
-    else:
-        while rows := list(islice(records, _BLOCK_ROWS)):
-            blocks.append(_block(rows, label))
-    return _sheet(blocks, label, delimiter, guarded="'" in text)
+    return _sheet(list(_blocks(_Lines(text), delimiter, label)), label, delimiter, guarded="'" in text)
 
 
 class _Lines:
-    """The lines of a text, and how far they have been read."""
+    """The lines of a text from `position` on, which either reader may move forward."""
 
     def __init__(self, text: str) -> None:
         self.text, self.position = text, 0
 
     def __iter__(self) -> Iterator[str]:
-        for line in re.finditer(r".*\n|.+", self.text):
-            self.position = line.end()
-            yield line[0]
+        while line := self.ahead(0):
+            self.position += len(line)
+            yield line
+
+    def ahead(self, size: int) -> str:
+        """The next whole lines, of at least `size` characters."""
+        return self.text[self.position : self.text.find("\n", self.position + size) + 1 or None]
 
 
-def _records(lines: Iterable[str], delimiter: str, label: str) -> Iterator[list[str]]:
-    count = 0
+def _blocks(lines: _Lines, delimiter: str, label: str) -> Iterator[_Block]:
+    count = width = 0
+    while stretch := lines.ahead(_STRETCH):
+        if block := _bulk(stretch, delimiter, width):
+            lines.position += len(stretch)
+        else:
+            records = _records(lines, delimiter, label, count)
+            block = _block(list(islice(records, stretch.count("\n") + 1 if count else _HEAD_ROWS)), label)
+            width = int(np.bincount(block.widths, block.widths > 0).argmax()) or width
+        count += len(block.widths)
+        yield block
+
+
+def _records(lines: Iterable[str], delimiter: str, label: str, count: int) -> Iterator[list[str]]:
+    """Rows, of which `count` have been read already."""
     try:
         for row in csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True):
             if row == [_END]:
@@ -125,12 +134,13 @@ def _block(rows: list[list[str]], label: str) -> _Block:
     return _Block([pa.chunked_array([column], pa.string()) for column in zip_longest(*rows)], widths)
 
 
-def _bulk(data: bytes, delimiter: str, width: int) -> _Block | None:
-    """The rest of a regular file, or None where the two readers might disagree on it."""
-    if len(data) < 10_000 or not width or delimiter == " " or not delimiter.isascii():
+def _bulk(text: str, delimiter: str, width: int) -> _Block | None:
+    """A stretch of rows of this width, or None where the two readers might disagree on it."""
+    if len(text) < 10_000 or not width or delimiter == " " or not delimiter.isascii():
         return None
-    if b'"' in data and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data or b'\n "' in data):
+    if not text.endswith("\n") or ('"' in text and (f'{delimiter} "' in text or re.search('(?m)^ +"', text))):
         return None
+    data = (text + delimiter.join([_END] * width)).encode()
     names = [str(at) for at in range(width)]
     try:
         table = arrow_csv.read_csv(
@@ -141,15 +151,17 @@ def _bulk(data: bytes, delimiter: str, width: int) -> _Block | None:
         )
     except pa.ArrowInvalid:
         return None
-    return _Block(table.columns, np.full(len(table), width))
+    if table.columns[-1][-1].as_py() != _END:
+        return None
+    return _Block(table[:-1].columns, np.full(len(table) - 1, width))
 
 
 def _sheet(blocks: list[_Block], label: str, delimiter: str, guarded: bool) -> Sheet:
-    widths = np.concatenate([block.widths for block in blocks])
+    widths = np.concatenate([np.zeros(0, np.intp), *(block.widths for block in blocks)])
     check_shape(label, len(widths), widths.max(initial=0))
     columns = []
     for _ in range(widths.max(initial=0)):
-        parts = []
+        parts: list[pa.Array] = []
         for block in blocks:
             # A column leaves its block once taken, so that the file is never held twice over.
             parts += (

@@ -1,8 +1,10 @@
 """From bytes to text. Unicode marks itself; a legacy code page is chosen only if it alone makes sense."""
 
 import codecs
+import io
 import re
 from collections.abc import Sequence
+from itertools import filterfalse, islice
 
 from equilibrium.model.errors import InputError
 from equilibrium.model.tables.faults import quoted
@@ -16,6 +18,7 @@ _MARKS = (
 )
 WESTERN, CHINESE = "windows-1252", "gb18030"  # The second holds all of GBK.
 _WORD = re.compile(rb"[A-Za-z]{0,30}(?:[\x80-\xff][\x40-\x7e]{0,30}){1,100}")
+_JUMBLE = re.compile("(?=.*[\u00a1-\u036f])[\u00a1-\u05ff]{2,4}")
 _LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽžŸß"
 _UNLIKE_WESTERN = re.compile(
     "|".join(
@@ -39,6 +42,9 @@ def decode(data: bytes, label: str, encoding: str | None = None, beside: Sequenc
         if marked:
             raise InputError(_broken(label, data, marked, error.start)) from None
         text = _decode_as(data, label, encoding or _code_page(data, label, error.start, beside))
+    else:
+        if not marked and _chinese_by_chance(text, data):
+            text = _decode_as(data, label, encoding or CHINESE)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(
@@ -79,10 +85,10 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes]) -> 
     if _mostly_utf8(data):
         raise InputError(_broken(label, data, "utf-8", start))
     words = _words(data)
-    for evidence in (words, words.union(*(_words(other) for other in beside if not _is_unicode(other)))):
-        sensible = [name for name, test in ((WESTERN, _is_western), (CHINESE, _is_chinese)) if test(evidence)]
-        if len(sensible) == 1:
-            return sensible[0]
+    if found := _only_sense(words) or _only_sense(
+        words.union(*(_words(o) for o in beside if not _is_unicode(o)))
+    ):
+        return found
     word = _WORD.search(data, max(0, start - 30))
     western, chinese = (
         quoted(word[0].decode(name, "replace") if word else "") for name in (WESTERN, CHINESE)
@@ -94,17 +100,23 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes]) -> 
     )
 
 
+def _only_sense(words: set[bytes]) -> str | None:
+    western, chinese = _is_western(words), _is_chinese(words)
+    return None if western == chinese else WESTERN if western else CHINESE
+
+
 def _words(data: bytes) -> set[bytes]:
     """The words with bytes beyond ASCII, from the first lines that have any."""
-    words: set[bytes] = set()
-    for start in range(0, len(data), 10**6):
-        stretch = data[data.rfind(b"\n", max(0, start - 10**4), start) + 1 or start : start + 10**6]
-        if not stretch.isascii():
-            whole = stretch if start + 10**6 >= len(data) else stretch.rpartition(b"\n")[0]
-            words.update(_WORD.findall(whole))
-        if len(words) > 20:
-            break
-    return words
+    lines = islice(filterfalse(bytes.isascii, io.BytesIO(data)), 5000)
+    return {word for line in lines for word in _WORD.findall(line[:100_000])}
+
+
+def _chinese_by_chance(text: str, data: bytes) -> bool:
+    """One Chinese name in forty is also valid UTF-8, which makes it a jumble of accents and stray letters."""
+    if text.isascii() or len(text) > 100_000 or text.lstrip().startswith(("{", "[")):
+        return False
+    words = re.findall(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40]*", text)
+    return all(_JUMBLE.fullmatch(word) for word in words) and _only_sense(_words(data)) == CHINESE
 
 
 def _is_unicode(data: bytes) -> bool:

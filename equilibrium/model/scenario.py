@@ -161,7 +161,7 @@ class Scenario:
 
     def __repr__(self) -> str:
         title = f" {self.title!r}" if self.title else ""
-        sources, markets, routes = map(len, (self.source_names, self.market_names, self.economy.routes))
+        sources, markets, routes = len(self.source_names), len(self.market_names), len(self.economy.routes)
         return f"<Scenario{title}: {sources:,} × {markets:,}, routes: {routes:,}>"
 
 

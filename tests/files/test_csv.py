@@ -35,7 +35,8 @@ def test_encodings_and_delimiters(encoding, name, delimiter):
         ("cp1252", "São Paulo|Zürich|Conceição|Åland|Île-de-France|Ñuñoa|Türkiye|Großräschen|ÉVORA|Þórshöfn"),
         ("cp1252", "Österreich|Düsseldorf|Curaçao|México|Perú|Malmö|€ per t|45° N|Nord – Süd|Besançon"),
         ("gbk", "北京|上海|黑龙江|内蒙古|广东|乌鲁木齐|香港|东北|产地1"),
-        ("gbk", "河南（南部）|山西|新疆|重庆|四川|浙江|深圳市"),
+        ("gbk", "河南（南部）|山西|新疆|重庆|四川|浙江|深圳市|泰山"),
+        ("utf-8", "Москва|Αθήνα|Łódź|°C|北京|Hà Nội|Ñandú"),
     ],
 )
 def test_a_single_name_is_enough_to_tell_the_code_page(encoding, names):
@@ -185,17 +186,18 @@ def test_a_fault_far_down_has_the_spreadsheets_row_number():
     assert "row 4004, column x: 'oops'" in refusal(read_frame, ("t.csv", data), text=["name"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_fast_reader_agrees_with_the_careful_one(seed, monkeypatch):
     draw = random.Random(seed)
     cells = ["", "1.5", " a ", '"x,y"', '"two\nlines"', '"say ""hi"""', "北京", "NA", "'=1"]
     cells += [['5" pipe'], [' "p,q"'], ['"a"b'], []][seed % 4]
-    text = "\n".join(",".join(draw.choices(cells, k=3)) if draw.random() < 0.95 else "" for _ in range(1500))
+    text = "\n".join(",".join(draw.choices(cells, k=3)) if draw.random() < 0.95 else "" for _ in range(4000))
 
     def read():
         sheet = csv_reader.read_csv(text, "t.csv")
         return [cells.texts().tolist() for cells in sheet.columns]
 
+    monkeypatch.setattr(csv_reader, "_STRETCH", 10_000)
     fast = read()
     monkeypatch.setattr(csv_reader, "_bulk", lambda *_: None)
     assert fast == read()

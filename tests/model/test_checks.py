@@ -110,6 +110,7 @@ def test_a_table_that_cannot_be_made_out_is_one_fault(table, spoil, words):
         (("routes", 0, "capacity (t)", 1), "If it means capacity,"),
         (("markets", 0, "max_subsidey", 1), "If it means max_subsidy,"),
         (("markets", 0, "Latitude", 1), "If it means lat,"),
+        (("sources", 0, "max_suply", 1), "If it means max_supply,"),
         (("sources", 1, "max_supply", "NA"), "'NA' was read as a blank cell"),
     ],
 )

@@ -81,8 +81,10 @@ def lost_formula(text: str) -> str:
 def own_columns(sheet: Sheet, table: Table, faults: Faults) -> Columns:
     """The columns that the schema does not know, kept for the user. One may be a known one, misspelt."""
     own = [name for name in sheet.names if name and name not in table.names]
+    unused = [known for known in table.names if not sheet[known].filled().any()]
     for name in own:
-        if meant := near_miss(name, [known for known in table.names if not sheet[known].filled().any()]):
+        # It takes a closer likeness to a column that is in use: cost_2019 may well stand beside cost.
+        if meant := near_miss(name, unused) or nearest(name, table.names, cutoff=0.85):
             faults.warn(
                 f"{sheet.label}: the column {quoted(name)} is not one that Pigou uses. "
                 f"If it means {meant}, rename it."

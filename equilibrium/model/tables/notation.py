@@ -57,10 +57,12 @@ class Written:
     @cached_property
     def readings(self) -> dict[Mark, Array]:
         text = self.text
-        if pc.match_substring_regex(text, r"[^\d.,eE+-]").true_count:
-            text = pc.utf8_normalize(text, "NFKC")
+        dressed = as_mask(pc.match_substring_regex(text, r"[^\d.,eE+-]|-$"))
+        if dressed.any():
+            bare = pc.utf8_normalize(text.filter(dressed), "NFKC")
             for pattern, replacement in _REWRITES:
-                text = pc.replace_substring_regex(text, pattern, replacement)
+                bare = pc.replace_substring_regex(bare, pattern, replacement)
+            text = pc.replace_with_mask(text, dressed, bare)
         return {mark: _read(text, mark) for mark in MARKS}
 
     def only(self, mark: Mark) -> Mask:
