@@ -69,7 +69,7 @@ def test_a_line_is_drawn_through_its_marks(studies):
 
 
 def test_a_heat_map_has_the_first_setting_across(studies):
-    heat = blocks(studies["plane"], Chart)["Highest tax"].spec["data"][0]
+    heat = blocks(studies["plane"], Chart)["Highest tax (USD/t)"].spec["data"][0]
     # A cap of 20 and a floor of 15 leave 5 for the other town: traders pay 85, and the mine keeps 30.
     assert (heat["x"][0], heat["y"][0], heat["z"].shape) == (0.4, 0.5, (3, 2))
     assert heat["z"][0] == pytest.approx([55, 0])

@@ -43,8 +43,8 @@ def test_shares_find_a_curved_effect_and_give_idle_inputs_no_credit():
     # The variances are 1/12 and 1/180 times the squares of the weights.
     result = cube[:, 3] + 15**0.5 * (cube[:, 40] - 0.5) ** 2
     shares = explained_shares(cube, np.column_stack([result, np.ones(256)]))[0]
-    assert shares[[3, 40], 0] == pytest.approx([0.5, 0.5], abs=0.1)
-    assert np.median(shares[:, 0]) < 0.01
+    assert shares[[3, 40], 0] == pytest.approx([0.5, 0.5], abs=0.02)
+    assert np.delete(shares[:, 0], [3, 40]).sum() < 0.01
     assert np.isnan(shares[:, 1]).all()
 
 

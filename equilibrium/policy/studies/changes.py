@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -71,11 +72,11 @@ def _put(figures: Array, setting: Setting, value: Array | float) -> Array:
     return changed
 
 
-def _with_routes(world: World, **figures: Array) -> World:
+def _with_routes(world: World, **figures: Any) -> World:
     return replace(world, economy=replace(world.economy, routes=replace(world.economy.routes, **figures)))
 
 
-def _with_curves(world: World, **figures: Array) -> World:
+def _with_curves(world: World, **figures: Any) -> World:
     economy, sources = world.economy, len(world.economy.supply)
     supply = replace(economy.supply, **{name: values[:sources] for name, values in figures.items()})
     demand = replace(economy.demand, **{name: values[sources:] for name, values in figures.items()})

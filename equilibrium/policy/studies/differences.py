@@ -1,7 +1,7 @@
 """Two solutions as first, second and change. Regions are matched by name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from equilibrium.model.curves import Curves
 from equilibrium.policy.solution import Solution
 from equilibrium.policy.studies.phrases import Phrase
-from equilibrium.policy.welfare import PARTS, SOURCE_PARTS, Account, _same, _surplus_gained, account
+from equilibrium.policy.welfare import PARTS, SOURCE_PARTS, Account, account, surplus_change
 from equilibrium.policy.wording import listed
 from solvers.arrays import Array, Mask
 from solvers.result import Status
@@ -102,9 +102,7 @@ class Comparison:
             )
             shared = (before.rows >= 0) & (after.rows >= 0)
             (curves, start), (later, end) = before.take(shared), after.take(shared)
-            change[part][shared] = np.where(
-                _same(curves, later), _surplus_gained(curves, start, end), change[part][shared]
-            )
+            change[part][shared] = surplus_change(curves, later, start, end)
         return {name: Account(**parts) for name, parts in zip(COLUMNS, (first, second, change), strict=True)}
 
     def _spread(self, solution: Solution) -> dict[str, Array]:
@@ -171,5 +169,4 @@ class _Side:
 
     def take(self, chosen: Mask) -> tuple[Curves, Array]:
         rows = self.rows[chosen]
-        figures = {field.name: getattr(self._curves, field.name)[rows] for field in fields(Curves)[1:]}
-        return Curves(self._curves.sign, **figures), self._quantity[rows]
+        return self._curves.take(rows), self._quantity[rows]

@@ -12,6 +12,8 @@ from solvers.arrays import Array
 
 DEGREE = 3
 LEAST_DRAWS = 16  # With fewer, a cubic fits anything.
+MOST_STAGES = 100
+NEGLIGIBLE = 1e-6  # As a share of variance.
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,8 @@ def unit_draws(draws: int, inputs: int, seed: int) -> Array:
 def explained_shares(cube: Array, results: Array) -> tuple[Array, Array]:
     """For each input and result: the share of variance that the input explains alone, and their correlation.
 
-    The share is Sobol's first-order index, estimated from the draws already made: a cubic is fitted in each
-    input once the others' linear effects are removed, so that no input takes credit for another that it
-    happens to resemble. Both figures are NaN for a result that does not vary.
+    The share is Sobol's first-order index, estimated from the draws already made by a cubic in each input.
+    Both figures are 0 for an effect that could be chance, and NaN for a result that does not vary.
     """
     draws, inputs = cube.shape
     shares, correlations = np.full((2, inputs, results.shape[1]), np.nan)
@@ -64,19 +65,35 @@ def explained_shares(cube: Array, results: Array) -> tuple[Array, Array]:
     centred = results - results.mean(axis=0)
     spread = np.linalg.norm(centred, axis=0)
     varies = spread > 1e-7 * np.linalg.norm(results, axis=0)
-    standard, lines = centred[:, varies] / spread[varies], cube - cube.mean(axis=0)
-    lines /= np.linalg.norm(lines, axis=0)
-    jointly = draws >= 2 * (inputs + DEGREE)
-    plane = np.linalg.qr(lines)[0] if jointly else np.empty((draws, 0))
-    slopes = np.linalg.lstsq(lines, standard)[0] if jointly else lines.T @ standard
-    rest = standard - plane @ (plane.T @ standard)
-    unexplained, freedom = (rest**2).sum(axis=0), draws - DEGREE - plane.shape[1]
-    for index, column in enumerate(cube.T):
-        bends = np.linalg.qr(legvander(2 * column - 1, DEGREE))[0][:, 2:]
-        bends = bends - plane @ (plane.T @ bends)
-        pull = bends.T @ rest
-        curvature = np.linalg.solve(bends.T @ bends, pull)
-        by_chance = DEGREE * (unexplained - (curvature * pull).sum(axis=0)) / freedom
-        shares[index, varies] = slopes[index] ** 2 + (curvature**2).sum(axis=0) - by_chance
-    correlations[:, varies] = slopes
+    weights = _fit_in_stages(
+        np.vstack([_cubics(column) for column in cube.T]), centred[:, varies] / spread[varies]
+    )
+    shares[:, varies], correlations[:, varies] = (weights**2).sum(axis=1), weights[:, 0]
     return np.clip(shares, 0.0, 1.0), np.clip(correlations, -1.0, 1.0)
+
+
+def _cubics(column: Array) -> Array:
+    """Orthonormal polynomials of one input, a row to each degree from 1 up. The first is a rising line."""
+    basis, triangle = np.linalg.qr(legvander(2 * column - 1, DEGREE))
+    return (basis * np.sign(triangle.diagonal())).T[1:]
+
+
+def _fit_in_stages(basis: Array, results: Array) -> Array:
+    """Weights by input, degree and result.
+
+    The largest effects are taken out first, so that an idle input gets no credit for resembling a strong one.
+    """
+    inputs, draws = len(basis) // DEGREE, len(results)
+    beyond_chance = 10 + 2 * np.log(inputs)  # About the χ² that noise passes in one study of twenty.
+    weights, rest = np.zeros((inputs, DEGREE, results.shape[1])), results.copy()
+    for _ in range(MOST_STAGES):
+        pull = (basis @ rest).reshape(weights.shape)
+        gain = (pull**2).sum(axis=1)
+        noise = ((rest**2).sum(axis=0) - gain) / (draws - 1 - DEGREE)
+        gain *= (weights.any(axis=1) | (gain > beyond_chance * noise)) & (gain > NEGLIGIBLE)
+        if not gain.any():
+            break
+        step = pull * (gain > gain.max(axis=0) / 2)[:, np.newaxis]
+        weights += step
+        rest -= basis.T @ step.reshape(len(basis), -1)
+    return weights

@@ -51,7 +51,7 @@ def typed_policy(what: str, given: Any, names: Sequence[str], others: Array) -> 
 
 
 def _level(what: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= value < math.inf:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise InputError(f"The {what} is {value!r}. Give a number of 0 or more, for all regions or by name.")
     return float(value)
 

@@ -1,7 +1,9 @@
 """Where a study's tasks run: in this process, in local ones, or on the caller's executor."""
 
+import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -52,14 +54,22 @@ def local_processes(count: int) -> Iterator[Executor]:
     its main script again."""
     import loky
 
-    pool = loky.ProcessPoolExecutor(
-        count, initializer=_ignore_ctrl_c, env=dict.fromkeys(THREAD_VARIABLES, "1")
-    )
+    single = dict.fromkeys(THREAD_VARIABLES, "1")
+    pool = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=[os.getpid()], env=single)
     try:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
 
 
-def _ignore_ctrl_c() -> None:
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # Windows goes on reporting a parent that has gone.
+        threading.Thread(target=watch, daemon=True).start()

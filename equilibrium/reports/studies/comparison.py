@@ -78,8 +78,10 @@ def _headline(study: Comparison, units: Units) -> Headline:
         if gain
         else "neither gain nor lose"
     )
-    tone = "good" if gain >= 0 and study.second.targets_met else "warning"
-    return Headline(tone, f"{_cause(study, units)}, all parties together {verdict}.")
+    better = gain >= 0 and study.second.targets_met
+    return Headline(
+        "good" if better else "warning", f"{_cause(study, units)}, all parties together {verdict}."
+    )
 
 
 def _cause(study: Comparison, units: Units) -> str:

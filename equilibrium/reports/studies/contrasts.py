@@ -35,7 +35,7 @@ def key_tables(study: Comparison) -> list[Table]:
 
 def totals(study: Comparison) -> pd.DataFrame:
     """Volume, prices and the welfare account, by their readers' names. Rounding error is shown as 0."""
-    rows = {}
+    rows: dict[str, tuple] = {}
     for one, two in zip(key_figures(study.first)[:3], key_figures(study.second)[:3], strict=True):
         change = float(without_dust(two.policy - one.policy, NOISE * abs(one.policy)))
         rows[one.label] = (one.unit, one.policy, two.policy, change)

@@ -64,7 +64,7 @@ def sentences(study: Sweep) -> list[str]:
         return main + told(study, targets)
     return [
         *main,
-        f"A target starts to bind or an instrument reaches its ceiling at {count(len(targets), 'mark')}.",
+        f"A target or a ceiling starts to bind at {count(len(targets), 'value')}, listed under Marks.",
     ]
 
 

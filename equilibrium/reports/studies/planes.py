@@ -68,4 +68,4 @@ def _plane(
         yaxis=axis(headings[1], showgrid=False, zeroline=False),
     )
     data = pd.DataFrame({headings[0]: x, headings[1]: y, with_unit(title, unit): figures})
-    return Chart(title, data, f"In {unit}." if unit else "", figure, half_width=True)
+    return Chart(with_unit(title, unit), data, "", figure, half_width=True)

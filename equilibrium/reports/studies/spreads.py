@@ -109,7 +109,7 @@ def _histogram(study: Uncertainty, total: str) -> Chart:
     ]
     if np.isfinite(interval["today"]):
         today = {"x": [interval["today"]] * 2, "y": [0, 1.05 * heights.max()], "line": {"color": theme.BOUND}}
-        traces.append({"type": "scatter", "mode": "lines", "name": "Today"} | today)
+        traces.append({"type": "scatter", "mode": "lines", "name": "Today", **today})
     layout = {"xaxis": axis(label(total, Units.of(study.scenario))), "yaxis": axis("Draws")}
     note = f"The stronger bars hold the middle {percent(study.coverage)}."
     return Chart(
@@ -124,9 +124,11 @@ def _importance(study: Uncertainty, total: str) -> Chart:
         {"Input": names, "Share of variance": parts["share"], "Correlation": parts["correlation"]}
     )
     data = Table(f"What moves the {words_for(total).lower()}", frame, styles={"Share of variance": "share"})
-    if parts["share"].isna().all():
-        return Chart.of(data, "", empty("It does not vary, or too few draws were solved."), half_width=True)
-    shown = parts.head(MOST_INPUTS)
+    if not (found := int((parts["share"] > 0).sum())):
+        return Chart.of(
+            data, "", empty("It does not vary, or the draws are too few to tell."), half_width=True
+        )
+    shown = parts.head(min(found, MOST_INPUTS))
     traces = [
         bars(name, shown["share"].where(np.sign(shown["correlation"]) == sign), colour, width=0.4)
         for name, sign, colour in (

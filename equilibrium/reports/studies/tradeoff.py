@@ -69,11 +69,9 @@ def _headline(study: Sweep) -> Headline:
         return Headline("bad", f"With {spans}, no point has a policy.")
     figure = "net_cost" if np.isfinite(points["net_cost"]).any() else "net_budget"
     low, high = amount(points[figure].min(), units.money), amount(points[figure].max(), units.money)
-    course = (
-        f"stays at {low}" if low == high else f"lies between {amount(points[figure].min(), '')} and {high}"
-    )
-    tone = "warning" if study.counts["failed"] else "good"
-    return Headline(tone, f"With {spans}, the {words_for(figure).lower()} {course}.")
+    course = f"stays at {low}" if low == high else f"lies between {low} and {high}"
+    verdict = f"With {spans}, the {words_for(figure).lower()} {course}."
+    return Headline("warning" if study.counts["failed"] else "good", verdict)
 
 
 def _regional(study: Sweep) -> list[Table]:

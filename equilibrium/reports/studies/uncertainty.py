@@ -5,7 +5,7 @@ import pandas as pd
 
 from equilibrium.policy.studies.draws import Uncertainty
 from equilibrium.policy.studies.experiment import TOTALS
-from equilibrium.reports.blocks import Block, Card, Cards, Headline, Report, Section, Table, Text
+from equilibrium.reports.blocks import Block, Card, Cards, Headline, Report, Section, Style, Table, Text
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, label, labelled, words_for
 from equilibrium.reports.numbers import amount, count, number, percent
@@ -16,8 +16,9 @@ METHOD = (
     "Each draw was solved for the smallest policy that meets its targets, and again under today's policy, "
     "which is the one that meets the targets of the scenario as given.",
     "An interval holds the middle {coverage} of the solved draws. An input's share of the variance is what "
-    "it explains alone, so the shares add to less than 100% where inputs act together. Draws with impossible "
-    "targets have no policy and are in no interval, but today's policy is tried in them too.",
+    "it explains alone, so the shares add to less than 100% where inputs act together. An effect that could "
+    "be chance counts as none. Draws with impossible targets have no policy and are in no interval, but "
+    "today's policy is tried in them too.",
 )
 
 
@@ -56,12 +57,8 @@ def _headline(study: Uncertainty) -> Headline:
         return Headline("bad", f"No draw has a policy. In the first: {study.draws['reason'].iloc[0]}")
     budget, money = _total(study, "net_budget"), Units.of(study.scenario).money
     complete = study.counts["solved"] == len(study.draws)
-    low, high = number(budget["low"]), number(budget["high"])
-    span = (
-        f"is {amount(budget['low'], money)}"
-        if low == high
-        else f"lies between {low} and {amount(budget['high'], money)}"
-    )
+    low, high = amount(budget["low"], money), amount(budget["high"], money)
+    span = f"is {low}" if low == high else f"lies between {low} and {high}"
     draws = "draws" if complete else "solved draws"
     return Headline(
         "good" if complete else "warning",
@@ -127,7 +124,7 @@ def _ranges(study: Uncertainty) -> Table:
         {"Likeliest": float}
     )
     note = "A range is uniform, or triangular where a value is likeliest."
-    styles = dict.fromkeys(("Lowest", "Likeliest", "Highest"), "mixed")
+    styles: dict[str, Style] = dict.fromkeys(("Lowest", "Likeliest", "Highest"), "mixed")
     return Table("Ranges", data.dropna(axis="columns", how="all"), note, styles=styles)
 
 

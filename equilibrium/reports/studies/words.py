@@ -33,7 +33,8 @@ def setting_at(phrase: Phrase, value: float, units: Units) -> str:
 
 
 def setting_between(phrase: Phrase, low: float, high: float, units: Units) -> str:
-    return f"{number(low)} to {setting_at(phrase, high, units)}"
+    start = number(low) if KINDS[phrase.kind].is_factor else setting_at(phrase, low, units)
+    return f"{start} to {setting_at(phrase, high, units)}"
 
 
 def outcomes(status: pd.Series) -> pd.Series:

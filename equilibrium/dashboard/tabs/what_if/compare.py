@@ -187,7 +187,10 @@ def _other_scenario(scenario: Scenario, key: str) -> Second | None:
         caption("Upload a scenario, such as one that you saved in the Policy tab, or choose an example.")
         return None
     second = remember(
-        "what_if.second", files or example, lambda: load_uploads(files) if files else load(example), keep=1
+        "what_if.second",
+        files or example,
+        lambda: load(example) if example and not files else load_uploads(files),
+        keep=1,
     )
     if second.warnings:
         message("warning", "Check the second scenario:", second.warnings)

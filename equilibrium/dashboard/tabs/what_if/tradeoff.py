@@ -8,13 +8,14 @@ from equilibrium.dashboard.tabs.what_if import pickers
 from equilibrium.dashboard.tabs.what_if.results import show_study
 from equilibrium.dashboard.widgets import caption
 from equilibrium.model.scenario import Scenario
+from equilibrium.policy.studies.phrases import Phrase
 from equilibrium.policy.studies.tradeoff import spaced, sweep
 
 
 def show(scenario: Scenario) -> None:
     caption("Vary one setting, or two, and see what the policy costs at each value. A factor of 1 is today.")
     defaults = pickers.usable_among(scenario, ("caps", "floors", "freight", "demand", "supply"))
-    chosen = []
+    chosen: list[tuple[Phrase, tuple[float, ...]]] = []
     for key, default in pickers.rows(pickers.scope(scenario, "sweep"), defaults, "a second setting", most=2):
         phrase = pickers.phrase(scenario, key, default)
         usual = pickers.usual_span(scenario, phrase)
