@@ -14,8 +14,7 @@ from equilibrium.market.offers import Offer, Offers
 from equilibrium.model.economy import Routes
 from solvers.arrays import Array, Mask
 
-MAX_STEPS = 50
-DAMPING = 0.1
+DAMPING = 0.02
 
 
 class Guess(NamedTuple):
@@ -51,8 +50,9 @@ class Subproblem:
     give: Array
     drag: Array
     reach: Array
+    tolerance: Array
 
-    def solve(self, wish: Array, last: Array, moving: Mask, tolerance: Array) -> Balance:
+    def solve(self, wish: Array, last: Array, moving: Mask, max_steps: int) -> Balance:
         """Take Newton steps until no region's excess is over its tolerance.
 
         The first step predicts: the routes that are `moving` have no bounds and the others keep their `last`
@@ -65,12 +65,12 @@ class Subproblem:
         guess, _ = self._step(guess, flow, self._excess(guess, flow), nothing, lower, upper)
 
         lower, upper, damping = np.zeros(len(wish)), self.routes.capacity, DAMPING
-        for steps in range(1, MAX_STEPS + 1):
+        for steps in range(1, max_steps + 1):
             flow = np.minimum(np.maximum(guess.wish, 0.0), upper)
             excess = self._excess(guess, flow)
             size = np.abs(excess)
-            settled = bool((size <= tolerance).all())
-            if settled or steps == MAX_STEPS:
+            settled = bool((size <= self.tolerance).all())
+            if settled or steps == max_steps:
                 break
             # Undamped, a few regions that trade only with each other would leap, and cut short every step.
             guess, length = self._step(guess, flow, excess, damping * size / self.reach, lower, upper)

@@ -15,7 +15,7 @@ from solvers.driver import Progress, Stopping, drive
 from solvers.result import Status
 
 TOLERANCE = 1e-9
-STOPPING = Stopping(TOLERANCE, max_iterations=200)
+STOPPING = Stopping(TOLERANCE, max_iterations=100)
 
 
 def clear(economy: Economy, tax: Array, subsidy: Array, start: Outcome | None = None) -> Outcome:

@@ -5,8 +5,8 @@ import numpy as np
 from equilibrium.model.economy import Economy, Routes
 from solvers.arrays import Array, Indices
 
-AT_FIRST, LATER = 5, 2  # Idle routes to consider for each region, before and after there is any trade.
-FEW = 3_000  # So few routes cost less to solve on than to choose among.
+AT_FIRST, LATER = 5, 3  # Idle routes to consider for each region, before and after there is any trade.
+FEW = 8_000  # So few routes cost less to solve on than to choose among.
 SAMPLE = 20_000
 
 

@@ -2,9 +2,12 @@
 
 import math
 from collections import defaultdict
+from dataclasses import fields
 
 import numpy as np
+import pandas as pd
 
+from equilibrium import Scenario
 from equilibrium.model.curves import DEMAND, SUPPLY, Curves
 from equilibrium.model.economy import Economy, Routes, Targets
 
@@ -110,3 +113,27 @@ def faults(economy, outcome, targets=None, tolerance=1e-7):
                 or (lever > 0 and slack > allowed)
             ):
                 yield f"region {k}: lever {lever} of {ceiling}, slack {slack}"
+
+
+def random_scenario(seed, **features):
+    """The same market as a user's tables."""
+    economy, targets = random_market(seed, **features)
+
+    def table(prefix, curves, **bounds):
+        figures = {
+            name: getattr(curves, name)
+            for name in ("intercept", "slope", "base_price", "base_quantity", "elasticity")
+        }
+        names = [f"{prefix}{k}" for k in range(len(curves))]
+        return pd.DataFrame({"name": names, "curve": curves.shape, **figures, **bounds}).replace(
+            np.inf, np.nan
+        )
+
+    routes = pd.DataFrame({field.name: getattr(economy.routes, field.name) for field in fields(Routes)})
+    return Scenario.from_tables(
+        table("S", economy.supply, max_supply=targets.max_supply, max_tax=targets.max_tax),
+        table("M", economy.demand, min_demand=targets.min_demand, max_subsidy=targets.max_subsidy),
+        routes.assign(source="S" + routes.source.astype(str), market="M" + routes.market.astype(str)).replace(
+            np.inf, np.nan
+        ),
+    )
