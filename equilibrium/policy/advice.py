@@ -116,7 +116,18 @@ def _decide(
         return Action.PROBE, f"{opening} how the market responds, so this is a modest probe to find out."
     if met.all():
         return Action.ADJUST, "The targets look met. Another round would confirm that, and trim any excess."
-    return Action.ADJUST, f"Not yet on target: {listed(log.names, np.flatnonzero(~met))}."
+    return Action.ADJUST, f"Not yet on target: {_off_target(log, proposal.present, met)}."
+
+
+def _off_target(log: FieldLog, present: Array, met: Mask) -> str:
+    """The regions that miss their targets, worst first, and by how much at most."""
+    bounds = log.targets.bounds
+    missed = np.flatnonzero(~met)
+    shares = np.abs(present[missed] / np.where(bounds[missed] > 0, bounds[missed], np.nan) - 1)
+    names = listed(log.names, missed[np.argsort(-shares, kind="stable")])
+    if np.isnan(shares).any():
+        return names
+    return f"{names}, by {'up to ' * (len(missed) > 1)}{float(f'{100 * shares.max():.2g}'):g}%"
 
 
 def _conflict(log: FieldLog, evidence: Evidence, settings: Settings) -> str | None:

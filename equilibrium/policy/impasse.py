@@ -79,24 +79,32 @@ def watched(rounds: Iterator[Round], trials: Trials, first: float, noise: float)
         if tried.residual < 0.9 * least:
             least, since = tried.residual, len(trials.rounds)
         elif len(trials.rounds) - since >= patience:
-            _follow_drift(trials, trials.rounds[-patience // 2], first, noise)
+            # Under noise the latest rounds may wander, so the drift is read from the first to the best.
+            recent = trials.rounds[-patience // 2], trials.rounds[-1]
+            _follow_drift(trials, *((trials.rounds[0], trials.best) if noise else recent), first, noise)
             since, patience = len(trials.rounds), int(1.5 * patience)
 
 
-def _follow_drift(trials: Trials, before: Round, first: float, noise: float) -> None:
-    """Raise the fastest-rising instruments together, for as long as their combined shortfall stays whole."""
-    targets, now = trials.targets, trials.rounds[-1]
-    rise = (now.policy - before.policy) * np.isinf(targets.ceilings)
-    for share in (0.5, 0.1):
-        group = rise > share * max(rise.max(), 0.0)
-        shortfall, blur = _shortfall(targets, now, group), _blur(targets, now, group, noise)
-        if shortfall <= blur or shortfall < 0.99 * _shortfall(targets, before, group) - blur:
-            continue
-        for stride in now.policy.max() * 4.0 ** np.arange(25):
-            slack = trials((now.policy + stride * group)[trials.free]).value[group[trials.free]].sum()
-            if not 0.9 * shortfall - blur < -slack < 1.1 * shortfall + blur or slack >= 0:
-                break
-            _check_behaviour(trials, first, noise)
+def _follow_drift(trials: Trials, before: Round, now: Round, first: float, noise: float) -> None:
+    """Raise a drifting group's instruments together, for as long as its combined shortfall stays whole.
+
+    The group is as many of those that rose most since `before` as fall shortest together.
+    """
+    targets = trials.targets
+    rise = np.where(np.isinf(targets.ceilings) & trials.free, now.policy - before.policy, 0.0)
+    ranked = np.argsort(-rise)[: np.sum(rise > 0.1 * max(rise.max(), 0.0))]
+    if not len(ranked):
+        return
+    count = np.cumsum(targets.slack(now.supply, now.demand)[ranked]).argmin() + 1
+    group = np.isin(np.arange(len(rise)), ranked[:count])
+    shortfall, blur = _shortfall(targets, now, group), _blur(targets, now, group, noise)
+    if shortfall <= blur or (not noise and shortfall < 0.99 * _shortfall(targets, before, group)):
+        return
+    for stride in now.policy.max() * 4.0 ** np.arange(25):
+        slack = trials((now.policy + stride * group)[trials.free]).value[group[trials.free]].sum()
+        if slack >= 0 or abs(slack + shortfall) > 0.1 * shortfall + blur:
+            return
+        _check_behaviour(trials, first, noise)
 
 
 def _check_behaviour(trials: Trials, first: float, noise: float) -> None:

@@ -32,7 +32,7 @@ def test_a_log_is_uploaded_extended_and_downloaded(page):
         for name in ("targets.csv", "rounds.csv")
     }
     upload(page, "Upload a log", files)
-    expect(page.get_by_text("Not yet on target: North and **x**.")).to_be_visible()
+    expect(page.get_by_text("Not yet on target: North and **x**, by up to 12%.")).to_be_visible()
 
     upload(page, "Upload a log", {"broken.xlsx": b"PK\x03\x04 not a workbook"})
     expect(page.get_by_text("could not be read, so nothing was changed")).to_be_visible()

@@ -44,7 +44,8 @@ def blend(evidence: Evidence, fit: Fit, positions: Positions, policy: Array, *, 
     for bloc in range(evidence.blocs[-1].max() + 1):
         members = np.flatnonzero((evidence.blocs[-1] == bloc) & ~evidence.idle[-1])
         rows = _comparable(evidence, members)
-        if len(rows):
+        members = members[~positions.stuck[members]]
+        if len(rows) and len(members):
             block = np.ix_(rows, members)
             theta, spread = _weigh(evidence, fit, away, rows, members)
             weights[block] = theta[:, None]

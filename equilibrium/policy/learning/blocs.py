@@ -72,13 +72,18 @@ def _balanced(net: Array, volume: Array) -> Iterator[Indices]:
     """Disjoint sets that balance, smallest first. What is left over balances too, and is not listed."""
     left = np.arange(len(net))
     count = 1
-    while 2 * count <= len(left) and comb(len(left), (count + 1) // 2) <= max(BUDGET, len(left)):
+    while 2 * count <= len(left) and _affordable(len(left), count):
         taken = np.zeros(len(left), dtype=bool)
         for members in _matches(net[left], volume[left], count):
             if not taken[members].any() and taken.sum() + count < len(left):
                 taken[members] = True
                 yield left[members]
         left, count = left[~taken], count + 1
+
+
+def _affordable(items: int, count: int) -> bool:
+    """Blocs of up to four are the commonest, and are worth a longer search."""
+    return count <= 2 or comb(items, (count + 1) // 2) <= BUDGET * (5 if count <= 4 else 1)
 
 
 def _matches(net: Array, volume: Array, count: int) -> Indices:

@@ -192,6 +192,8 @@ class _Fitting:
         pushed = np.maximum((push**2).sum(axis=1), 0.01 * (move**2).sum(axis=1))
         changed = (self.change**2).sum(axis=1)
         clear = (pushed > 0) & (changed > 0)
+        if not clear.any():
+            return float(np.abs(move).max())
         signal = changed / self.noise.sum(axis=1)
         clear &= signal >= min(10.0, signal[clear].max())
         return float(np.sqrt(np.min(pushed[clear] / changed[clear])))

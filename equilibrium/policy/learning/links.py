@@ -39,6 +39,9 @@ def headroom(evidence: Evidence, fit: Fit, positions: Positions) -> Array:
     widest = margin.max(axis=0)
     guess = np.maximum(FIRST_GUESS * fit.price, stride(widest - margin[0], fit.price))
     freight = np.where(np.isfinite(revealed), np.maximum(revealed, 0.0), widest + guess)
+    # A link that the last step should have opened, and did not, was misjudged: lengthen the stride.
+    apart = np.not_equal(*pairs(evidence.blocs[-3:])).all(axis=0)
+    freight = np.where(apart, np.maximum(freight, -1.5 * margin[-2]), freight)
     np.minimum.at(room, np.ix_(now[sellers], now[buyers]), freight)
     np.fill_diagonal(room, np.inf)
     return room

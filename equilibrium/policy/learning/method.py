@@ -77,7 +77,8 @@ def _follow_model(
         move = policy - evidence.policy[-2]
         downhill = evidence.slack[-1] @ move < 0
         # On the way to a distant threshold the residual stands still, though the model is right to go on.
-        climbing = downhill and 1.5 * highest < policy.max() < 1e30
+        steady = trials.rounds[-1].residual <= 1.5 * trials.rounds[0].residual
+        climbing = downhill and steady and 1.5 * highest < policy.max() < 1e30
         if trials.best.residual <= least / 2 or climbing:
             least, highest, spent = trials.best.residual, max(highest, policy.max()), 0.0
         else:

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from equilibrium.policy.learning.blend import Start
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
-from solvers.arrays import Array, Indices
+from solvers.arrays import Array, Indices, Mask
 
 CUTS = 8
 
@@ -29,6 +29,7 @@ class Plan:
     need: Array
     low: Array
     high: Array
+    stuck: Mask
 
     def clear(self, room: Array) -> tuple[Array, Array]:
         """The policy and the levels. `room` is the blocs' headroom, as `links` gives it."""
@@ -53,7 +54,7 @@ class Plan:
     def _at(self, shift: Array) -> tuple[Array, Array]:
         policy = np.clip(self.start.policy + shift + self.need, self.low, self.high)
         level = self.fit.response.level(self.start.push + policy - self.start.policy - shift)
-        return policy, np.maximum(level, self._least_level)
+        return policy, np.clip(level, *self._level_limits)
 
     def _roots(self, union: Indices, shift: Array) -> Array:
         """The further shift at which each union of blocs buys what it sells, or the most that is trusted."""
@@ -73,9 +74,12 @@ class Plan:
         return low
 
     @cached_property
-    def _least_level(self) -> Array:
-        """Zero, unless a simulator has shown that it lets quantities go below."""
-        return np.where(((self.evidence.level < 0) & ~self.evidence.idle).any(axis=0), -np.inf, 0.0)
+    def _level_limits(self) -> tuple[Array, Array]:
+        """No level goes below zero, unless one has been seen to. A stuck region at best reaches its target."""
+        evidence = self.evidence
+        least = np.where(((evidence.level < 0) & ~evidence.idle).any(axis=0), -np.inf, 0.0)
+        low, high = np.sort([self.start.level, evidence.goal], axis=0)
+        return np.where(self.stuck, low, least), np.where(self.stuck, high, np.inf)
 
     @cached_property
     def _outside(self) -> Array:

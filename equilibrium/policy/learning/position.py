@@ -6,19 +6,21 @@ import numpy as np
 
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
-from solvers.arrays import Array
+from solvers.arrays import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)
 class Positions:
     """`price` is the traders' price and `push` the place on the curve, by round. `wanted` meets the target.
 
-    Prices are known only as changes since the first round.
+    Prices are known only as changes since the first round. `stuck` marks the regions on a flat stretch of
+    their curves, for which `wanted` is a lengthening search for its end.
     """
 
     price: Array
     push: Array
     wanted: Array
+    stuck: Mask
 
 
 def locate(evidence: Evidence, fit: Fit) -> Positions:
@@ -28,23 +30,27 @@ def locate(evidence: Evidence, fit: Fit) -> Positions:
     applied = evidence.policy - price
     push = _fill_gaps(evidence, fit.response.push(evidence.level), applied)
     push[-1] = np.where(evidence.idle[-1], _below_threshold(evidence, fit, push, applied), push[-1])
-    return Positions(price, push, push[-1] + _need(evidence, fit, push, applied))
-
-
-def _need(evidence: Evidence, fit: Fit, push: Array, applied: Array) -> Array:
-    """The push that takes each region from the last round to its target, as far as that can be trusted."""
     # A cap of zero is met only past the threshold, so aim a little beyond it.
     beyond = -1e-3 - 0.05 * np.nan_to_num(evidence.level[-1])
     need = fit.response.push(np.where(evidence.goal > 0, evidence.goal, beyond)) - push[-1]
-    # A region that did not budge, as when its routes are full, is pushed ever harder.
     last_push = applied[-1] - applied[-2]
-    blur = 5 * evidence.noise / fit.response.rate
-    stuck = (np.abs(push[-1] - push[-2]) + blur < 0.02 * np.abs(last_push)) & (need * last_push > 0)
-    stuck &= ~evidence.idle[-1] & (np.abs(need) > 0.1 * np.abs(last_push))
+    stuck = _stuck(evidence, fit, need, last_push, push[-1] - push[-2])
     need = np.where(stuck, np.sign(need) * np.maximum(np.abs(need), 3 * np.abs(last_push)), need)
-    limit = np.maximum(fit.price, 5 * evidence.policy[-1])
+    # A very long push rests on a very small slope, which is believed once several steps have shown it.
+    growth = 1.5 if len(evidence) <= 3 else 5.0
+    limit = np.maximum(0.75 * fit.price, growth * evidence.policy[-1])
     limit = np.minimum(limit, _bracket(evidence, applied, need))
-    return np.clip(need, -limit, limit)
+    return Positions(price, push, push[-1] + np.clip(need, -limit, limit), stuck)
+
+
+def _stuck(evidence: Evidence, fit: Fit, need: Array, last_push: Array, answer: Array) -> Mask:
+    """The regions that were pushed toward their targets and did not budge, as when their routes are full."""
+    blur = (5 * evidence.noise + 1e-8) / fit.response.rate
+    pushed = evidence.free & evidence.trading[-1] & (need * last_push > 0) & (np.abs(need) > blur)
+    still = np.abs(answer) + blur < 0.02 * np.abs(last_push)
+    # A region that is nearly on target may only seem to have been pushed, by an error in its bloc's shift.
+    surely = (np.abs(need) > 0.1 * np.abs(last_push)) | (np.abs(answer) < blur)
+    return pushed & still & surely
 
 
 def _bracket(evidence: Evidence, applied: Array, need: Array) -> Array:

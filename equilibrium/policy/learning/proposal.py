@@ -43,7 +43,9 @@ def propose(evidence: Evidence, first: float | None = None, max_step: float | No
     low = np.where(evidence.idle[-1] & (evidence.goal == 0), np.clip(evidence.policy[-1], low, high), low)
 
     def solve_from(start: Start) -> tuple[Array, Array]:
-        return Plan(evidence, fit, start, positions.wanted - start.push, low, high).clear(room)
+        return Plan(evidence, fit, start, positions.wanted - start.push, low, high, positions.stuck).clear(
+            room
+        )
 
     policy, level = solve_from(last_round(evidence, fit, positions))
     if len(evidence) > 2:
@@ -102,7 +104,7 @@ def _retreat(evidence: Evidence) -> tuple[Array, Array]:
     short, spare = -slack * (policy < evidence.ceiling), slack * (policy > 0)
     miss = np.linalg.norm(np.maximum(short, spare) / np.sqrt(evidence.size), axis=1)
     best = policy[miss.argmin()]
-    lost = len(evidence) > 3 and miss[-1] > miss[-2] > miss[0]
+    lost = len(evidence) > 3 and miss[-2:].min() > 1.5 * miss[0]
     radius = np.abs(policy[-1] - best).max() / 2 if lost else np.inf
     return best - radius, best + radius
 
@@ -112,7 +114,7 @@ def _present(evidence: Evidence, fit: Fit, positions: Positions, room: Array) ->
         return evidence.quantity[-1], np.zeros(len(evidence.size))
     now = evidence.policy[-1]
     start = blend(evidence, fit, positions, now, solving=False)
-    level = Plan(evidence, fit, start, np.zeros(len(now)), now, now).clear(room)[1]
+    level = Plan(evidence, fit, start, np.zeros(len(now)), now, now, positions.stuck).clear(room)[1]
     present = np.where(np.isnan(evidence.quantity).all(axis=0), np.nan, level * evidence.size)
     if not evidence.noise:
         present = np.where(np.isnan(evidence.quantity[-1]), present, evidence.quantity[-1])
