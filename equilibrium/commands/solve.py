@@ -43,6 +43,7 @@ def register(commands: Commands) -> None:
     add(
         "--max-step", type=float, metavar="PRICE", help="the most that a tax or subsidy may move in one round"
     )
+    add("--first-step", type=float, metavar="PRICE", help="the largest tax or subsidy of the first probe")
     add("--max-calls", type=int, default=5000, metavar="N", help="the most policy rounds to try (5000)")
     add("--scaled", action="store_true", help="make the lecture's methods weigh each target by its size")
     parser.set_defaults(run=run)
@@ -66,6 +67,7 @@ def run(arguments: Namespace) -> Exit:
         rtol=arguments.rtol,
         scaled=arguments.scaled,
         max_step=arguments.max_step,
+        first_step=arguments.first_step,
         max_calls=arguments.max_calls,
         progress=lambda step: show_progress(f"{step.calls} rounds, residual {step.residual:.1e}"),
     )
