@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import count, product
+from typing import Any
 
 import numpy as np
 import pylops
@@ -99,11 +100,11 @@ def rows(name: str, kernel: Array) -> Iterator[list[object]]:
     case = Case(photograph(np.pad(scene, len(kernel) // 2, "reflect"), kernel, NOISE)[0], kernel)
     solve = partial(deblur, case.image, kernel, WEIGHT)
 
-    def reached(**settings: float) -> float:
+    def reached(**settings: Any) -> float:
         return case.objective(solve(**settings).details["scene"])
 
     least, unaided = reached(tol=0, max_iterations=1500), reached()
-    contests: list[tuple[str, dict[str, float], float]] = []
+    contests: list[tuple[str, dict[str, Any], float]] = []
     for accuracy in ACCURACIES:
         goal = least * (1 + accuracy)
         enough = cheapest(count(CHECK_EVERY, CHECK_EVERY), lambda most: reached(max_iterations=most) <= goal)  # noqa: B023

@@ -25,7 +25,7 @@ class Picture:
     `alpha` is the opacity, where some of the picture is see-through, and `profile` its colour profile.
     """
 
-    samples: NDArray[np.uint8] | NDArray[np.uint16]
+    samples: NDArray[np.unsignedinteger]
     alpha: NDArray[np.uint8] | None = None
     profile: bytes | None = None
 

@@ -14,10 +14,12 @@ from scipy.linalg.lapack import dpotrf, dpotrs
 from solvers.arrays import Array, Indices, Mask
 from solvers.operators import norm
 
-FALL = 0.25  # The weight stays at this share of the strongest pull on an idle column.
+# The weight falls to a share of the strongest pull on an idle column: fast at first, and slowly once the
+# columns in use are nearly as many as the rows.
+FAST_FALL, SLOW_FALL = 0.05, 0.5
 GROWTH = 0.5
 RIDGE = 1e-14
-TRIALS = 6
+STOPS = np.linspace(0, 1, 6)  # The powers of the number of crossings after which to try stopping.
 ROUNDING, IDLE_STEPS = 1e-13, 5
 
 
@@ -52,7 +54,7 @@ class _Support(NamedTuple):
         sizes = self.sizes + move
         kept = sizes > 0
         return _Support(
-            self.columns[kept], self.scale[kept], sizes[kept], self.basis[kept], self.gram[kept][:, kept]
+            self.columns[kept], self.scale[kept], sizes[kept], self.basis[kept], _part(self.gram, kept)
         )
 
 
@@ -69,7 +71,8 @@ def active_set(A: Array, b: Array, mu: float) -> Iterator[Fit]:
         pull = misfit @ A
         outside = np.abs(pull)
         outside[used.columns] = 0
-        weight = max(mu, min(weight, FALL * outside.max()))
+        fall = max(FAST_FALL, SLOW_FALL * min(len(used.columns) / rows, 1.0) ** 3)
+        weight = max(mu, min(weight, fall * outside.max()))
         entering = _strongest((outside - weight) / lengths, len(used.columns), rows)
         used = used.joined(entering, np.sign(pull[entering]) / lengths[entering], A)
         gradient = weight * np.abs(used.scale) - used.scale * pull[used.columns]
@@ -102,8 +105,12 @@ def _settle(gram: Array, sizes: Array, gradient: Array) -> Array:
             move[free] += step
             gradient = gradient + gram @ step
         move[free[dropped]] = -sizes[free[dropped]]
-        free, gradient, gram = free[~dropped], gradient[~dropped], gram[~dropped][:, ~dropped]
+        free, gradient, gram = free[~dropped], gradient[~dropped], _part(gram, ~dropped)
     return move
+
+
+def _part(gram: Array, kept: Mask) -> Array:
+    return gram.compress(kept, axis=0).compress(kept, axis=1)
 
 
 def _newton(gram: Array, gradient: Array) -> Array:
@@ -121,7 +128,7 @@ def _best_stop(gram: Array, sizes: Array, gradient: Array, step: Array) -> tuple
     """The best of a few stops along `step`, with sizes held at 0 once there. The first is always downhill."""
     crossing = sizes + step < 0
     arrival = np.divide(sizes, -step, out=np.full(len(sizes), np.inf), where=crossing)
-    ranks = np.geomspace(1, crossing.sum(), TRIALS).astype(int) - 1
+    ranks = (crossing.sum() ** STOPS).astype(int) - 1
     stops = np.append(np.sort(arrival)[ranks], 1.0)[:, None]
     moves = np.where(arrival <= stops, -sizes, stops * step)
     best = np.argmin(moves @ gradient + np.sum(moves @ gram * moves, axis=1) / 2)

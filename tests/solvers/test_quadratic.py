@@ -85,16 +85,16 @@ def test_the_convex_contraction_nears_the_solution_at_every_step():
     np.testing.assert_allclose(result.x, solution, atol=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("start", "size"), [*((start, 100) for start in STARTS), *(("c", n) for n in SIZES[1:])]
-)
-def test_the_hilbert_counts_are_the_lectures(start, size):
-    H, c = hilbert_problem(size)
-    counts = [scaled_descent(H, c, start, factor).iterations for factor in FACTORS]
-    ratios = np.divide(counts, PRINTED[start][size])
-    np.testing.assert_allclose(ratios[-2:], 1, rtol=0.01)
+def test_the_hilbert_counts_are_the_lectures():
+    shortened = []
+    for start, size in [*((start, SIZES[0]) for start in STARTS), *(("c", size) for size in SIZES[1:])]:
+        H, c = hilbert_problem(size)
+        counts = [scaled_descent(H, c, start, factor).iterations for factor in FACTORS]
+        *below_one, full, longer = np.divide(counts, PRINTED[start][size])
+        assert (full, longer) == pytest.approx((1, 1), rel=0.002), (start, size)
+        shortened += below_one
     # Below a factor of 1 a single count turns on rounding.
-    assert 0.7 < geometric_mean(ratios[:-2]) < 1.4
+    assert 0.8 < geometric_mean(shortened) < 1.25
 
 
 @pytest.mark.parametrize("method", METHODS)

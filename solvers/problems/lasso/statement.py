@@ -15,6 +15,7 @@ from solvers.proximal import Indicator, L1Norm, SquaredDistance
 from solvers.ridge import Ridge
 from solvers.sets import Box
 
+ROUNDING = 1e-13
 FALL = 0.1  # Each stage of continuation has this share of the last one's weight.
 
 
@@ -38,7 +39,9 @@ class Lasso:
     def gap(self, guess: Fit) -> float:
         """The duality gap as a share of the objective, from the better of two dual points."""
         fit = self.fit(guess.x)
-        gap = min(self._gap_at(fit, theta) for theta in (guess.misfit, fit.misfit))
+        gap = self._gap_at(fit, guess.misfit)
+        if square(fit.misfit - guess.misfit) > ROUNDING**2 * square(self.b):
+            gap = min(gap, self._gap_at(fit, fit.misfit))
         return gap / (self.objective(fit) or 1.0)
 
     def _gap_at(self, fit: Fit, theta: Array) -> float:
