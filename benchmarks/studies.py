@@ -69,7 +69,7 @@ def memory_rows() -> Iterator[tuple[int, float, float]]:
 def main() -> None:
     title = f"{DRAWS:,} draws of the lecture's 20 × 50 market, with 71 inputs"
     print_table(title, ("how", "elapsed seconds", "processor seconds"), time_rows())
-    print_table("Memory at 100 × 400", ("draws", "peak MB", "MB that their flows would take"), memory_rows())
+    print_table("Memory at 100 × 400", ("draws", "peak MB", "MB if each kept every route"), memory_rows())
 
 
 if __name__ == "__main__":
