@@ -17,6 +17,7 @@ from solvers.driver import Halt
 from solvers.result import Status
 
 FAR = 1e3  # Times the move that would change a typical quantity by its whole size.
+HOPELESS = 1e5  # Times as far again, where the search ends even with no proof.
 SUSPICIOUS = 30  # Calls without progress, after which a drift is followed up.
 
 
@@ -70,8 +71,13 @@ def behavioural_conflict(
     return None
 
 
-def watched(rounds: Iterator[Round], trials: Trials, first: float, noise: float) -> Iterator[Round]:
-    """Pass `rounds` on, and halt once they show a conflict. A drift too slow to show one is followed up."""
+def watched(
+    rounds: Iterator[Round], trials: Trials, first: float, noise: float, wanders: bool
+) -> Iterator[Round]:
+    """Pass `rounds` on, and halt once they show a conflict. A drift too slow to show one is followed up.
+
+    The latest rounds of a method that `wanders` may hide the drift, so it is also read from the best one.
+    """
     least, since, patience = np.inf, 0, SUSPICIOUS
     for tried in rounds:
         yield tried
@@ -79,26 +85,28 @@ def watched(rounds: Iterator[Round], trials: Trials, first: float, noise: float)
         if tried.residual < 0.9 * least:
             least, since = tried.residual, len(trials.rounds)
         elif len(trials.rounds) - since >= patience:
-            # Under noise the latest rounds may wander, so the drift is read from the first to the best.
-            recent = trials.rounds[-patience // 2], trials.rounds[-1]
-            _follow_drift(trials, *((trials.rounds[0], trials.best) if noise else recent), first, noise)
+            _follow_drift(trials, trials.rounds[-patience // 2], trials.rounds[-1], first, noise)
+            if wanders:
+                _follow_drift(trials, None, trials.best, first, noise)
             since, patience = len(trials.rounds), int(1.5 * patience)
 
 
-def _follow_drift(trials: Trials, before: Round, now: Round, first: float, noise: float) -> None:
+def _follow_drift(trials: Trials, before: Round | None, now: Round, first: float, noise: float) -> None:
     """Raise a drifting group's instruments together, for as long as its combined shortfall stays whole.
 
-    The group is as many of those that rose most since `before` as fall shortest together.
+    The group is as many of those that rose most since `before`, or since the start, as fall shortest together.
     """
     targets = trials.targets
-    rise = np.where(np.isinf(targets.ceilings) & trials.free, now.policy - before.policy, 0.0)
+    rise = np.where(
+        np.isinf(targets.ceilings) & trials.free, now.policy - (before.policy if before else 0.0), 0.0
+    )
     ranked = np.argsort(-rise)[: np.sum(rise > 0.1 * max(rise.max(), 0.0))]
     if not len(ranked):
         return
     count = np.cumsum(targets.slack(now.supply, now.demand)[ranked]).argmin() + 1
     group = np.isin(np.arange(len(rise)), ranked[:count])
     shortfall, blur = _shortfall(targets, now, group), _blur(targets, now, group, noise)
-    if shortfall <= blur or (not noise and shortfall < 0.99 * _shortfall(targets, before, group)):
+    if shortfall <= blur or (before and shortfall < 0.99 * _shortfall(targets, before, group) - blur):
         return
     for stride in now.policy.max() * 4.0 ** np.arange(25):
         slack = trials((now.policy + stride * group)[trials.free]).value[group[trials.free]].sum()
@@ -112,6 +120,13 @@ def _check_behaviour(trials: Trials, first: float, noise: float) -> None:
         sources, markets = np.split(conflict.group, [len(trials.targets.max_supply)])
         named = filter(None, [_entries("max_supply", sources), _entries("min_demand", markets)])
         raise Halt(Status.INFEASIBLE, conflict.explain(" and ".join(named)))
+    highest = trials.rounds[-1].policy.max()
+    if highest > HOPELESS * _far([*trials.rounds[:60], trials.rounds[-1]], first, noise):
+        raise Halt(
+            Status.STALLED,
+            f"A tax or subsidy reached {highest:.3g}, out of all proportion to the market's prices, and the "
+            "targets are still missed. They probably cannot be met. Relax them, or set ceilings.",
+        )
 
 
 def _far(rounds: list[Round], first: float, noise: float) -> float:

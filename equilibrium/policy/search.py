@@ -139,7 +139,9 @@ def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     if not settings.feasible:
         if reason := total_conflict(trials.targets):
             raise Halt(Status.INFEASIBLE, reason)
-        rounds = watched(rounds, trials, settings.first_step or FIRST_STEP, settings.noise)
+        rounds = watched(
+            rounds, trials, settings.first_step or FIRST_STEP, settings.noise, method == "learning"
+        )
     yield from rounds
 
 

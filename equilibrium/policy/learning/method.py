@@ -13,6 +13,7 @@ import numpy as np
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.probe import first_step
 from equilibrium.policy.learning.proposal import Proposal, propose
+from equilibrium.policy.learning.trust import best_policy
 from equilibrium.policy.learning.verdict import miss_bounds
 from equilibrium.policy.trials import Round, Trials
 from solvers.arrays import Array
@@ -89,7 +90,7 @@ def _follow_model(
 
 def _contraction(trials: Trials, evidence: Evidence, first: float | None) -> Iterator[Point]:
     """From the best round, with each target weighed by its size and steps sized by the policy there."""
-    free, start = trials.free, trials.best.policy
+    free, start = trials.free, best_policy(evidence)
     price = start.max() or first_step(evidence, first)
     vi = Inequality(trials, Box(0.0, evidence.ceiling[free]), evidence.size[free] / price)
     iterates = contraction_d2(vi, start[free])

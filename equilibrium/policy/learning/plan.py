@@ -60,7 +60,7 @@ class Plan:
         """The further shift at which each union of blocs buys what it sells, or the most that is trusted."""
         evidence = self.evidence
         weight = evidence.sign * evidence.size
-        reach = max(self.fit.price, 3 * evidence.policy[-1].max())
+        reach = max(self.fit.price, 3 * np.abs(self.fit.shift[-1]).max(), evidence.policy[-1].max() / 2)
         unions = np.arange(union.max() + 1)
         # Bisection, with many cuts at a time: a pass costs little more for them.
         cuts = np.arange(1, CUTS)[:, None]
@@ -75,7 +75,7 @@ class Plan:
 
     @cached_property
     def _level_limits(self) -> tuple[Array, Array]:
-        """No level goes below zero, unless one has been seen to. A stuck region at best reaches its target."""
+        """No level goes below zero, unless one was seen to. A stuck region at best reaches its target."""
         evidence = self.evidence
         least = np.where(((evidence.level < 0) & ~evidence.idle).any(axis=0), -np.inf, 0.0)
         low, high = np.sort([self.start.level, evidence.goal], axis=0)
