@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from equilibrium.commands import Commands, Exit, say, studies
+from equilibrium.commands.reporting import open_scenario
 from equilibrium.model.errors import InputError
 
 
@@ -38,8 +39,8 @@ def register(commands: Commands) -> None:
 def run(arguments: Namespace) -> Exit:
     from equilibrium.policy.studies.comparison import compare
 
-    first = studies.open_scenario(arguments, arguments.scenario)
-    second = studies.open_scenario(arguments, arguments.second) if arguments.second else None
+    first = open_scenario(arguments, arguments.scenario)
+    second = open_scenario(arguments, arguments.second) if arguments.second else None
     study = compare(
         first,
         second,

@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, say, show_progress
+from equilibrium.commands.reporting import add_scenario_and_reports, open_scenario
 
 
 def register(commands: Commands) -> None:
@@ -12,26 +13,14 @@ def register(commands: Commands) -> None:
         help="find the taxes and subsidies for a scenario",
         description="Find the smallest taxes and subsidies that meet a scenario's caps and floors.",
     )
+    add_scenario_and_reports(parser)
     add = parser.add_argument
-    add(
-        "scenario",
-        metavar="SCENARIO",
-        help="a folder, .zip, .xlsx or .json, or an example such as lecture or wheat",
-    )
     add(
         "--method",
         default="auto",
         metavar="M",
         help="auto (the default), learning, direct, projected-gradient, extragradient, contraction-d1, "
         "contraction-d2 or accelerated",
-    )
-    add("--json", action="store_true", help="print the solution as JSON")
-    add(
-        "--out",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="write a .html, .xlsx, .zip or .json report; may be repeated",
     )
     add(
         "--rtol",
@@ -50,19 +39,13 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.files.scenarios import load
     from equilibrium.policy.solve import solve
     from equilibrium.reports import export
     from equilibrium.reports.document import solution_json
     from equilibrium.reports.text import solution_text
 
-    for path in arguments.out:
-        export.format_of(path)  # A mistyped suffix should not cost a long solve.
-    scenario = load(arguments.scenario)
-    for warning in scenario.warnings:
-        say(f"Warning: {warning}")
     solution = solve(
-        scenario,
+        open_scenario(arguments, arguments.scenario),
         arguments.method,
         rtol=arguments.rtol,
         scaled=arguments.scaled,
@@ -77,11 +60,11 @@ def run(arguments: Namespace) -> Exit:
         say(f"Note: {note}")
     if code is not Exit.SOLVED:
         say(solution.reason if code is Exit.IMPOSSIBLE else f"Not converged. {solution.reason}")
+    for path in arguments.out:  # Before printing, which a closed pipe can cut short.
+        export.save(solution, path)
+        say(f"Wrote {path}")
     if arguments.json:
         print(json.dumps(solution_json(solution), allow_nan=False))
     elif code is not Exit.IMPOSSIBLE:
         print(solution_text(solution))
-    for path in arguments.out:
-        export.save(solution, path)
-        say(f"Wrote {path}")
     return code

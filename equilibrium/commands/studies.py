@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from equilibrium.commands import Commands, Exit, say, show_progress
+from equilibrium.commands.reporting import add_scenario_and_reports
 from equilibrium.model.errors import InputError
 from equilibrium.policy.studies.kinds import KINDS
 
@@ -40,16 +41,7 @@ def add_study(commands: Commands, name: str, summary: str, needs: str, example: 
         epilog="\n\n".join(map(textwrap.fill, paragraphs)),
         formatter_class=RawDescriptionHelpFormatter,
     )
-    add = parser.add_argument
-    add("scenario", metavar="SCENARIO", help="a folder, .zip, .xlsx or .json, or an example such as maize")
-    add("--json", action="store_true", help="print the results as JSON")
-    add(
-        "--out",
-        metavar="FILE",
-        action="append",
-        default=[],
-        help="write a .html, .xlsx, .zip or .json report",
-    )
+    add_scenario_and_reports(parser)
     return parser
 
 
@@ -63,18 +55,6 @@ def add_running_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--checkpoint", metavar="FILE", help="keep finished points in this file, and resume from it"
     )
-
-
-def open_scenario(arguments: Namespace, name: str) -> "Scenario":
-    from equilibrium.files.scenarios import load
-    from equilibrium.reports.export import format_of
-
-    for path in arguments.out:
-        format_of(path)  # A mistyped suffix should not cost a long study.
-    scenario = load(name)
-    for warning in scenario.warnings:
-        say(f"Warning: {warning}")
-    return scenario
 
 
 def read_number(word: str, option: str) -> float:

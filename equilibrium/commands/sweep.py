@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, studies
+from equilibrium.commands.reporting import open_scenario
 from equilibrium.model.errors import InputError
 
 POINTS = {1: 21, 2: 11}  # Along each setting, by the number of settings.
@@ -36,7 +37,7 @@ def run(arguments: Namespace) -> Exit:
         studies.read_numbers(words, "--vary", "LOW HIGH [POINTS]") for words in arguments.vary
     )
     settings = {name: _values(name, *numbers, settings=len(given)) for name, numbers in given.items()}
-    scenario = studies.open_scenario(arguments, arguments.scenario)
+    scenario = open_scenario(arguments, arguments.scenario)
     with studies.running(arguments, scenario, "sweep", settings) as options:
         study = sweep(scenario, settings, **options)
         studies.deliver(study, arguments)

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, studies
+from equilibrium.commands.reporting import open_scenario
 
 
 def register(commands: Commands) -> None:
@@ -36,7 +37,7 @@ def run(arguments: Namespace) -> Exit:
         studies.read_numbers(words, "--range", "LOW [LIKELIEST] HIGH") for words in arguments.range
     )
     coverage = studies.read_number(arguments.coverage, "--coverage")
-    scenario = studies.open_scenario(arguments, arguments.scenario)
+    scenario = open_scenario(arguments, arguments.scenario)
     with studies.running(
         arguments, scenario, "uncertainty", ranges, arguments.draws, arguments.seed
     ) as options:

@@ -42,7 +42,7 @@ def _clear(
     if unlimited_route(economy, levers) is not None:
         reason = "A route between flat curves pays however much is shipped, so trade has no limit."
         return Outcome.missing(*sides, Status.UNBOUNDED, reason)
-    trades = proximal_trades(economy, levers, _resume(start))
+    trades = proximal_trades(economy, levers, _resume(economy, start))
     outcomes = (_judge(economy, levers, targets, trade) for trade in trades)
     run = drive(outcomes, lambda outcome: outcome.residual, STOPPING, progress=progress)
     if run.best is None:
@@ -50,12 +50,13 @@ def _clear(
     return replace(run.best, status=run.status, reason=run.reason)
 
 
-def _resume(start: Outcome | None) -> Trade | None:
+def _resume(economy: Economy, start: Outcome | None) -> Trade | None:
     if start is None or not start.converged or not len(start.used):
         return None
     prices = start.traders_prices
     prices[np.isinf(prices)] = prices[np.isfinite(prices)].max()
-    return Trade(prices, np.concatenate([start.supply, -start.demand]), start.used, start.flow)
+    still = economy.routes.capacity[start.used] > 0
+    return Trade(prices, np.concatenate([start.supply, -start.demand]), start.used[still], start.flow[still])
 
 
 def _judge(economy: Economy, levers: Levers, targets: Targets | None, trade: Trade) -> Outcome:

@@ -28,8 +28,8 @@ def remarks(
     yield from _odd_prices(scenario, outcome)
     if baseline.status is Status.UNBOUNDED:
         yield (
-            "There is no baseline to compare with: without a policy, trade between the flat curves has no "
-            "limit. Give those curves a slope, or the routes a capacity, to see who gains and loses."
+            "Flat curves leave this market with no baseline. Give them a slope, or give the routes a "
+            "capacity, to see who gains and loses."
         )
     else:
         yield from _poor_calibration(scenario, baseline)

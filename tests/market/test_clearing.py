@@ -138,3 +138,13 @@ def test_a_famine_price_in_one_market_does_not_loosen_the_tolerance_in_another(s
     economy, _ = random_market(seed)
     outcome = clear(economy, *no_policy(economy))
     assert outcome.converged and not list(faults(economy, outcome))
+
+
+def test_a_start_may_use_routes_that_are_now_closed():
+    economy = lecture_market(60, 400).economy
+    start = clear(economy, *no_policy(economy))
+    capacity = economy.routes.capacity.copy()
+    capacity[start.used] = 0
+    closed = replace(economy, routes=replace(economy.routes, capacity=capacity))
+    outcome = clear(closed, *no_policy(economy), start)
+    assert outcome.converged and not list(faults(closed, outcome))

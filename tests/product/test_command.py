@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +37,7 @@ def test_json_alone_goes_to_standard_output(saved, capsys):
         (["lectur"], 2, "lecture"),
         (["lecture", "--method", "drect"], 2, "Did you mean 'direct'"),
         (["lecture", "--out", "report.pdf"], 2, ".html"),
+        (["lecture", "--out", "nowhere/report.html"], 2, "no folder nowhere"),
         (["lecture", "--rtol", "nan"], 2, "rtol"),
         (["lecture", "--max-calls", "2"], 4, "Not converged"),
     ],
@@ -80,3 +82,14 @@ def test_a_quick_start_imports_nothing_heavy(code, unwanted, request):
         check=True,
     )
     assert not unwanted & set(run.stdout.split())
+
+
+@pytest.mark.parametrize(
+    "command", [["solve"], ["sweep", "--vary", "caps", "0.9", "1"], ["compare", "--tax", "1"]]
+)
+def test_a_report_never_replaces_its_scenario(command, saved, capsys):
+    path = saved(one_route({"max_supply": 30}))
+    before = Path(path).read_bytes()
+    assert main([command[0], path, *command[1:], "--out", path]) == 2
+    assert "would replace the scenario" in capsys.readouterr().err
+    assert Path(path).read_bytes() == before

@@ -113,7 +113,7 @@ class Experiment:
 def attempt(solver: Callable[..., Outcome], economy: Economy, *given: object, start: Outcome | None) -> Trial:
     """Solve from `start`, and afresh if that fails. One bad point must not end a study by raising."""
     try:
-        outcome = solver(economy, *given, start and _on_open_routes(economy, start))
+        outcome = solver(economy, *given, start)
     except (ArithmeticError, LookupError, RuntimeError, ValueError) as error:
         trial = Trial(Status.NON_FINITE, f"The solver broke down: {error}")
     else:
@@ -140,8 +140,3 @@ def shortfalls(world: World, outcome: Outcome) -> Array:
 
 def _without_policy(economy: Economy, start: Outcome | None) -> Trial:
     return attempt(clear, economy, np.zeros(len(economy.supply)), np.zeros(len(economy.demand)), start=start)
-
-
-def _on_open_routes(economy: Economy, start: Outcome) -> Outcome:
-    still = economy.routes.capacity[start.used] > 0
-    return start if still.all() else replace(start, used=start.used[still], flow=start.flow[still])
