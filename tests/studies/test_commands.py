@@ -55,7 +55,8 @@ def test_ctrl_c_keeps_the_finished_points_and_the_same_command_resumes(capsys, f
 
 
 def test_a_report_that_cannot_be_written_does_not_cost_the_study(folder):
-    assert main([*SWEEP, "--out", "mine.json/report.html"]) == 2
+    (folder / "report.html").mkdir()
+    assert main([*SWEEP, "--out", "report.html"]) == 2
     assert len(list(folder.glob("pigou-*.jsonl"))) == 1
 
 
