@@ -96,7 +96,7 @@ def scipy_root(method: str, referee: Referee) -> None:
         return np.minimum(u, targets.slack(supply, demand) / targets.sizes(supply))
 
     # Anderson's default first Jacobian has the wrong sign for a rising map.
-    options = {"fatol": 0.0, "ftol": 0.0}
+    options: dict[str, object] = {"fatol": 0.0, "ftol": 0.0}
     if method == "anderson":
         options = {"fatol": 1e-14, "line_search": None, "jac_options": {"alpha": -1.0, "M": 10}}
     with warnings.catch_warnings(action="ignore"), suppress(Exception):  # A breakdown counts as a miss.
@@ -224,7 +224,12 @@ def main() -> None:
     arguments = parser.parse_args()
     first = arguments.first_seed
     seeds, large = range(first, first + arguments.draws), range(first, first + arguments.large_draws)
-    makers = (partial(learning_table, large=large), noise_table, peers_table, lecture_tables)
+    makers: list[Callable[[range], None]] = [
+        partial(learning_table, large=large),
+        noise_table,
+        peers_table,
+        lecture_tables,
+    ]
     with threadpool_limits(1):
         for name, make in zip(tables, makers, strict=True):
             if name in arguments.only:

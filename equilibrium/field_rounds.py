@@ -1,6 +1,7 @@
 """`advise`, which joins the reading of a log to the advice on it."""
 
 import os
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -10,7 +11,7 @@ from equilibrium.model.field_log import targets_table
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.advice import Advice, advice_for
 
-Tabular = pd.DataFrame | str | os.PathLike[str]
+Tabular: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 
 def advise(

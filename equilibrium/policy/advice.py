@@ -138,9 +138,9 @@ def _conflict(log: FieldLog, evidence: Evidence, settings: Settings) -> str | No
     closed = whole.any() and (np.abs(net.sum(axis=1)) <= blur)[whole].all()
     if closed and (reason := total_conflict(log.targets)):
         return reason
-    sources = [len(log.targets.max_supply)]
+    m = len(log.targets.max_supply)
     rounds = [
-        Round(*np.split(policy, sources), *np.split(quantity, sources), np.nan)
+        Round(policy[:m], policy[m:], quantity[:m], quantity[m:], np.nan)
         for policy, quantity in zip(log.policy[whole], log.quantity[whole], strict=True)
     ]
     conflict = behavioural_conflict(log.targets, rounds, settings.first_step or FIRST_STEP, settings.noise)

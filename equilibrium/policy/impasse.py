@@ -94,7 +94,7 @@ def watched(
 def _follow_drift(trials: Trials, before: Round | None, now: Round, first: float, noise: float) -> None:
     """Raise a drifting group's instruments together, for as long as its combined shortfall stays whole.
 
-    The group is as many of those that rose most since `before`, or since the start, as fall shortest together.
+    The group is as many of those that rose most since `before` (or zero) as fall shortest together.
     """
     targets = trials.targets
     rise = np.where(

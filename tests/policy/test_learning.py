@@ -148,6 +148,13 @@ def test_converges_on_monotone_maps_that_its_model_does_not_fit(seed, twist):
     market.assert_polite()
 
 
+def test_a_strong_rotation_is_neither_called_infeasible_nor_chased_to_infinity():
+    observe, caps, floors, _ = monotone_map(3, twist=30.0)
+    found = find_policy(observe, caps, floors, max_calls=40)
+    assert found.status != "infeasible"
+    assert max(each.policy.max() for each in found.rounds) < 1e4
+
+
 def test_the_safeguard_converges_when_the_model_is_useless(monkeypatch):
     random = np.random.default_rng(0)
     monkeypatch.setattr(

@@ -163,6 +163,12 @@ def test_a_very_dear_route_is_not_taken_for_a_conflict(method, freight):
         assert true_miss(scenario, found.tax, found.subsidy) <= 2e-6
 
 
+def test_a_cap_that_can_only_be_approached_does_not_raise_taxes_for_ever():
+    found = find_policy(lambda tax, _: [100 / np.log(np.e + tax)] * 2, [0], [None])
+    assert found.status in ("stalled", "infeasible")
+    assert max(each.tax[0] for each in found.rounds) < 1e11
+
+
 def test_a_market_that_never_answers_is_infeasible():
     found = find_policy(lambda *_: ([100.0], [100.0]), [80], [None])
     assert found.status == "infeasible"

@@ -14,6 +14,8 @@ from equilibrium.policy.learning.fit import Fit
 from equilibrium.policy.learning.position import Positions
 from solvers.arrays import Array, Indices
 
+STRAYS = 0.2  # The share of a bloc that may differ in a round that is blended with it.
+
 
 @dataclass(frozen=True, eq=False)
 class Start:
@@ -64,11 +66,13 @@ def blend(evidence: Evidence, fit: Fit, positions: Positions, policy: Array, *, 
 
 
 def _comparable(evidence: Evidence, members: Indices) -> Indices:
-    """The earlier rounds in which `members` were a bloc too, and all traded."""
+    """The earlier rounds in which `members` were a bloc too, give or take a few regions."""
     if not len(members):
         return members
-    together = (evidence.blocs == evidence.blocs[:, members[:1]]) & ~evidence.idle
-    same = together[:, members].all(axis=1) & (together.sum(axis=1) == len(members))
+    most = np.array([np.bincount(blocs[members]).argmax() for blocs in evidence.blocs])
+    together = (evidence.blocs == most[:, None]) & ~evidence.idle
+    same = (together != together[-1]).sum(axis=1) <= STRAYS * len(members)
+    same &= ~evidence.idle[:, members].any(axis=1)
     if not evidence.noise:
         same &= (evidence.policy[:, members] != evidence.policy[-1, members]).any(axis=1)
     return np.flatnonzero(same[:-1])

@@ -31,7 +31,8 @@ def find_blocs(net: Array, earlier: Indices) -> Indices:
     for grouping in groupings:
         rest = np.flatnonzero(trading & (blocs == 0))
         group = np.unique(grouping[rest], return_inverse=True)[1]
-        for members in _balanced(np.bincount(group, net[rest]), np.bincount(group, volume[rest])):
+        totals = (np.bincount(group, values[rest]).astype(float) for values in (net, volume))
+        for members in _balanced(*totals):
             blocs[rest[np.isin(group, members)]] = blocs.max() + 1
     blocs[~trading] = np.bincount(blocs, volume).argmax()
     return np.unique(blocs, return_inverse=True)[1]

@@ -1,9 +1,11 @@
-"""The matrices of the fit's shared unknowns: a shift for each group, then the pattern.
+"""The linear algebra of one Gauss–Newton step of the fit.
 
-They are sparse, but at the usual sizes dense arithmetic is several times quicker than SciPy's bookkeeping.
+Each region's own two unknowns are eliminated first, which leaves a small system in the shared ones: a shift
+for each group, then the pattern. Its matrices are sparse, but at the usual sizes dense arithmetic is several
+times quicker than SciPy's bookkeeping.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +15,38 @@ from solvers.arrays import Array, Indices
 
 Matrix: TypeAlias = "Array | sparse.csr_array"
 MOST_DENSE = 60_000
+
+
+class Column(NamedTuple):
+    """An unknown of each region: its derivatives by step, its prior's precision about 0, and its value."""
+
+    derivative: Array
+    prior: Array | float
+    value: Array
+
+
+class OwnUnknowns:
+    """The QR factors of every region's two columns, their priors included, for the residuals `aim`."""
+
+    def __init__(self, first: Column, second: Column, aim: Array) -> None:
+        r11 = np.sqrt((first.derivative**2).sum(axis=0) + first.prior)
+        q1 = first.derivative / r11
+        r12 = (q1 * second.derivative).sum(axis=0)
+        rest = second.derivative - r12 * q1
+        r22 = np.sqrt((rest**2).sum(axis=0) + second.prior + first.prior * (r12 / r11) ** 2)
+        y1 = (q1 * aim).sum(axis=0) - first.prior * first.value / r11
+        y2 = ((second.derivative * aim).sum(axis=0) - second.prior * second.value - r12 * y1) / r22
+        self.aim, self.basis, self.projection = aim, np.array([q1, rest / r22]), np.array([y1, y2])
+        self._triangle = r11, r12, r22
+
+    @property
+    def leverage(self) -> Array:
+        return np.minimum((self.basis**2).sum(axis=0), 1.0)
+
+    def steps(self, taken: Array) -> tuple[Array, Array]:
+        """The steps in the two unknowns, once the shared ones have `taken` their part of the projection."""
+        (r11, r12, r22), (y1, y2) = self._triangle, self.projection - taken
+        return (y1 - r12 * y2 / r22) / r11, y2 / r22
 
 
 class Design:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equilibrium.policy.learning.blocs import common_groups
-from equilibrium.policy.learning.design import Design, solve
+from equilibrium.policy.learning.design import Column, Design, OwnUnknowns, solve
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.response import HIGH, LOW, Response
 from solvers.arrays import Array
@@ -24,7 +24,7 @@ RATE_SPREAD, BEND_SPREAD = 1.0, 0.7  # Of one region about the pattern; rates ar
 PRECISION = 1e-10  # No simulator is taken to be more exact than this.
 
 # The pattern: log rate = a + b·log size and bend = c + d·sign/rate, as isoelastic curves have it.
-# The bend starts between straight and isoelastic, so that the first long step errs on the short side.
+# The bend is presumed between straight and isoelastic, so that the first long step falls short.
 PATTERN = np.array([0.0, 0.0, 0.35, 1.4])
 PATTERN_SPREAD = np.array([3.0, 0.3, 1.0, 2.0])
 LEAST, MOST = np.array([[-np.inf, -1.5, 0.0, 0.0], [np.inf, 0.5, 1.2, 2.5]])
@@ -125,39 +125,17 @@ class _Fitting:
             self.error = np.clip(np.sqrt((squares + 1e-3) / (freedom + 0.1)), least_error, 10.0)
 
     def _improve(self, model: _Linearised, residual: Array, root: Array) -> tuple[Array, Array]:
-        """One Gauss–Newton step, with weights `root`². Returns what it explains, and the leverages.
-
-        Each region's own two unknowns are eliminated first, which leaves a small system in the shared ones.
-        """
-        by_rate, by_bend, aim = root * model.change, root * model.by_bend, root * residual
+        """One Gauss–Newton step, with weights `root`². Returns what it explains, and the leverages."""
         rate_prior = (TAILS + 2) / ((TAILS + 1) * RATE_SPREAD**2 + self.own_rate**2)
-        bend_prior = BEND_SPREAD**-2
-        # Gram–Schmidt on each region's two columns, their priors included.
-        r11 = np.sqrt((by_rate**2).sum(axis=0) + rate_prior)
-        q1 = by_rate / r11
-        r12 = (q1 * by_bend).sum(axis=0)
-        rest = by_bend - r12 * q1
-        r22 = np.sqrt((rest**2).sum(axis=0) + bend_prior + rate_prior * (r12 / r11) ** 2)
-        q2 = rest / r22
-        y1 = (q1 * aim).sum(axis=0) - rate_prior * self.own_rate / r11
-        y2 = ((by_bend * aim).sum(axis=0) - bend_prior * self.own_bend - r12 * y1) / r22
-
+        own = OwnUnknowns(
+            Column(root * model.change, rate_prior, self.own_rate),
+            Column(root * model.by_bend, BEND_SPREAD**-2, self.own_bend),
+            root * residual,
+        )
         by_pattern = [model.change, model.change * self.log_size, model.by_bend, model.by_bend * self._lean()]
-        entries = root * np.array([model.by_shift, *by_pattern])
-        shared = self._design.by_observation(entries)
-        coupling = self._design.by_region(np.array([q1 * entries, q2 * entries]))
-        prior = np.concatenate([np.ones(len(self.shift)), PATTERN_SPREAD**-2])
-        # A pattern that presses against its bounds is held there.
-        offset = np.concatenate([self.shift, self.pattern - PATTERN])
-        right = shared.T @ aim.ravel() - coupling.T @ np.concatenate([y1, y2]) - prior * offset
-        pull = right[-len(PATTERN) :]
-        prior[-len(PATTERN) :][np.where(pull > 0, self.pattern >= MOST, self.pattern <= LEAST)] = 1e20
-        step = solve(shared.T @ shared - coupling.T @ coupling, prior, right)
-
-        z1, z2 = (coupling @ step).reshape(2, -1)
-        bend_step = (y2 - z2) / r22
-        rate_step = (y1 - z1 - r12 * bend_step) / r11
+        step, rate_step, bend_step = self._solve(own, root * np.array([model.by_shift, *by_pattern]))
         shift_step, pattern_step = np.split(step, [len(self.shift)])
+
         damping = 0.7 / max(0.7, abs(pattern_step[0]))
         self.shift += damping * shift_step
         self.pattern = np.clip(self.pattern + damping * pattern_step, LEAST, MOST)
@@ -165,7 +143,20 @@ class _Fitting:
         self.own_bend += np.clip(damping * bend_step, -2, 2)
         explained = model.change * rate_step + model.by_bend * bend_step
         explained += model.by_shift * shift_step[self.group] + np.tensordot(pattern_step, by_pattern, 1)
-        return damping * explained, np.minimum(q1**2 + q2**2, 1.0)
+        return damping * explained, own.leverage
+
+    def _solve(self, own: OwnUnknowns, entries: Array) -> tuple[Array, Array, Array]:
+        """The steps in the shared unknowns, whose derivatives are `entries`, and in the regions' own."""
+        shared = self._design.by_observation(entries)
+        coupling = self._design.by_region(own.basis[:, None] * entries)
+        prior = np.concatenate([np.ones(len(self.shift)), PATTERN_SPREAD**-2])
+        offset = np.concatenate([self.shift, self.pattern - PATTERN])
+        right = shared.T @ own.aim.ravel() - coupling.T @ own.projection.ravel() - prior * offset
+        # A pattern that presses against its bounds is held there.
+        held = np.where(right[-len(PATTERN) :] > 0, self.pattern >= MOST, self.pattern <= LEAST)
+        prior[-len(PATTERN) :][held] = 1e20
+        step = solve(shared.T @ shared - coupling.T @ coupling, prior, right)
+        return step, *own.steps((coupling @ step).reshape(2, -1))
 
     def _linearised(self) -> _Linearised:
         rate, bend = self._curves()

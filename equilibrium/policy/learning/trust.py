@@ -20,7 +20,7 @@ def allowed_box(evidence: Evidence, step: float | None) -> tuple[Array, Array]:
 
 def trusted_box(evidence: Evidence, max_step: float | None) -> tuple[Array, Array]:
     """The part of the allowed box in which the model has earned belief."""
-    low, high = allowed_box(evidence, min(max_step or np.inf, _after_overshoot(evidence)))
+    low, high = allowed_box(evidence, min(max_step or np.inf, _after_overshoot(evidence), _sane(evidence)))
     miss, blur = _misses(evidence), 3 * evidence.noise * np.sqrt(evidence.size.sum())
     if len(evidence) > 3 and miss[-2:].min() > min(1.5 * miss[0], 10 * miss.min() + blur):
         # Two rounds did worse than the first, or far worse than the best: go at least halfway back to it.
@@ -39,6 +39,13 @@ def best_policy(evidence: Evidence) -> Array:
     """A wild round is never the best, though its misses may be bounded: an idle source misses by 100%."""
     wild = np.concatenate([[False], too_wild(evidence)])
     return evidence.policy[np.where(wild, np.inf, _misses(evidence)).argmin()]
+
+
+def _sane(evidence: Evidence) -> float:
+    """Once the market has moved in earnest, no fit justifies a leap far beyond the latest policies."""
+    moved = np.nan_to_num(np.abs(evidence.level - evidence.level[0])).max() > 0.1
+    highest = float(evidence.policy[-2:].max())
+    return 6 * highest if highest and moved and len(evidence) > 3 else np.inf
 
 
 def _after_overshoot(evidence: Evidence) -> float:

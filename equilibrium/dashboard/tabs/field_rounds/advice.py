@@ -1,6 +1,7 @@
 """What both modes show: the verdict, the next round to edit, the progress and the downloads."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -31,10 +32,10 @@ def show_progress(advice: Advice, units: Units) -> None:
     show_table(advice_table(advice, units), "field")
 
 
-def round_editor(rows: pd.DataFrame, units: Units, key: str, **options: object) -> pd.DataFrame:
+def round_editor(rows: pd.DataFrame, units: Units, key: str) -> pd.DataFrame:
     """A grid of one round's rows, in which the policy and any quantity can be typed."""
     number = partial(st.column_config.NumberColumn, min_value=0.0, format="%.6g")
-    columns = {
+    columns: dict[str, Any] = {
         "side": "Side",
         "name": "Region",
         "policy": number(plain(with_unit("Tax or subsidy", units.price)), required=True),
@@ -47,7 +48,6 @@ def round_editor(rows: pd.DataFrame, units: Units, key: str, **options: object) 
         disabled=["side", "name"],
         column_config=columns,
         placeholder="",
-        **options,
     )
 
 

@@ -13,6 +13,7 @@ from equilibrium.dashboard.tabs.field_rounds.advice import (
 from equilibrium.dashboard.widgets import caption
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.market.clearing import clear
+from equilibrium.market.outcome import Outcome
 from equilibrium.model.errors import InputError
 from equilibrium.model.field_log import FieldLog, targets_table
 from equilibrium.model.scenario import Scenario
@@ -55,7 +56,9 @@ def show() -> None:
             history.append(played(scenario, log, rows["policy"].fillna(0.0).to_numpy()))
             st.rerun()
         with st.container(horizontal=True):
-            st.button("Undo", "field.undo", on_click=history.pop, disabled=len(history) == 1)
+            if st.button("Undo", "field.undo", disabled=len(history) == 1):
+                history.pop()
+                st.rerun()
             st.button("Start again", "field.restart", on_click=games.pop, args=[(name, noise)])
         download_log(log, "field.practice.log")
         caption(f"{count(len(history), 'round')} played. Round 1 is the market with no tax or subsidy.")
@@ -65,15 +68,21 @@ def opening(scenario: Scenario, noise: float) -> FieldLog:
     """A log of the market with no policy. A ministry knows the price, and sizes its first probe by it."""
     log = FieldLog.from_tables(targets_table(scenario))
     nothing = np.zeros(len(log.names))
-    outcome = clear(scenario.economy, *np.split(nothing, [len(scenario.source_names)]))
+    outcome = _settled(scenario, nothing)
     step = float(f"{max(0.05, 10 * noise) * np.median(outcome.demand_price):.1g}")
     return played(scenario, FieldLog(log.regions, log.rounds, {"noise": noise, "first_step": step}), nothing)
 
 
 def played(scenario: Scenario, log: FieldLog, policy: Array) -> FieldLog:
-    outcome = clear(scenario.economy, *np.split(policy, [len(scenario.source_names)]))
-    if not outcome.converged:
-        raise InputError(f"The market does not settle under this policy. {outcome.reason}")
+    outcome = _settled(scenario, policy)
     quantity = np.concatenate([outcome.supply, outcome.demand])
     errors = np.random.default_rng(log.next_round).normal(0.0, log.settings["noise"], len(quantity))
     return log.with_round(policy, quantity * (1 + errors))
+
+
+def _settled(scenario: Scenario, policy: Array) -> Outcome:
+    tax, subsidy = np.split(policy, [len(scenario.source_names)])
+    outcome = clear(scenario.economy, tax, subsidy)
+    if not outcome.converged:
+        raise InputError(f"The market does not settle under this policy. {outcome.reason}")
+    return outcome

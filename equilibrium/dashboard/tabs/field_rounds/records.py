@@ -38,7 +38,7 @@ class Desk:
         self.parts, self.before, self.turn = parts, self.parts, self.turn + 1
 
     def edit(self, table: str, frame: pd.DataFrame) -> None:
-        self.parts = replace(self.parts, **{table: frame})  # type: ignore[arg-type]
+        self.parts = replace(self.parts, **{table: frame})
 
     def take(self, files: tuple[Upload, ...]) -> None:
         """Read the files that are new. If one is broken, the log stays as it was."""
