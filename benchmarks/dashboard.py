@@ -32,12 +32,13 @@ st.html(f'<p class="masthead cards">{caps}</p>')
 STOPWATCH = """() => {
     const texts = () => [...document.querySelectorAll('.cards, .js-plotly-plot')].map(e => e.textContent);
     const before = texts();
-    window.redraw = new Promise(done => addEventListener('pointerup', ({timeStamp}) => {
+    window.redraw = new Promise((done, fail) => addEventListener('pointerup', ({timeStamp}) => {
         const look = () => {
             const now = texts();
             const idle = document.querySelector('.stApp').dataset.testScriptState === 'notRunning';
             if (idle && now.length === before.length && now.every((text, at) => text && text !== before[at]))
                 done((performance.now() - timeStamp) / 1000);
+            else if (performance.now() - timeStamp > 60000) fail(new Error('The page did not redraw.'));
             else setTimeout(look, 10);
         };
         look();
