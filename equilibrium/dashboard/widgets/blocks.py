@@ -115,7 +115,7 @@ def _scrolling(table: Table) -> None:
     """Figures stay numbers, so that they sort. Units get a line of their own: headings cannot wrap."""
     shown = table.data.iloc[:MOST_ROWS].copy()
     headings = []
-    formats: dict[str | int, Any] = {}
+    formats: dict[Any, Any] = {}  # By position, which Streamlit takes but leaves out of its types.
     for at, (name, notation) in enumerate(zip(shown.columns, table.notations(MOST_ROWS), strict=True), 1):
         words, unit = split_unit(str(name))
         form = ".4g"
