@@ -156,8 +156,8 @@ def _notes(log: FieldLog, evidence: Evidence, settings: Settings, action: Action
 
     if action is Action.PROBE and settings.first_step is None:
         notes.append(
-            "The probe was sized without knowing the price. Set first_step to a few per cent of the price, "
-            "or about ten times the noise, so that the answer can be seen."
+            "The probe was sized without knowing the price. Set the first probe (first_step) to a few per "
+            "cent of the price, or about ten times the noise, so that the answer can be seen."
         )
     if not len(evidence):
         return tuple(notes)

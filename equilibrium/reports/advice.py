@@ -38,6 +38,8 @@ def advice_table(advice: Advice, units: Units) -> Table:
         "met": "Met now",
     }
     frame = shown.assign(instrument=np.where(shown["side"] == "source", "tax", "subsidy"))[list(headings)]
+    if not len(advice.log.observed):
+        frame = frame.drop(columns="met")
     frame = frame.dropna(axis="columns", how="all").rename(columns=headings)
     return Table(f"Advice for round {advice.log.next_round}", frame.reset_index(drop=True))
 

@@ -61,7 +61,8 @@ def show() -> None:
     with left:
         _show_sources(desk)
         _show_settings(desk)
-    with right:
+    # The editors keep their place on the page however much is said above them.
+    with right.container():
         if desk.fault:
             show_faults(desk.fault, "The upload could not be read, so nothing was changed.")
         advice = _advice(desk)
@@ -69,6 +70,7 @@ def show() -> None:
             show_verdict(advice)
             show_progress(advice, Units())
             _show_new_round(desk, advice)
+    with right:
         show_table_editors(desk.parts, desk.edit, desk.turn)
     with left:
         if advice:
