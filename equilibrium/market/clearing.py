@@ -44,7 +44,9 @@ def _clear(
         return Outcome.missing(*sides, Status.UNBOUNDED, reason)
     trades = proximal_trades(economy, levers, _resume(economy, start))
     outcomes = (_judge(economy, levers, targets, trade) for trade in trades)
-    run = drive(outcomes, lambda outcome: outcome.residual, STOPPING, progress=progress)
+    # An absurd policy can overflow the prices. The residual then says so, and NumPy need not.
+    with np.errstate(all="ignore"):
+        run = drive(outcomes, lambda outcome: outcome.residual, STOPPING, progress=progress)
     if run.best is None:
         return Outcome.missing(*sides, run.status, run.reason)
     return replace(run.best, status=run.status, reason=run.reason)

@@ -5,7 +5,7 @@ diagonal within each side, so the larger side is eliminated and only the smaller
 M-matrix, dominant by columns, and so is never singular, even where tariff rates make it unsymmetric.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +13,8 @@ from scipy.linalg.lapack import dgesv
 from scipy.sparse.linalg import bicgstab, splu
 
 from solvers.arrays import Array, Indices
+
+Matrix: TypeAlias = Array | sparse.csr_array
 
 DENSE_PAIRS = 20_000  # Up to this many source-market pairs, sparse storage costs more than it saves.
 DENSE_SIDE = 1_000  # No larger side is ever held as a dense matrix.
@@ -44,9 +46,6 @@ class Ties(NamedTuple):
         change[kept] = _solve(*reduced, many_loops=len(rows) > LOOPS * len(own))
         change[dropped] = (right[dropped] + lower @ change[kept]) / diagonal[dropped]
         return change
-
-
-Matrix = Array | sparse.csr_array
 
 
 def _matrix(values: Array, rows: Indices, columns: Indices, shape: tuple[int, ...]) -> Matrix:

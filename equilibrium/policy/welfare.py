@@ -34,7 +34,7 @@ class Account:
         """The regions' names and their parts. A source and a market of one name are one region."""
         place = {name: index for index, name in enumerate(dict.fromkeys([*sources, *markets]))}
         at_source, at_market = [place[name] for name in sources], [place[name] for name in markets]
-        parts = {
+        parts: dict[str, np.ndarray] = {
             name: np.bincount(
                 at_source if name in SOURCE_PARTS else at_market, getattr(self, name), len(place)
             )
@@ -122,6 +122,6 @@ def _same(first: Curves, second: Curves) -> Mask:
     return same
 
 
-def _unknown_with(quantity: Array, money: Array) -> Array:
+def _unknown_with(quantity: Array, money: np.ndarray) -> Array:
     """A missing outcome has no flows to sum, and must not pass for one with no revenue."""
     return np.where(np.isnan(quantity), np.nan, money)
