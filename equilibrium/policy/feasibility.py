@@ -12,7 +12,7 @@ import numpy as np
 from equilibrium.market.blocs import groups
 from equilibrium.model.economy import Economy, Routes, Targets
 from equilibrium.policy.bottleneck import starved_nodes
-from equilibrium.policy.wording import listed
+from equilibrium.policy.wording import listed, plural
 from solvers.arrays import Array, Indices, Mask
 
 ROUNDING = 1e-11
@@ -53,7 +53,7 @@ class Conflict:
         # Enough digits to tell the two sides apart, however close they are.
         digits = int(np.clip(np.log10(need / short) + 3, 6, 15))
         wanted, caps, capacity, missing = (
-            f"{float(f'{value:.{digits}g}'):,.15g} {unit}".strip()
+            f"{float(f'{value:.{digits}g}'):,.15g} {plural(unit)}".strip()
             for value in (need, self.caps, self.capacity, short)
         )
         if not sources:

@@ -7,6 +7,7 @@ import pandas as pd
 
 if TYPE_CHECKING:
     from equilibrium.model.scenario import Scenario
+from equilibrium.policy.wording import plural
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Units:
 
     @classmethod
     def of(cls, scenario: "Scenario") -> Self:
-        return cls("units" if scenario.quantity_unit == "unit" else scenario.quantity_unit, scenario.currency)
+        return cls(plural(scenario.quantity_unit), scenario.currency)
 
     @property
     def price(self) -> str:

@@ -6,7 +6,7 @@ from equilibrium.market.clearing import clear
 from equilibrium.model.lecture import lecture_market
 from equilibrium.policy.solve import METHOD_NAMES, evaluate
 from solvers import Status
-from tests.market.random_markets import faults
+from tests.market.random_markets import faults, random_market, random_scenario
 from tests.policy.worked import one_route, scenario
 
 BOTH_WAYS = pytest.mark.parametrize("method", ["auto", "direct"])
@@ -136,3 +136,24 @@ def test_changing_a_table_leaves_the_solution_alone():
     table = solution.sources
     table.loc[0, "tax"] = 0
     assert solution.sources.tax[0] == pytest.approx(20)
+
+
+def test_watching_the_market_finds_what_the_curves_give():
+    """All features and units. Only taxes of many times the price may outlast the rounds allowed."""
+    agreed = 0
+    for seed in range(100, 140):
+        features = {"flat": False, "dear": False, "largest": 6}
+        if not len(random_market(seed, **features)[0].routes):
+            continue
+        case = random_scenario(seed, **features)
+        exact, watched = solve(case, "direct"), solve(case, max_calls=120)
+        if exact.status is Status.INFEASIBLE:
+            assert watched.status is Status.INFEASIBLE
+        elif watched.status is Status.CONVERGED:
+            assert not list(faults(case.economy, watched.outcome, case.targets, 2e-6)), seed
+            volume = exact.outcome.supply.sum() + 1e-6 * exact.baseline.supply.sum()
+            np.testing.assert_allclose(watched.outcome.supply, exact.outcome.supply, atol=1e-4 * volume)
+            agreed += 1
+        else:
+            assert exact.outcome.policy.max() > 10 * np.median(np.abs(exact.baseline.supply_price)), seed
+    assert agreed >= 25
