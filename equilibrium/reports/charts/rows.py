@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from equilibrium.reports.blocks import Table
-from equilibrium.reports.charts.base import Spec, axis, hover, name_axis, spec
+from equilibrium.reports.charts.base import LONGEST_NAME, Spec, axis, hover, name_axis, spec
 from equilibrium.reports.numbers import count, number, percent
 from equilibrium.reports.theme import BASELINE
 from solvers.arrays import Indices
 
 MOST_ROWS = 30
+LETTER = 5  # Pixels, on average.
 
 
 def largest(sizes: ArrayLike, most: int | None = None) -> Indices:
@@ -65,11 +66,12 @@ def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **
     names = [str(name) for name in table.data.iloc[:, 0].to_numpy()[rows]]
     drawn = [trace | {"hoverinfo": "skip"} for trace in traces if pd.notna(trace["x"]).any()]
     legend = len([trace for trace in drawn if trace.get("showlegend", True)]) > 1
-    top = 34 if legend else 12
+    # Plotly widens a margin that is too narrow, but draws the whole chart again to do so.
+    left, top = 34 + LETTER * min(max(map(len, names), default=0), LONGEST_NAME), 34 if legend else 12
     return spec(
         [*drawn, _hover_targets(drawn, row_hovers(table, rows))],
         height=top + 66 + max(len(names) * (28 if len(names) <= 10 else 17), 60),
-        margin={"l": 8, "r": 16, "t": top, "b": 8},
+        margin={"l": left, "r": 16, "t": top, "b": 54},
         hovermode="y",
         barmode="relative",
         bargap=0.3,
