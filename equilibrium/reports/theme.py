@@ -19,6 +19,8 @@ INK, SOFT_INK, WASH = "#22262E", "#5B626E", "#F2F4F6"
 
 # For lines and bars that are neither a tax nor a subsidy, so it holds neither's colour.
 SERIES = (POLICY, "#8A63D2", "#A98B00", LOSS, BASELINE, "#A5664A", "#5C9A2E", "#4F8F9F")
+# Lines can coincide, and then only a gap in the upper one shows the lower.
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
 def fade(colour: str, alpha: float) -> str:

@@ -69,3 +69,10 @@ def test_the_charts_are_valid_and_show_the_round_asked_for(laps):
     second = found.rounds[1]
     assert policy.data.iloc[:, 2].tolist() == [*second.tax, *second.subsidy]
     assert standing.data.iloc[:8, 2].tolist() == pytest.approx(1 - second.supply / 150)
+
+
+def test_a_line_stays_visible_under_another_that_runs_the_same_course(laps):
+    same = dict.fromkeys(BLACK_BOX_METHODS, next(iter(laps.values())))
+    dashes = [trace["line"]["dash"] for trace in race_chart(same, "relative").spec["data"]]
+    assert len(set(dashes)) == len(same)
+    assert "solid" not in dashes[1:]

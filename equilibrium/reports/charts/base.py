@@ -55,7 +55,8 @@ def hover(title: str, lines: Iterable[str]) -> str:
 def axis(title: str = "", **more: Any) -> Spec:
     """An axis of figures."""
     return {
-        "title": {"text": plain(title), "standoff": 8, "font": {"size": 12}},
+        # Streamlit pads the tick labels by 8 pixels, which come out of the standoff.
+        "title": {"text": plain(title), "standoff": 14, "font": {"size": 12}},
         "automargin": True,
         "showgrid": True,
         "gridcolor": GRID,

@@ -70,8 +70,8 @@ def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **
     left, top = 34 + LETTER * min(max(map(len, names), default=0), LONGEST_NAME), 34 if legend else 12
     return spec(
         [*drawn, _hover_targets(drawn, row_hovers(table, rows))],
-        height=top + 66 + max(len(names) * (28 if len(names) <= 10 else 17), 60),
-        margin={"l": left, "r": 16, "t": top, "b": 54},
+        height=top + 72 + max(len(names) * (28 if len(names) <= 10 else 17), 60),
+        margin={"l": left, "r": 16, "t": top, "b": 60},
         hovermode="y",
         barmode="relative",
         bargap=0.3,

@@ -11,13 +11,12 @@ from equilibrium.dashboard.tabs.problems.controls import MOST_METHODS, Contest, 
 from equilibrium.dashboard.widgets import converging, heading, message, progress_bar, show_chart, show_table
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import Spec, axis, spec
-from equilibrium.reports.theme import BOUND, SERIES
+from equilibrium.reports.theme import BOUND, DASHES, SERIES
 from solvers import Result, Status
 
 Results = Mapping[str, Result]
 
 MOST_POINTS = 600
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 OUTCOMES = {Status.INFEASIBLE: "Proved impossible", Status.NON_FINITE: "Overflowed"}
 DECIDED = (Status.CONVERGED, Status.INFEASIBLE)
 

@@ -22,7 +22,7 @@ from equilibrium.files.matrices import Matrix
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import axis, spec
 from equilibrium.reports.numbers import count
-from equilibrium.reports.theme import SERIES
+from equilibrium.reports.theme import DASHES, SERIES
 from solvers import Result, minimise_quadratic
 from solvers.arrays import Array
 from solvers.problems.hilbert import FACTORS, PRINTED, SIZES, STARTS, hilbert_problem, scaled_descent
@@ -136,7 +136,7 @@ def _against_factor(counts: Mapping[tuple[str, int], Counts]) -> Chart:
         {
             "type": "scatter", "mode": "lines+markers", "x": FACTORS, "y": row,
             "name": f"From {start}" if len(sizes) == 1 else f"{size}, from {start}",
-            "line": {"color": SERIES[list(STARTS).index(start)], "dash": race.DASHES[sizes.index(size)]},
+            "line": {"color": SERIES[list(STARTS).index(start)], "dash": DASHES[sizes.index(size)]},
             "hovertemplate": "Factor %{x}: %{y:,} iterations",
         }
         for (start, size), row in counts.items()
