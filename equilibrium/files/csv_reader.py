@@ -130,7 +130,7 @@ def _spaced_numbers(lines: list[str]) -> bool:
 
 def _block(rows: list[list[str]], label: str) -> _Block:
     widths = np.fromiter(map(len, rows), np.intp, len(rows))
-    check_shape(label, len(rows), widths.max(initial=0))
+    check_shape(label, len(rows), int(widths.max(initial=0)))
     return _Block([pa.chunked_array([column], pa.string()) for column in zip_longest(*rows)], widths)
 
 

@@ -20,7 +20,7 @@ IMPOSSIBLE = "No policy can meet these targets."
 
 def headline(solution: Solution) -> Headline:
     """The verdict. The other sentences do not repeat it."""
-    missed = count(sum(side.missed(solution).sum() for side in SIDES), "target")
+    missed = count(sum(int(side.missed(solution).sum()) for side in SIDES), "target")
     if facts.is_impossible(solution):
         return Headline("bad", IMPOSSIBLE)
     if solution.status != Status.CONVERGED:

@@ -31,4 +31,4 @@ def within_noise(evidence: Evidence, proposal: Proposal, rtol: float) -> Mask:
 
 
 def _margin(evidence: Evidence, proposal: Proposal) -> Array:
-    return -ndtri(RISK / 2 / max(evidence.free.sum(), 1)) * proposal.doubt
+    return -ndtri(RISK / 2 / max(int(evidence.free.sum()), 1)) * proposal.doubt

@@ -75,7 +75,7 @@ def explained_shares(cube: Array, results: Array) -> tuple[Array, Array]:
 def _cubics(column: Array) -> Array:
     """Orthonormal polynomials of one input, a row to each degree from 1 up. The first is a rising line."""
     basis, triangle = np.linalg.qr(legvander(2 * column - 1, DEGREE))
-    return (basis * np.sign(triangle.diagonal())).T[1:]
+    return np.asarray(basis * np.sign(triangle.diagonal()), float).T[1:]
 
 
 def _fit_in_stages(basis: Array, results: Array) -> Array:

@@ -98,7 +98,8 @@ class Atlas:
             )
             marked = self._largest(side, after), self._largest(side, np.where(levels > 0, levels, np.nan))
             for at in np.union1d(*marked).tolist():
-                region = (names[at], *self.places[side][at].tolist())
+                east, north = self.places[side][at].tolist()
+                region = names[at], east, north
                 lines.setdefault(region, []).extend(self._describe(side, before[at], after[at], levels[at]))
                 rank[region] = max(rank.get(region, (False, 0.0)), (levels[at] > 0, after[at]))
         regions = sorted(rank, key=rank.__getitem__, reverse=True)

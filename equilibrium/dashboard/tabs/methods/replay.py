@@ -31,7 +31,7 @@ def round_charts(scenario: Scenario, found: Search, number: int) -> list[Chart]:
     margins = np.array([targets.margins(each.supply, each.demand) for each in (found.rounds[0], tried)])
     margins[:, ~np.isfinite(targets.bounds)] = np.nan
     is_source = np.arange(len(final)) < len(tried.tax)
-    rows = largest(np.where(moved, final, -1), min(MOST_ROWS, moved.sum()))
+    rows = largest(np.where(moved, final, -1), min(MOST_ROWS, int(moved.sum())))
     rows = rows[np.argsort(~is_source[rows], kind="stable")]
     regions = {
         "Region": scenario.source_names + scenario.market_names,
