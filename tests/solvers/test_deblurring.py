@@ -53,7 +53,7 @@ def problem(kernel, channels):
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     solution = clarabel.DefaultSolver(
-        sparse.triu(sparse.block_diag([K.T @ K, np.zeros((count, count))]), format="csc"),
+        sparse.triu(sparse.block_diag([K.T @ K, sparse.coo_array((count, count))]), format="csc"),
         np.concatenate([-image.ravel() @ K, np.full(count, WEIGHT)]),
         rows, np.zeros(rows.shape[0]), [clarabel.SecondOrderConeT(1 + 2 * channels)] * count, settings,
     ).solve()  # fmt: skip
