@@ -6,10 +6,12 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
+
+from playwright.sync_api import TimeoutError as Timeout
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120  # Seconds. Only a failing test waits so long.
@@ -146,18 +148,27 @@ def slide(page, label, steps):
     settle(page)
 
 
-def type_in_grid(page, row, column, text):
-    """Type into a cell of the open editor, counting from 0. The grid is a canvas, so keys find the cell."""
-    canvas = page.get_by_test_id("stDataFrame").locator("canvas").first
-    canvas.scroll_into_view_if_needed()
-    corner = canvas.bounding_box()
-    page.mouse.click(corner["x"] + 60, corner["y"] + 48)
-    for at, key in [((0, 0), "Control+Home"), *(((r + 1, 0), "ArrowDown") for r in range(row)),
-                    *(((row, c + 1), "ArrowRight") for c in range(column))]:  # fmt: skip
-        canvas.locator("[aria-selected=true]").first.wait_for(state="attached")
+def _select_cell(page, row, column):
+    """The grid is a canvas, so keys find the cell. A click that selects nothing is made again."""
+    grid = page.get_by_test_id("stDataFrame").first
+    selected = grid.locator("canvas [aria-selected=true]")
+    for _ in range(PATIENCE // 5):
+        grid.locator(".dvn-scroller").click(position={"x": 60, "y": 48})
+        with suppress(Timeout):
+            selected.first.wait_for(state="attached", timeout=5000)
+            break
+    else:
+        raise AssertionError("The grid took no click.")
+    moves = [("Control+Home", 0), *(("ArrowDown", r + 1) for r in range(row))]
+    for key, at in moves + [("ArrowRight", row)] * column:
         page.keyboard.press(key)
-        canvas.locator(f'[id$="-{at[0]}"][aria-selected=true]').wait_for(state="attached")
+        selected.and_(page.locator(f'[id$="-{at}"]')).wait_for(state="attached")
         page.wait_for_timeout(100)
+
+
+def type_in_grid(page, row, column, text):
+    """Type into a cell of the open editor, counting from 0."""
+    _select_cell(page, row, column)
     page.keyboard.press("Enter")
     box = page.locator(".gdg-input")
     box.fill(str(text))
