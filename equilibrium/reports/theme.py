@@ -23,6 +23,11 @@ SERIES = (POLICY, "#8A63D2", "#A98B00", LOSS, BASELINE, "#A5664A", "#5C9A2E", "#
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 
+def series_line(at: int) -> dict[str, object]:
+    """The style of line number `at` among several."""
+    return {"color": SERIES[at % len(SERIES)], "dash": DASHES[at % len(DASHES)], "width": 2}
+
+
 def fade(colour: str, alpha: float) -> str:
     """A colour of the form #RRGGBB, made see-through so that it suits any background."""
     red, green, blue = bytes.fromhex(colour[1:])

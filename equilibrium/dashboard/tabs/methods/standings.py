@@ -56,15 +56,13 @@ def lecture_table(laps: Mapping[str, Lap], measure: Measure) -> Table:
 
 
 def _line(method: str, residuals: np.ndarray) -> Spec:
-    at = BLACK_BOX_METHODS.index(method)
-    colour, dash = theme.SERIES[at % len(theme.SERIES)], theme.DASHES[at % len(theme.DASHES)]
     return {
         "type": "scatter",
         "mode": "lines+markers" if len(residuals) <= 40 else "lines",
         "name": title_of(method),
         "x": np.arange(1, len(residuals) + 1),
         "y": residuals,
-        "line": {"color": colour, "dash": dash, "width": 2},
+        "line": theme.series_line(BLACK_BOX_METHODS.index(method)),
         "marker": {"size": 5},
         "showlegend": True,
         "hovertemplate": "Call %{x}: %{y:.3g}",

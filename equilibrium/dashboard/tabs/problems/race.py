@@ -11,7 +11,7 @@ from equilibrium.dashboard.tabs.problems.controls import MOST_METHODS, Contest, 
 from equilibrium.dashboard.widgets import converging, heading, message, progress_bar, show_chart, show_table
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import Spec, axis, spec
-from equilibrium.reports.theme import BOUND, DASHES, SERIES
+from equilibrium.reports.theme import BOUND, series_line
 from solvers import Result, Status
 
 Results = Mapping[str, Result]
@@ -125,6 +125,6 @@ def _line(at: int, name: str, residuals: pd.Series, tol: float) -> Spec:
         "name": name,
         "x": kept,
         "y": errors,
-        "line": {"color": SERIES[at % len(SERIES)], "dash": DASHES[at % len(DASHES)], "width": 2},
+        "line": series_line(at),
         "hovertemplate": "Iteration %{x:,}: %{y:.1e}",
     }
