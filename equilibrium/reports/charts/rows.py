@@ -67,11 +67,13 @@ def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **
     drawn = [trace | {"hoverinfo": "skip"} for trace in traces if pd.notna(trace["x"]).any()]
     legend = len([trace for trace in drawn if trace.get("showlegend", True)]) > 1
     # Plotly widens a margin that is too narrow, but draws the whole chart again to do so.
-    left, top = 34 + LETTER * min(max(map(len, names), default=0), LONGEST_NAME), 34 if legend else 12
+    left = 34 + LETTER * min(max(map(len, names), default=0), LONGEST_NAME)
+    top, bottom = 34 if legend else 12, 60
+    plot_height = 12 + max(len(names) * (28 if len(names) <= 10 else 17), 60)
     return spec(
         [*drawn, _hover_targets(drawn, row_hovers(table, rows))],
-        height=top + 72 + max(len(names) * (28 if len(names) <= 10 else 17), 60),
-        margin={"l": left, "r": 16, "t": top, "b": 60},
+        height=top + plot_height + bottom,
+        margin={"l": left, "r": 16, "t": top, "b": bottom},
         hovermode="y",
         barmode="relative",
         bargap=0.3,
