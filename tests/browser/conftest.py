@@ -3,6 +3,7 @@
 import os
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.browser import driving
 
@@ -15,8 +16,6 @@ def browser():
         if os.environ.get("PIGOU_REQUIRE_BROWSER") == "1":
             pytest.fail(f"PIGOU_REQUIRE_BROWSER is set, and {reason}")
         pytest.skip(reason)
-    from playwright.sync_api import expect, sync_playwright
-
     expect.set_options(timeout=1000 * driving.PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=driving.QUIET)
