@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.market.traders import Traders
-from equilibrium.model.lecture import lecture_market
 from equilibrium.model.scenario import Scenario
+from equilibrium.tables.lecture import lecture_market
 from solvers.arrays import Array
 
 BINDING = 0.4  # The share of targets that the market misses when left alone.

@@ -21,7 +21,7 @@ from benchmarks.timing import print_table, timed
 from equilibrium import Scenario, solve
 from equilibrium.market.clearing import clear, clear_directly
 from equilibrium.market.outcome import Outcome
-from equilibrium.model.lecture import lecture_market
+from equilibrium.tables.lecture import lecture_market
 from solvers.arrays import Array
 
 ACCURACY = 1e-6

@@ -14,7 +14,8 @@ import osqp
 import piqp
 from scipy import sparse
 
-from equilibrium.model.economy import Economy, Targets
+from equilibrium.model.economy import Economy
+from equilibrium.model.targets import Targets
 from solvers.arrays import Array
 
 
@@ -31,7 +32,7 @@ class Program(NamedTuple):
 def program(economy: Economy, targets: Targets | None) -> Program:
     routes, curves, sources = economy.routes, economy.curves, len(economy.supply)
     count, regions = len(routes), len(curves)
-    rows = np.concatenate([routes.source, routes.market + sources, np.arange(regions)])
+    rows = np.concatenate([routes.origin, routes.destination, np.arange(regions)])
     columns = np.concatenate([np.arange(count), np.arange(count + regions)])
     signs = np.concatenate([np.ones(2 * count), -np.ones(regions)])
     lower, upper = np.zeros(count + regions), np.concatenate([routes.capacity, np.full(regions, np.inf)])

@@ -16,7 +16,7 @@ import pandas as pd
 from benchmarks.timing import print_table, timed
 from equilibrium.files.saving import scenario_csvs
 from equilibrium.files.scenarios import load
-from equilibrium.model.lecture import lecture_market
+from equilibrium.tables.lecture import lecture_market
 
 SOURCES = 500
 DIALECTS = {"plain": {}, "semicolons, decimal commas": {"sep": ";", "decimal": ","}}

@@ -11,11 +11,11 @@ import plotly.io
 
 from benchmarks.timing import print_table, timed
 from equilibrium.files.scenarios import load
-from equilibrium.model.lecture import lecture_market
-from equilibrium.policy.solution import Solution
 from equilibrium.policy.solve import solve
 from equilibrium.reports import charts, export
 from equilibrium.reports.charts.base import Sealed, Spec
+from equilibrium.results.solution import Solution
+from equilibrium.tables.lecture import lecture_market
 
 CHARTS = (
     *(charts.taxes, charts.subsidies, charts.supplies, charts.deliveries, charts.source_prices),

@@ -11,10 +11,10 @@ import numpy as np
 from benchmarks.timing import print_table
 from equilibrium import Scenario, uncertainty
 from equilibrium.market.clearing import clear, clear_directly
-from equilibrium.model.lecture import lecture_market
-from equilibrium.policy.studies.experiment import Experiment
-from equilibrium.policy.studies.settings import read_setting
-from equilibrium.policy.studies.workers import one_thread, processors
+from equilibrium.studies.experiment import Experiment
+from equilibrium.studies.settings import read_setting
+from equilibrium.studies.workers import one_thread, processors
+from equilibrium.tables.lecture import lecture_market
 from solvers.arrays import Array
 
 DRAWS = 1000

@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from equilibrium.field_rounds import advise
+    from equilibrium.api.advice import advise
     from equilibrium.files.scenarios import load
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
     from equilibrium.policy.search import find_policy
-    from equilibrium.policy.solution import Solution
     from equilibrium.policy.solve import solve
-    from equilibrium.policy.studies.comparison import compare
-    from equilibrium.policy.studies.draws import uncertainty
-    from equilibrium.policy.studies.tradeoff import sweep
+    from equilibrium.results.solution import Solution
+    from equilibrium.studies.comparison import compare
+    from equilibrium.studies.draws import uncertainty
+    from equilibrium.studies.tradeoff import sweep
 
 __all__ = [
     "InputError",
@@ -32,14 +32,14 @@ __all__ = [
 _HOMES = {
     "InputError": "model.errors",
     "Scenario": "model.scenario",
-    "Solution": "policy.solution",
-    "advise": "field_rounds",
+    "Solution": "results.solution",
+    "advise": "api.advice",
     "find_policy": "policy.search",
     "load": "files.scenarios",
     "solve": "policy.solve",
-    "compare": "policy.studies.comparison",
-    "sweep": "policy.studies.tradeoff",
-    "uncertainty": "policy.studies.draws",
+    "compare": "studies.comparison",
+    "sweep": "studies.tradeoff",
+    "uncertainty": "studies.draws",
 }
 
 

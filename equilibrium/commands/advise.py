@@ -36,7 +36,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.field_rounds import advise
+    from equilibrium.api.advice import advise
     from equilibrium.files.atomic import write_file
     from equilibrium.files.field_log import log_bytes, template_log
     from equilibrium.reports.advice import advice_json, advice_table, headline

@@ -37,7 +37,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.policy.studies.comparison import compare
+    from equilibrium.studies.comparison import compare
 
     first = open_scenario(arguments, arguments.scenario)
     second = open_scenario(arguments, arguments.second) if arguments.second else None

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from equilibrium.commands import Commands, Exit, say, show_progress
 from equilibrium.commands.reporting import add_scenario_and_reports
 from equilibrium.model.errors import InputError
-from equilibrium.policy.studies.kinds import KINDS
+from equilibrium.studies.kinds import KINDS
 
 if TYPE_CHECKING:
     from equilibrium.model.scenario import Scenario

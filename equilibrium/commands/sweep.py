@@ -31,7 +31,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.policy.studies.tradeoff import sweep
+    from equilibrium.studies.tradeoff import sweep
 
     given = studies.once_each(
         studies.read_numbers(words, "--vary", "LOW HIGH [POINTS]") for words in arguments.vary
@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> Exit:
 
 
 def _values(name: str, low: float, high: float, points: float | None = None, *, settings: int) -> list[float]:
-    from equilibrium.policy.studies.tradeoff import spaced
+    from equilibrium.studies.tradeoff import spaced
 
     points = POINTS.get(settings, 2) if points is None else points
     if not (2 <= points <= MOST_POINTS and points == int(points)):

@@ -31,7 +31,7 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.policy.studies.draws import uncertainty
+    from equilibrium.studies.draws import uncertainty
 
     ranges = studies.once_each(
         studies.read_numbers(words, "--range", "LOW [LIKELIEST] HIGH") for words in arguments.range

@@ -11,9 +11,9 @@ from equilibrium.dashboard.widgets import caption, converging, message, progress
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.search import Settings
-from equilibrium.policy.solution import Solution
 from equilibrium.policy.solve import solve
 from equilibrium.reports.numbers import count
+from equilibrium.results.solution import Solution
 from solvers.result import Record
 
 UNTITLED = "Your scenario"

@@ -17,9 +17,9 @@ from equilibrium.files.csv_reader import read_csv
 from equilibrium.files.encodings import decode
 from equilibrium.files.json_reader import json_sheet, parse_json
 from equilibrium.files.workbook_reader import Workbook
-from equilibrium.model.checks.about import about_sheet, check_format
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.sheet import Sheet, key
+from equilibrium.tables.checks.about import about_sheet, check_format
+from equilibrium.tables.sheet import Sheet, key
 
 # A path, or an upload's name and bytes.
 File: TypeAlias = str | os.PathLike[str] | tuple[str, bytes]

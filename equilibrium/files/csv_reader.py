@@ -14,8 +14,8 @@ from pyarrow import csv as arrow_csv
 from equilibrium.files.csv_writer import FORMULA_START
 from equilibrium.files.limits import check_shape
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.cells import Cells
-from equilibrium.model.tables.sheet import Sheet, key
+from equilibrium.tables.cells import Cells
+from equilibrium.tables.sheet import Sheet, key
 from solvers.arrays import Indices
 
 DELIMITERS = "\t;|,"  # The comma is last, since it may also be a decimal mark.

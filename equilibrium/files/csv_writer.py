@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from equilibrium.model.tables.cells import Cells, spell
+from equilibrium.tables.cells import Cells, spell
 from solvers.arrays import Array
 
 # Such text is written after an apostrophe, which the reader takes off. Text that has one gets another.

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import filterfalse, islice
 
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.faults import quoted
+from equilibrium.tables.faults import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

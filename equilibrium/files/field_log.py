@@ -10,11 +10,11 @@ from equilibrium.files.containers import File, entries, label_of
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.files.tables import read_frame
 from equilibrium.files.workbook_writer import workbook_bytes, write_sheet
-from equilibrium.model.checks.field_log import COLUMNS, TEXT
 from equilibrium.model.errors import InputError
-from equilibrium.model.field_log import SETTINGS, FieldLog
-from equilibrium.model.tables.faults import quoted
-from equilibrium.model.tables.sheet import key
+from equilibrium.tables.checks.field_log import COLUMNS, TEXT
+from equilibrium.tables.faults import quoted
+from equilibrium.tables.field_log import SETTINGS, FieldLog
+from equilibrium.tables.sheet import key
 from solvers.names import nearest
 
 FORMAT = 1

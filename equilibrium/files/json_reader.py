@@ -9,9 +9,9 @@ import numpy as np
 
 from equilibrium.files.limits import check_shape
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.cells import Cells, tidy
-from equilibrium.model.tables.faults import quoted
-from equilibrium.model.tables.sheet import Sheet, key
+from equilibrium.tables.cells import Cells, tidy
+from equilibrium.tables.faults import quoted
+from equilibrium.tables.sheet import Sheet, key
 
 
 def parse_json(text: str, label: str) -> Any:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from equilibrium.model.tables.cells import Cells
-from equilibrium.model.tables.notation import Written
-from equilibrium.model.tables.numbers import NO_STORED_VALUE, SPREADSHEET_ERROR
-from equilibrium.model.tables.sheet import Sheet
+from equilibrium.tables.cells import Cells
+from equilibrium.tables.notation import Written
+from equilibrium.tables.numbers import NO_STORED_VALUE, SPREADSHEET_ERROR
+from equilibrium.tables.sheet import Sheet
 
 _INDEX_NAMES = ("id", "index", "name", "label", "row", "year", "date")
 

@@ -6,14 +6,15 @@ from pathlib import PurePosixPath
 
 from equilibrium.files.containers import Entry, Hints, entries
 from equilibrium.files.encodings import check_encoding
-from equilibrium.model.checks.about import find_about
-from equilibrium.model.checks.scenario import check_scenario
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.schema import ABOUT, TABLES
-from equilibrium.model.tables.faults import Faults, listing, quoted
-from equilibrium.model.tables.numbers import decimal_mark
-from equilibrium.model.tables.sheet import Sheet, key
+from equilibrium.tables.checks.about import find_about
+from equilibrium.tables.checks.scenario import check_scenario
+from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.numbers import decimal_mark
+from equilibrium.tables.sheet import Sheet, key
+from equilibrium.wording import listing
 from solvers.names import nearest
 
 _HEADERS = {"about": ("key", "value", *ABOUT)} | {name: table.names for name, table in TABLES.items()}

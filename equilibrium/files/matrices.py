@@ -12,11 +12,11 @@ from equilibrium.files.csv_writer import csv_bytes
 from equilibrium.files.labels import are_words, find_labels, is_word
 from equilibrium.files.tables import read_sheet
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.cells import Cells
-from equilibrium.model.tables.faults import Faults, quoted
-from equilibrium.model.tables.layout import TOTAL, top_rows, without_notes
-from equilibrium.model.tables.numbers import Numbers, decimal_mark
-from equilibrium.model.tables.sheet import Sheet, letters
+from equilibrium.tables.cells import Cells
+from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.layout import TOTAL, top_rows, without_notes
+from equilibrium.tables.numbers import Numbers, decimal_mark
+from equilibrium.tables.sheet import Sheet, letters
 from solvers.arrays import Array
 
 

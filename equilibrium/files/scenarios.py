@@ -12,7 +12,7 @@ from equilibrium.files.saving import scenario_bytes
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.schema import TABLES
-from equilibrium.model.tables.sheet import key
+from equilibrium.tables.sheet import key
 from solvers.names import nearest
 
 __all__ = ["load", "load_uploads", "scenario_bytes"]

@@ -6,12 +6,13 @@ from itertools import chain
 import pandas as pd
 
 from equilibrium.files.containers import File, Hints, entries, label_of
-from equilibrium.model.checks.columns import lost_formula
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.faults import Faults, listing, quoted
-from equilibrium.model.tables.layout import find_table, top_rows
-from equilibrium.model.tables.numbers import Numbers, decimal_mark
-from equilibrium.model.tables.sheet import Sheet, key
+from equilibrium.tables.checks.columns import lost_formula
+from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.layout import find_table, top_rows
+from equilibrium.tables.numbers import Numbers, decimal_mark
+from equilibrium.tables.sheet import Sheet, key
+from equilibrium.wording import listing
 
 __all__ = ["File", "read_frame", "read_sheet", "sheet_names"]
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from equilibrium.files import limits
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.cells import Cells, Shown
-from equilibrium.model.tables.numbers import NO_STORED_VALUE
-from equilibrium.model.tables.sheet import Sheet
+from equilibrium.tables.cells import Cells, Shown
+from equilibrium.tables.numbers import NO_STORED_VALUE
+from equilibrium.tables.sheet import Sheet
 
 
 class Workbook:

@@ -14,7 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from equilibrium.files import limits
 from equilibrium.model.errors import InputError
-from equilibrium.model.tables.faults import quoted
+from equilibrium.tables.faults import quoted
 
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
 _HEADER = {"bold": True, "bg_color": "#E8ECF1", "bottom": 1}

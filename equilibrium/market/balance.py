@@ -11,7 +11,7 @@ import numpy as np
 
 from equilibrium.market.newton_system import Ties
 from equilibrium.market.offers import Offer, Offers
-from equilibrium.model.economy import Routes
+from equilibrium.model.network import Routes
 from solvers.arrays import Array, Mask
 
 DAMPING = 0.02
@@ -79,8 +79,10 @@ class Subproblem:
 
     def _excess(self, guess: Guess, flow: Array) -> Array:
         excess = guess.offer.amount + self.drag * guess.shift
-        excess[: self.sources] -= np.bincount(self.routes.source, flow, self.sources)
-        excess[self.sources :] += np.bincount(self.routes.market, flow, len(excess) - self.sources)
+        excess[: self.sources] -= np.bincount(self.routes.origin, flow, self.sources)
+        excess[self.sources :] += np.bincount(
+            self.routes.destination - self.sources, flow, len(excess) - self.sources
+        )
         return excess
 
     def _step(
@@ -94,9 +96,14 @@ class Subproblem:
         routes, (shift, offer, wish) = self.routes, guess
         free = (flow == wish).nonzero()[0]
         own = offer.response + self.drag + damping
-        ties = Ties(routes.source[free], routes.market[free], self.give[free], routes.markup[free])
+        ties = Ties(
+            routes.origin[free],
+            (routes.destination - self.sources)[free],
+            self.give[free],
+            routes.markup[free],
+        )
         move = ties.solve(own, -excess, self.sources)
-        gain = move[self.sources :][routes.market] - routes.markup * move[routes.source]
+        gain = move[routes.destination] - routes.markup * move[routes.origin]
         pull, squares = gain * self.give, move * move
         stiffness = gain * pull
         promised, dragged = own @ squares + stiffness[free].sum(), self.drag @ squares

@@ -18,4 +18,4 @@ def groups(first: Indices, second: Indices, count: int) -> Indices:
 def trading_blocs(economy: Economy, outcome: Outcome) -> Indices:
     """A label for each region, sources before markets, shared by those that used routes link."""
     routes, sources = economy.routes.take(outcome.used), len(economy.supply)
-    return groups(routes.source, routes.market + sources, sources + len(economy.demand))
+    return groups(routes.origin, routes.destination, sources + len(economy.demand))

@@ -9,7 +9,8 @@ from equilibrium.market.levers import Levers
 from equilibrium.market.outcome import Outcome
 from equilibrium.market.proximal import Trade, proximal_trades
 from equilibrium.market.smallest import with_smallest_policy
-from equilibrium.model.economy import Economy, Targets
+from equilibrium.model.economy import Economy
+from equilibrium.model.targets import Targets
 from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
 from solvers.result import Status
@@ -38,24 +39,23 @@ def _clear(
     start: Outcome | None,
     progress: Progress | None = None,
 ) -> Outcome:
-    sides = len(economy.supply), len(economy.demand)
     if unlimited_route(economy, levers) is not None:
         reason = "A route between flat curves pays however much is shipped, so trade has no limit."
-        return Outcome.missing(*sides, Status.UNBOUNDED, reason)
+        return Outcome.missing(economy, Status.UNBOUNDED, reason)
     trades = proximal_trades(economy, levers, _resume(economy, start))
     outcomes = (_judge(economy, levers, targets, trade) for trade in trades)
     # An absurd policy can overflow the prices. The residual then says so, and NumPy need not.
     with np.errstate(all="ignore"):
         run = drive(outcomes, lambda outcome: outcome.residual, STOPPING, progress=progress)
     if run.best is None:
-        return Outcome.missing(*sides, run.status, run.reason)
+        return Outcome.missing(economy, run.status, run.reason)
     return replace(run.best, status=run.status, reason=run.reason)
 
 
 def _resume(economy: Economy, start: Outcome | None) -> Trade | None:
     if start is None or not start.converged or not len(start.used):
         return None
-    prices = start.traders_prices
+    prices = start.node_price.copy()
     prices[np.isinf(prices)] = prices[np.isfinite(prices)].max()
     still = economy.routes.capacity[start.used] > 0
     return Trade(prices, np.concatenate([start.supply, -start.demand]), start.used[still], start.flow[still])
@@ -78,5 +78,6 @@ def _judge(economy: Economy, levers: Levers, targets: Targets | None, trade: Tra
         error = max(error, route_error(economy, economy.routes, flow, policy))
     return Outcome(
         policy[:sources], policy[sources:], supply, demand, price[:sources], price[sources:],
+        np.zeros(sources), price + policy, np.empty(0), np.empty(0),
         trade.used, trade.flow, Status.STALLED, "", float(error), trade.steps,
     )  # fmt: skip

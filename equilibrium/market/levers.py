@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from equilibrium.model.economy import Targets
+from equilibrium.model.targets import Targets
 from solvers.arrays import Array
 
 

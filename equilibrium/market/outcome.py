@@ -1,19 +1,24 @@
 """What the traders do under one policy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
+from equilibrium.model.economy import Economy
 from solvers.arrays import Array, Indices
 from solvers.result import Status
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """An equilibrium, if `status` is converged. Prices are the curves', before tax or subsidy.
+    """An equilibrium, if `status` is converged.
 
-    `flow` is given for the routes in `used` alone. `residual` is the largest loss on a used route or
-    profit left on one with room, as a share of its prices. `steps` counts Newton steps.
+    `tax` and `subsidy` are each region's whole, of which the groups' instruments `group_policy` are a part.
+    `supply_price` and `demand_price` are the curves', before tax or subsidy, and `node_price` is what traders
+    pay. `source_rent` is what a unit of each source's capacity earns, and `level` is each process's. `flow`
+    is given for the routes in `used` alone. `residual` is the worst breach of a condition, as a share of its
+    own good's prices or quantities. `steps` counts Newton steps.
     """
 
     tax: Array
@@ -22,22 +27,28 @@ class Outcome:
     demand: Array
     supply_price: Array
     demand_price: Array
+    source_rent: Array
+    node_price: Array
+    level: Array
+    quota_rent: Array
     used: Indices
     flow: Array
     status: Status
     reason: str
     residual: float
     steps: int
+    group_policy: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
-    def missing(cls, sources: int, markets: int, status: Status, reason: str) -> "Outcome":
+    def missing(cls, economy: Economy, status: Status, reason: str) -> Self:
         """Stands where there is no equilibrium. Every figure is NaN."""
-        sides = (np.full(count, np.nan) for count in (sources, markets) * 3)
-        tax, subsidy, supply, demand, supply_price, demand_price = sides
-        used, flow = np.empty(0, np.intp), np.empty(0)
+        parts = (*(economy.supply, economy.demand) * 3, economy.supply, economy.nodes, economy.processes)
+        names = "tax subsidy supply demand supply_price demand_price source_rent node_price level quota_rent"
+        blanks = (np.full(len(part), np.nan) for part in (*parts, economy.quotas))
         return cls(
-            tax, subsidy, supply, demand, supply_price, demand_price, used, flow, status, reason, np.inf, 0
-        )
+            **dict(zip(names.split(), blanks, strict=True)), used=np.empty(0, np.intp), flow=np.empty(0),
+            status=status, reason=reason, residual=np.inf, steps=0,
+        )  # fmt: skip
 
     @property
     def converged(self) -> bool:
@@ -46,11 +57,6 @@ class Outcome:
     @property
     def policy(self) -> Array:
         return np.concatenate([self.tax, self.subsidy])
-
-    @property
-    def traders_prices(self) -> Array:
-        """What traders pay at each source, then what they receive at each market."""
-        return np.concatenate([self.supply_price, self.demand_price]) + self.policy
 
     def flow_on_all(self, routes: int) -> Array:
         flow = np.zeros(routes)

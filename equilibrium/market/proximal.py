@@ -72,10 +72,12 @@ class _TiltedMarket:
         """One iteration from `trade`: the next one, how it was found, and the aim that was used."""
         levels, sizes = self._scales.near(trade.prices, trade.offer)
         rows, routes = self._shortlist.choose(trade.prices, trade.used)
-        source, market = routes.source, routes.market + self._sources
+        source, market = routes.origin, routes.destination
         last = np.zeros(len(rows))
         last[np.searchsorted(rows, trade.used)] = trade.flow
-        margin = trade.prices[market] - routes.delivered_price(trade.prices, last)
+        margin = trade.prices[market] - (
+            routes.markup * routes.border_price(trade.prices, last) + routes.tariff
+        )
         roomy = last < routes.capacity
         if len(trade.used):
             moving = roomy & (last > 0)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from equilibrium.model.economy import Economy, Routes
+from equilibrium.model.economy import Economy
+from equilibrium.model.network import Routes
 from solvers.arrays import Array, Indices
 
 AT_FIRST, LATER = 5, 3  # Idle routes to consider for each region, before and after there is any trade.
@@ -22,15 +23,15 @@ class Shortlist:
         room = max((LATER if len(used) else AT_FIRST) * len(prices), len(used))
         if len(routes) <= max(2 * room, FEW):
             return np.arange(len(routes)), routes
-        loss = prices[routes.source]
+        loss = prices[routes.origin]
         loss *= routes.markup
         loss += self._charge
-        loss -= prices[self._sources :][routes.market]
+        loss -= prices[routes.destination]
         loss[used] = np.inf
         best = np.full(len(prices), np.finfo(float).max / 2)
-        np.minimum.at(best[: self._sources], routes.source, loss)
-        np.minimum.at(best[self._sources :], routes.market, loss)
-        loss -= np.maximum(best[routes.source], best[self._sources :][routes.market])
+        np.minimum.at(best[: self._sources], routes.origin, loss)
+        np.minimum.at(best[self._sources :], (routes.destination - self._sources), loss)
+        loss -= np.maximum(best[routes.origin], best[routes.destination])
         loss[used] = -np.inf
         sample = loss[:: 1 + len(loss) // SAMPLE | 1]
         cutoff = np.quantile(sample, min((room + len(used)) / len(loss), 1), method="lower")

@@ -1,1 +1,1 @@
-"""The scenario, its curves and its checks."""
+"""The scenario, its curves and its network: economics only."""

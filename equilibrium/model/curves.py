@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from equilibrium.model.shapes import SHAPES, Figures, Shape
 from solvers.arrays import Array, Indices, Mask
@@ -32,13 +33,14 @@ class Curves:
     base_price: Array
     base_quantity: Array
     elasticity: Array
+    cross: sparse.csr_array | None = None
 
     def __len__(self) -> int:
         return len(self.shape)
 
     def __add__(self, other: "Curves") -> "Curves":
         """These regions followed by the other's."""
-        names = (field.name for field in fields(self))
+        names = (field.name for field in fields(self)[:-1])
         return Curves(*(np.concatenate([self._column(name), other._column(name)]) for name in names))
 
     @property
@@ -54,7 +56,7 @@ class Curves:
         return bool((self.shape == "linear").all())
 
     def take(self, rows: Indices) -> "Curves":
-        return Curves(self.sign, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
+        return Curves(self.sign, *(getattr(self, field.name)[rows] for field in fields(self)[1:-1]))
 
     def price(self, quantity: Array) -> Array:
         return self._by_shape(lambda shape, rows: shape.price(quantity[rows]))

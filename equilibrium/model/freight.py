@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from equilibrium.model.checks.columns import Columns
-from equilibrium.model.schema import FREIGHT, ROUTES
+from equilibrium.model.schema import FREIGHT, ROUTES, Columns
 from solvers.arrays import Array
 
 EARTH_RADIUS_KM = 6371.0088

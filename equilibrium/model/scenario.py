@@ -6,20 +6,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from equilibrium.model.checks.about import about_sheet
-from equilibrium.model.checks.columns import Columns
-from equilibrium.model.checks.scenario import Checked, check_scenario
 from equilibrium.model.curves import DEMAND, SUPPLY, Curves
-from equilibrium.model.economy import Economy, Routes, Targets
-from equilibrium.model.schema import MARKETS, ROUTES, SOURCES, Table
-from equilibrium.model.tables.faults import Faults
-from equilibrium.model.tables.sheet import Sheet
+from equilibrium.model.economy import Economy
+from equilibrium.model.network import Routes
+from equilibrium.model.schema import MARKETS, ROUTES, SOURCES, Columns, Table
+from equilibrium.model.targets import Targets
+
+if TYPE_CHECKING:
+    from equilibrium.tables.checks.scenario import Checked
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +29,7 @@ class Scenario:
     Make one with `equilibrium.load` or `Scenario.from_tables`. Scenarios with the same content are equal.
     """
 
-    _checked: Checked
+    _checked: "Checked"
 
     @classmethod
     def from_tables(
@@ -44,15 +44,9 @@ class Scenario:
         `routes` is a list or a matrix of costs. Without it, routes come from the regions' coordinates and the
         freight rates in `about`.
         """
-        sheets = {
-            "sources": Sheet.of_frame("sources", sources),
-            "markets": Sheet.of_frame("markets", markets),
-        }
-        if routes is not None:
-            sheets["routes"] = Sheet.of_frame("routes", routes)
-        if about is not None:
-            sheets["about"] = about_sheet(about)
-        return cls(check_scenario(sheets, None, Faults()))
+        from equilibrium.api.scenarios import checked
+
+        return cls(checked({"sources": sources, "markets": markets, "routes": routes}, about))
 
     def replace(
         self,
@@ -121,14 +115,15 @@ class Scenario:
     @cached_property
     def economy(self) -> Economy:
         sources, markets, routes = self._checked[:3]
-        ends = (_read_only(routes[side]) for side in ("source", "market"))
-        figures = (_filled(routes, ROUTES, name) for name in ROUTES.names[2:])
-        return Economy(_curves(sources, SUPPLY), _curves(markets, DEMAND), Routes(*ends, *figures))
+        ends = _read_only(routes["source"]), _read_only(routes["market"] + len(sources["name"]))
+        figures = {name: _filled(routes, ROUTES, name) for name in ROUTES.names[2:]}
+        curves = _curves(sources, SUPPLY), _curves(markets, DEMAND)
+        return Economy.one_good(*curves, Routes.between(*ends, **figures))
 
     @cached_property
     def targets(self) -> Targets:
         sources, markets = self._checked[:2]
-        return Targets(
+        return Targets.of(
             max_supply=_filled(sources, SOURCES, "max_supply"),
             min_demand=_filled(markets, MARKETS, "min_demand"),
             max_tax=_filled(sources, SOURCES, "max_tax"),
@@ -156,7 +151,7 @@ class Scenario:
     def __hash__(self) -> int:
         return hash(self.fingerprint)
 
-    def __reduce__(self) -> tuple[type["Scenario"], tuple[Checked]]:
+    def __reduce__(self) -> tuple[type["Scenario"], tuple["Checked"]]:
         return type(self), (self._checked,)  # What is cached is built again, read-only again.
 
     def __repr__(self) -> str:

@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 from math import inf, nan
-from typing import Literal
+from typing import Literal, TypeAlias
+
+import numpy as np
 
 from equilibrium.model.shapes import SHAPES
+
+# A checked table. A blank is NaN among numbers and "" among text.
+Columns: TypeAlias = dict[str, np.ndarray]
 
 FORMAT = 1
 MAX_REGIONS = 500_000

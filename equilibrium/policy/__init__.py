@@ -1,1 +1,1 @@
-"""The search for taxes and subsidies, their welfare account, and what-if studies."""
+"""The search for taxes and subsidies."""

@@ -6,15 +6,15 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from equilibrium.model.field_log import FieldLog
-from equilibrium.policy.impasse import behavioural_conflict, total_conflict
+from equilibrium.policy.infeasibility.observations import behavioural_conflict, total_conflict
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.probe import FIRST_STEP, first_step
 from equilibrium.policy.learning.proposal import Proposal, propose
 from equilibrium.policy.learning.verdict import NOISES, miss_bounds, within_noise
 from equilibrium.policy.search import Settings
 from equilibrium.policy.trials import Round
-from equilibrium.policy.wording import listed
+from equilibrium.tables.field_log import FieldLog
+from equilibrium.wording import listed
 from solvers.arrays import Array, Mask
 
 RTOL = 1e-4

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from equilibrium.model.economy import Targets
 from equilibrium.model.errors import InputError
+from equilibrium.model.targets import Targets
 from solvers.arrays import Array
 
 
@@ -18,7 +18,7 @@ def read_targets(max_supply: Any, min_demand: Any, max_tax: Any = None, max_subs
     for name, values, region in (("max_supply", caps, "source"), ("min_demand", floors, "market")):
         if values.ndim != 1 or not values.size:
             raise InputError(f"{name} must be a list with one entry for each {region}: a number, or None.")
-    return Targets(
+    return Targets.of(
         np.where(np.isnan(caps), np.inf, caps),
         np.where(np.isnan(floors), 0.0, floors),
         _ceilings("max_tax", max_tax, max_supply),

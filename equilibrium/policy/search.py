@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from equilibrium.model.economy import Targets
 from equilibrium.model.errors import InputError
+from equilibrium.model.targets import Targets
 from equilibrium.policy.arguments import check_number, read_targets
-from equilibrium.policy.impasse import total_conflict, watched
+from equilibrium.policy.infeasibility.observations import total_conflict, watched
 from equilibrium.policy.learning.method import learning, learning_under_noise
 from equilibrium.policy.learning.probe import FIRST_STEP
 from equilibrium.policy.learning.verdict import NOISES

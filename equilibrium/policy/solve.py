@@ -12,10 +12,10 @@ from equilibrium.market.smallest import with_smallest_policy
 from equilibrium.market.traders import Traders
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.feasibility import find_conflict
+from equilibrium.policy.infeasibility.diagnosis import find_infeasibility
 from equilibrium.policy.search import BLACK_BOX_METHODS, Settings, search
-from equilibrium.policy.solution import GIVEN, Solution
-from equilibrium.policy.wording import listed
+from equilibrium.results.solution import GIVEN, Solution
+from equilibrium.wording import listed
 from solvers.arrays import Array
 from solvers.driver import Progress
 from solvers.names import unknown
@@ -51,9 +51,8 @@ def solve(
     _refuse_unlimited_trade(scenario, Levers.aimed_at(targets))
     baseline = _baseline(scenario)
     rtol = max(rtol, TOLERANCE)
-    if conflict := find_conflict(economy, targets):
-        reason = conflict.explain(scenario.source_names, scenario.market_names, scenario.quantity_unit)
-        return Solution(scenario, method, Status.INFEASIBLE, reason, 0, rtol, baseline, baseline)
+    if found := find_infeasibility(economy, targets):
+        return Solution(scenario, method, Status.INFEASIBLE, "", 0, rtol, baseline, baseline, (), found)
     if method == "direct":
         outcome = clear_directly(economy, targets, baseline, progress)
         return Solution(scenario, method, *_verdict(outcome, baseline), 0, rtol, outcome, baseline)
@@ -111,8 +110,8 @@ def _refuse_unlimited_trade(scenario: Scenario, levers: Levers) -> None:
     if route is not None:
         routes = scenario.economy.routes
         source, market = (
-            scenario.source_names[routes.source[route]],
-            scenario.market_names[routes.market[route]],
+            scenario.source_names[routes.origin[route]],
+            scenario.market_names[routes.destination[route] - len(scenario.source_names)],
         )
         raise InputError(
             f"The route from {source} to {market} pays however much is shipped, so there is no equilibrium. "

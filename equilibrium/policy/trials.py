@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from equilibrium.model.economy import Targets
+from equilibrium.model.targets import Targets
 from solvers.arrays import Array, Mask
 from solvers.driver import Halt
 from solvers.oracle import Oracle, Point

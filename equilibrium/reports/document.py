@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from equilibrium.files.saving import scenario_json
-from equilibrium.policy.solution import Solution
+from equilibrium.results.solution import Solution
 
 FORMAT = 1
 

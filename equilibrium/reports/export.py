@@ -9,11 +9,11 @@ from equilibrium.files.atomic import write_file
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.files.saving import scenario_csvs
 from equilibrium.model.errors import InputError
-from equilibrium.policy.solution import Solution
 from equilibrium.reports.document import solution_json
 from equilibrium.reports.solution_report import solution_report
 from equilibrium.reports.text import solution_text
 from equilibrium.reports.workbook import to_workbook
+from equilibrium.results.solution import Solution
 from solvers.names import unknown
 
 # File names and the tables they hold. None is called sources or markets, which are the inputs.

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.solution import GIVEN, Solution
 from equilibrium.reports import theme
 from equilibrium.reports.numbers import without_dust
+from equilibrium.results.solution import GIVEN, Solution
 from solvers.arrays import Array, Indices, Mask
 from solvers.result import Status
 
@@ -146,7 +146,11 @@ class Trade(NamedTuple):
             before[:] = np.nan
         routes = solution.scenario.economy.routes
         trade = cls(
-            routes.source[used], routes.market[used], before, after, without_dust(after - before, after)
+            routes.origin[used],
+            routes.destination[used] - len(solution.outcome.supply),
+            before,
+            after,
+            without_dust(after - before, after),
         )
         return trade.take(np.lexsort([-before, -after]))
 

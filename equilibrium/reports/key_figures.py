@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts
 from equilibrium.reports.blocks import Card
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, words_for
 from equilibrium.reports.numbers import count, number, without_dust
+from equilibrium.results.solution import Solution
 from solvers.arrays import Array
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 if TYPE_CHECKING:
     from equilibrium.model.scenario import Scenario
-from equilibrium.policy.wording import plural
+from equilibrium.wording import plural
 
 
 @dataclass(frozen=True)

@@ -44,12 +44,6 @@ def count(how_many: int, noun: str, plural: str = "") -> str:
     return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
 
 
-def listing(names: Sequence[str], most: int = 3) -> str:
-    """The first few names: "A, B, C and 4 more"."""
-    shown = list(names) if len(names) <= most + 1 else [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
 def decimals(values: ArrayLike) -> int:
     """The decimals for a column: four digits for its largest figure, and up to two more for a typical one."""
     sizes = _sizes(values)

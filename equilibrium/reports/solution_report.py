@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary, tables
 from equilibrium.reports.blocks import Block, Cards, Report, Section, Table, Text
 from equilibrium.reports.numbers import count
+from equilibrium.results.solution import Solution
 
 # A page has room for more rows than a screen, and the lecture's 50 markets just fit.
 MOST_ROWS = 50

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts
 from equilibrium.reports.blocks import Headline
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side
 from equilibrium.reports.key_figures import KeyFigure, cards, key_figures
 from equilibrium.reports.labels import Units
-from equilibrium.reports.numbers import amount, count, listing, number, percent
+from equilibrium.reports.numbers import amount, count, number, percent
+from equilibrium.results.solution import Solution
+from equilibrium.wording import listing
 from solvers.result import Status
 
 __all__ = ["cards", "headline", "key_figures", "sentences"]
@@ -98,7 +99,7 @@ def _instrument(solution: Solution, side: Side, units: Units) -> str:
     low, high = used[levels[used].argmin()], levels.argmax()
     least, most = amount(levels[low], units.price), amount(levels[high], units.price)
     if least == most:
-        return f"The {side.instrument} is {most} in {listing([names[at] for at in used])}."
+        return f"The {side.instrument} is {most} in {listing([names[at] for at in used], 3)}."
     return f"{side.instruments.capitalize()} run from {least} in {names[low]} to {most} in {names[high]}."
 
 

@@ -5,12 +5,12 @@ import pandas as pd
 
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.schema import TABLES
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary
 from equilibrium.reports.blocks import Style, Table
 from equilibrium.reports.facts import MARKETS, SOURCES, Side, Trade
 from equilibrium.reports.labels import Units, label, labelled, with_unit, words_for
 from equilibrium.reports.numbers import without_dust
+from equilibrium.results.solution import Solution
 
 _STYLES: dict[str, Style] = {
     "baseline": "mixed",

@@ -5,11 +5,11 @@ import unicodedata
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, summary, tables
 from equilibrium.reports.blocks import Block, Cards, Headline, Report, Section, Table, Text
 from equilibrium.reports.facts import Side
 from equilibrium.reports.labels import Units, split_unit
+from equilibrium.results.solution import Solution
 
 WIDTH = 100
 MOST_ROWS = 15

@@ -6,14 +6,14 @@ from equilibrium import solve
 from equilibrium.dashboard.tabs.methods.race import ACCURACIES, Lap, natural_residual, run_lap
 from equilibrium.dashboard.tabs.methods.replay import round_charts
 from equilibrium.dashboard.tabs.methods.standings import lecture_table, race_chart
-from equilibrium.model.economy import Targets
-from equilibrium.model.lecture import lecture_market
+from equilibrium.model.targets import Targets
 from equilibrium.policy.search import BLACK_BOX_METHODS, Search
 from equilibrium.policy.trials import Round
+from equilibrium.tables.lecture import lecture_market
 from solvers.result import Record, Status
 
 MARKET = lecture_market(8, 20)
-ONE_EACH = Targets(*map(np.array, ([10.0], [5.0], [np.inf], [2.0])))
+ONE_EACH = Targets.of(*map(np.array, ([10.0], [5.0], [np.inf], [2.0])))
 
 
 def tried(tax, subsidy, supply, demand):

@@ -2,14 +2,15 @@
 
 import math
 from collections import defaultdict
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
 from equilibrium import Scenario
 from equilibrium.model.curves import DEMAND, SUPPLY, Curves
-from equilibrium.model.economy import Economy, Routes, Targets
+from equilibrium.model.economy import Economy
+from equilibrium.model.network import Routes
+from equilibrium.model.targets import Targets
 
 
 def random_market(seed, *, curved=True, flat=True, rates=True, dear=True, largest=8):
@@ -46,9 +47,9 @@ def random_market(seed, *, curved=True, flat=True, rates=True, dear=True, larges
     source, market = np.nonzero(rng.random((sources, markets)) < rng.choice([0.4, 0.8, 1]))
     count = len(source)
     load = np.minimum(offered[source], wanted[market])
-    routes = Routes(
+    routes = Routes.between(
         source,
-        market,
+        market + sources,
         cost=money * (draw(0, rng.choice([3, 30, 150]), count) + 1e6 * some(count, 0.05, dear)),
         slope=some(count, rng.choice([0.5, 1])) * money / load * 10 ** rng.uniform(-3, 1, count),
         capacity=np.where(some(count, 0.4), load * draw(0, 1, count), np.inf),
@@ -62,7 +63,7 @@ def random_market(seed, *, curved=True, flat=True, rates=True, dear=True, larges
     if rng.random() < 0.25 and floors.any():
         caps = offered * floors.sum() / offered.sum()
     ceilings = (np.where(some(n, 0.6), money * draw(0, 60, n), np.inf) for n in (sources, markets))
-    return Economy(supply, demand, routes), Targets(caps, floors, *ceilings)
+    return Economy.one_good(supply, demand, routes), Targets.of(caps, floors, *ceilings)
 
 
 def curve_price(curves, region, quantity):
@@ -81,13 +82,13 @@ def faults(economy, outcome, targets=None, tolerance=1e-7):
     routes, flows = economy.routes, dict(zip(outcome.used.tolist(), outcome.flow, strict=True))
     supply, demand = defaultdict(float), defaultdict(float)
     for route, flow in flows.items():
-        supply[routes.source[route]] += flow
-        demand[routes.market[route]] += flow
+        supply[routes.origin[route]] += flow
+        demand[routes.destination[route] - len(economy.supply)] += flow
     buy = [curve_price(economy.supply, i, supply[i]) for i in range(len(economy.supply))]
     sell = [curve_price(economy.demand, j, demand[j]) for j in range(len(economy.demand))]
     level = np.median([abs(price) for price in buy + sell if math.isfinite(price)])
 
-    for route, (i, j) in enumerate(zip(routes.source, routes.market, strict=True)):
+    for route, (i, j) in enumerate(zip(routes.origin, routes.destination - len(buy), strict=True)):
         flow, capacity = flows.get(route, 0.0), routes.capacity[route]
         paid = buy[i] + outcome.tax[i] + routes.cost[route] + routes.slope[route] * flow
         loss = paid * (1 + routes.tariff_rate[route]) + routes.tariff[route] - sell[j] - outcome.subsidy[j]
@@ -129,7 +130,9 @@ def random_scenario(seed, **features):
             np.inf, np.nan
         )
 
-    routes = pd.DataFrame({field.name: getattr(economy.routes, field.name) for field in fields(Routes)})
+    figures = ("cost", "slope", "capacity", "tariff", "tariff_rate")
+    ends = {"source": economy.routes.origin, "market": economy.routes.destination - len(economy.supply)}
+    routes = pd.DataFrame(ends | {name: getattr(economy.routes, name) for name in figures})
     return Scenario.from_tables(
         table("S", economy.supply, max_supply=targets.max_supply, max_tax=targets.max_tax),
         table("M", economy.demand, min_demand=targets.min_demand, max_subsidy=targets.max_subsidy),

@@ -9,8 +9,8 @@ from equilibrium.market import clearing, newton_system
 from equilibrium.market.clearing import clear, clear_directly
 from equilibrium.market.conditions import route_error
 from equilibrium.market.traders import Traders
-from equilibrium.model.lecture import lecture_market
-from equilibrium.policy.feasibility import find_conflict
+from equilibrium.policy.infeasibility.maximum_flow import find_conflict
+from equilibrium.tables.lecture import lecture_market
 from solvers import Status
 from solvers.driver import Halt, Stopping
 from tests.market.random_markets import curve_price, faults, random_market
@@ -46,7 +46,7 @@ def by_clarabel(economy):
     count = len(routes)
     sums = [
         sparse.csc_array((np.ones(count), (ends, np.arange(count))), (len(side), count))
-        for side, ends in zip(sides, (routes.source, routes.market), strict=True)
+        for side, ends in zip(sides, (routes.origin, routes.destination - len(economy.supply)), strict=True)
     ]
     hessian, cost = sparse.diags_array(routes.slope), routes.cost + routes.tariff
     for side, total in zip(sides, sums, strict=True):
@@ -81,7 +81,7 @@ def test_linear_markets_agree_with_clarabel(seed):
     if len(outcome.used):
         best, objective = by_clarabel(economy)
         assert objective(outcome.flow_on_all(len(best))) <= objective(best) + 1e-10 * abs(objective(best))
-        supply = np.bincount(economy.routes.source, best, len(outcome.supply))
+        supply = np.bincount(economy.routes.origin, best, len(outcome.supply))
         np.testing.assert_allclose(outcome.supply, supply, atol=1e-3 * supply.sum())
 
 

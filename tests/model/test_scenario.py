@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from equilibrium import InputError, Scenario
-from equilibrium.model.lecture import lecture_market
+from equilibrium.tables.lecture import lecture_market
 from tests.model.markets import edited, tables
 
 
@@ -24,7 +24,7 @@ def test_tables_become_curves_routes_and_targets():
     assert (scenario.source_names, scenario.market_names) == (("North", "South"), ("Port", "Capital"))
     assert_allclose(economy.supply.price(np.array([10.0, 10.0])), [15, 30])
     assert_allclose(economy.demand.price(np.array([10.0, 80.0])), [100, 30])  # Either sign slopes down.
-    assert_array_equal([economy.routes.source, economy.routes.market], [[0, 0, 1], [0, 1, 1]])
+    assert_array_equal([economy.routes.origin, economy.routes.destination], [[0, 0, 1], [2, 3, 3]])
     assert_array_equal(economy.routes.capacity, np.inf)
     assert_array_equal([economy.routes.slope, economy.routes.tariff, economy.routes.tariff_rate], 0)
     assert_array_equal(targets.bounds, [30, np.inf, 0, 35])

@@ -10,9 +10,9 @@ from equilibrium import InputError, advise
 from equilibrium.cli import main
 from equilibrium.files.field_log import log_bytes, read_parts
 from equilibrium.market.traders import Traders
-from equilibrium.model.field_log import FieldLog, targets_table
 from equilibrium.reports.charts.field_rounds import progress_charts
 from equilibrium.reports.labels import Units
+from equilibrium.tables.field_log import FieldLog, targets_table
 from tests.policy.simulators import Recorder, one_source, remote_island, true_miss
 
 # Three rounds of `one_source` that nobody advised. Its answer is a tax of 30 and a subsidy of 30.

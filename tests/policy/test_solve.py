@@ -3,8 +3,8 @@ import pytest
 
 from equilibrium import InputError, solve
 from equilibrium.market.clearing import clear
-from equilibrium.model.lecture import lecture_market
 from equilibrium.policy.solve import METHOD_NAMES, evaluate
+from equilibrium.tables.lecture import lecture_market
 from solvers import Status
 from tests.market.random_markets import faults, random_market, random_scenario
 from tests.policy.worked import one_route, scenario

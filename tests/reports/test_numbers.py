@@ -7,7 +7,8 @@ import pytest
 
 from equilibrium.reports.blocks import Table
 from equilibrium.reports.labels import Units, label
-from equilibrium.reports.numbers import amount, column, listing, number, percent
+from equilibrium.reports.numbers import amount, column, number, percent
+from equilibrium.wording import listing
 
 WORDS = {"": 1, "million": 1e6, "billion": 1e9, "trillion": 1e12}
 
@@ -93,7 +94,7 @@ def test_price_units(units, heading):
 
 
 def test_listing():
-    assert [listing("ABCDEF"[:size]) for size in (1, 2, 4, 6)] == [
+    assert [listing("ABCDEF"[:size], 3) for size in (1, 2, 4, 6)] == [
         "A",
         "A and B",
         "A, B, C and D",

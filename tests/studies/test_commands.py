@@ -5,7 +5,7 @@ import pytest
 from equilibrium.cli import main
 from equilibrium.commands import studies
 from equilibrium.files.scenarios import scenario_bytes
-from equilibrium.policy.studies import experiment
+from equilibrium.studies import experiment
 from tests.studies.markets import BREAK_EVEN, mine
 
 SWEEP = ["sweep", "mine.json", "--vary", "caps in Mine", "40%", "140%", "6"]

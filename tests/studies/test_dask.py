@@ -7,7 +7,7 @@ import pytest
 
 from equilibrium import uncertainty
 from equilibrium.cli import main
-from equilibrium.model.lecture import lecture_market
+from equilibrium.tables.lecture import lecture_market
 from tests.studies.markets import assert_identical
 
 distributed = pytest.importorskip("distributed")

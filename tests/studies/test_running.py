@@ -13,8 +13,8 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from equilibrium import InputError, sweep, uncertainty
-from equilibrium.model.lecture import lecture_market
-from equilibrium.policy.studies import experiment, runner
+from equilibrium.studies import experiment, runner
+from equilibrium.tables.lecture import lecture_market
 from tests.studies.markets import BREAK_EVEN, assert_identical, mine
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from equilibrium import InputError, compare, load, solve, sweep
-from equilibrium.policy.studies.experiment import Experiment
-from equilibrium.policy.studies.kinds import KINDS
-from equilibrium.policy.studies.phrases import Phrase, read_phrase
-from equilibrium.policy.studies.settings import read_setting
+from equilibrium.studies.experiment import Experiment
+from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.phrases import Phrase, read_phrase
+from equilibrium.studies.settings import read_setting
 from tests.studies.markets import mine
 
 AWKWARD = [
@@ -114,5 +114,5 @@ def test_each_setting_does_the_same_to_arrays_and_to_tables(kind):
     assert swept.supply.iloc[0].to_numpy() == pytest.approx(tables.outcome.supply, rel=1e-6, abs=1)
     assert swept.points["net_cost"][0] == pytest.approx(tables.net_cost, rel=1e-5, abs=10)
     assert not np.allclose(
-        tables.outcome.traders_prices + tables.outcome.policy, before.traders_prices + before.policy
+        tables.outcome.node_price + tables.outcome.policy, before.node_price + before.policy
     )

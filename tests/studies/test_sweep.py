@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from equilibrium import Scenario, compare, load, sweep
-from equilibrium.model.lecture import lecture_market
-from equilibrium.policy.studies import experiment, tradeoff
+from equilibrium.studies import experiment, tradeoff
+from equilibrium.tables.lecture import lecture_market
 from solvers.result import Status
 from tests.studies.markets import BREAK_EVEN, mine, payoff
 

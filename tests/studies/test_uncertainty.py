@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from equilibrium import InputError, load, uncertainty
-from equilibrium.policy.studies import experiment, tasks
-from equilibrium.policy.studies.sampling import Range, explained_shares, unit_draws
+from equilibrium.studies import experiment, tasks
+from equilibrium.studies.sampling import Range, explained_shares, unit_draws
 from solvers.result import Status
 from tests.studies.markets import mine
 

@@ -112,15 +112,19 @@ class Draft:
         if self.base.routes_from_coordinates and regions_edited:
             rebuilt = self.base.replace(sources=sources, markets=markets)
             ends = rebuilt.economy.routes
-            labels = route_label(sources.index.to_numpy()[ends.source], markets.index.to_numpy()[ends.market])
+            labels = route_label(
+                sources.index.to_numpy()[ends.origin],
+                markets.index.to_numpy()[ends.destination - len(sources)],
+            )
             return rebuilt.routes.set_axis(labels)
         ends = self.base.economy.routes
-        routes = self.base.routes.set_axis(route_label(ends.source, ends.market))
+        market = ends.destination - len(self.base.source_names)
+        routes = self.base.routes.set_axis(route_label(ends.origin, market))
         if not regions_edited:
             return routes
-        routes["source"] = sources["name"].reindex(ends.source).array
-        routes["market"] = markets["name"].reindex(ends.market).array
-        return routes[np.isin(ends.source, sources.index) & np.isin(ends.market, markets.index)]
+        routes["source"] = sources["name"].reindex(ends.origin).array
+        routes["market"] = markets["name"].reindex(market).array
+        return routes[np.isin(ends.origin, sources.index) & np.isin(market, markets.index)]
 
 
 def route_label(source: Indices, market: Indices) -> Indices:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from equilibrium.dashboard.editing.draft import Draft
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.model.errors import InputError
-from equilibrium.model.lecture import lecture_market
 from equilibrium.model.scenario import Scenario
+from equilibrium.tables.lecture import lecture_market
 
 OPENING_EXAMPLE = "maize"
 # It always applies, and a slider cannot wait for a search by policy rounds.

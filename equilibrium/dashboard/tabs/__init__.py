@@ -8,20 +8,20 @@ import streamlit as st
 from equilibrium.dashboard.widgets import showing_faults
 
 TABS = {
-    "Policy": "policy",
-    "What-if": "what_if",
-    "Field rounds": "field_rounds",
-    "Methods": "methods",
+    "Policy": ".policy",
+    "What-if": ".what_if",
+    "Field rounds": ".field_rounds",
+    "Methods": ".methods",
 }
 OTHER_PROBLEMS: dict[str, str] = {
     # The lectures' other problems share one tab, so that policy stays in front.
-    "Correlation": "problems.correlation",
-    "Completion": "problems.completion",
-    "Covariance": "problems.covariance",
-    "Lasso": "problems.lasso",
-    "Deblurring": "problems.deblurring",
-    "Split feasibility": "problems.feasibility",
-    "Step sizes": "problems.step_sizes",
+    "Correlation": "..problems.correlation",
+    "Completion": "..problems.completion",
+    "Covariance": "..problems.covariance",
+    "Lasso": "..problems.lasso",
+    "Deblurring": "..problems.deblurring",
+    "Split feasibility": "..problems.feasibility",
+    "Step sizes": "..problems.step_sizes",
 }
 GROUP = "Other problems"
 
@@ -39,4 +39,4 @@ def _show_open(labels: list[str], modules: Mapping[str, str], key: str) -> None:
             if label == GROUP:
                 _show_open(list(OTHER_PROBLEMS), OTHER_PROBLEMS, key="problem")
             else:
-                import_module(f"{__name__}.{modules[label]}").show()
+                import_module(modules[label], __name__).show()

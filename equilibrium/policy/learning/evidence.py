@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from equilibrium.model.economy import Targets
+from equilibrium.model.targets import Targets
 from equilibrium.policy.learning.blocs import find_blocs
 from equilibrium.policy.trials import has_target, instruments
 from solvers.arrays import Array, Indices, Mask

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import theme
 from equilibrium.reports.charts import geography
 from equilibrium.reports.charts.base import LONGEST_NAME, Spec, hover, plain, short_names
@@ -15,6 +14,7 @@ from equilibrium.reports.charts.rows import largest
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side, Trade
 from equilibrium.reports.labels import Units, words_for
 from equilibrium.reports.numbers import amount, number
+from equilibrium.results.solution import Solution
 from solvers.arrays import Array, Indices
 
 # Each view, and the field of `Trade` that it draws.

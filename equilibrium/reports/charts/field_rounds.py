@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.model.field_log import FieldLog
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import Spec, axis, plain, short_names, spec
 from equilibrium.reports.labels import Units, with_unit
 from equilibrium.reports.theme import BOUND, SUBSIDY, TAX, fade
+from equilibrium.tables.field_log import FieldLog
 
 MOST_LINES = 40
 MOST_LABELS = 6

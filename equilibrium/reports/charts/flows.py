@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import WIDE, Spec, axis, empty, hover, plain, short_names, spec
@@ -11,6 +10,7 @@ from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, label
 from equilibrium.reports.numbers import amount, percent
 from equilibrium.reports.tables import table
+from equilibrium.results.solution import Solution
 
 FEW_LINKS, MOST_LINKS, MOST_NODES = 15, 80, 30
 MOST_CELLS_ACROSS = 50

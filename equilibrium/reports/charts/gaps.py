@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import tables, theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import empty
 from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links, marks, row_spec
 from equilibrium.reports.numbers import percent
+from equilibrium.results.solution import Solution
 
 # Gaps all under this share need no chart.
 CLOSE = 1e-4

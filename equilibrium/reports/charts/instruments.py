@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import empty
@@ -11,6 +10,7 @@ from equilibrium.reports.facts import MARKETS, SOURCES, Side
 from equilibrium.reports.labels import Units, label
 from equilibrium.reports.numbers import count, number
 from equilibrium.reports.tables import table
+from equilibrium.results.solution import Solution
 
 
 def taxes(solution: Solution, most: int = MOST_ROWS) -> Chart:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.atlas import MOST_FLOWS, MOST_PLACES, VIEWS, Atlas, coordinates
@@ -13,6 +12,7 @@ from equilibrium.reports.facts import Trade
 from equilibrium.reports.labels import Units
 from equilibrium.reports.numbers import count
 from equilibrium.reports.tables import table
+from equilibrium.results.solution import Solution
 from solvers.names import choose
 
 MAP_VIEWS = tuple(VIEWS)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import empty
@@ -10,6 +9,7 @@ from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links,
 from equilibrium.reports.facts import MARKETS, SOURCES, Side
 from equilibrium.reports.labels import Units, label
 from equilibrium.reports.tables import table
+from equilibrium.results.solution import Solution
 
 
 def source_prices(solution: Solution, most: int = MOST_ROWS) -> Chart:

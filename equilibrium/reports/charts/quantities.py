@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import Spec, empty
@@ -11,6 +10,7 @@ from equilibrium.reports.facts import MARKETS, SOURCES, Side
 from equilibrium.reports.labels import Units, label
 from equilibrium.reports.numbers import percent
 from equilibrium.reports.tables import table
+from equilibrium.results.solution import Solution
 from solvers.arrays import Array, Indices, Mask
 
 # Of more than a few regions, those with no target only fill the chart up to ten rows.

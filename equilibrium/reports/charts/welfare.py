@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import empty
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, marks, row_spec
 from equilibrium.reports.labels import Units, with_unit
+from equilibrium.results.solution import Solution
 
 GROUPS = {
     "producer_surplus": ("Producers", theme.SERIES[0]),

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.studies.differences import Comparison
-from equilibrium.policy.studies.phrases import Phrase
 from equilibrium.reports import facts
 from equilibrium.reports.blocks import Block, Card, Cards, Headline, Report, Section, Table, Text
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, words_for
-from equilibrium.reports.numbers import amount, count, listing, number
+from equilibrium.reports.numbers import amount, count, number
 from equilibrium.reports.studies import contrasts, shifts, words
+from equilibrium.studies.differences import Comparison
+from equilibrium.studies.phrases import Phrase
+from equilibrium.wording import listing
 from solvers.result import Status
 
 METHOD = (
@@ -129,7 +130,7 @@ def _extremes(study: Comparison, units: Units) -> list[str]:
 def _missed(study: Comparison) -> list[str]:
     sides = {"first": study.first.shortfalls, "second": study.second.shortfalls}
     return [
-        f"The {side} misses {count(len(missed), 'target')}, in {listing(missed['name'].unique().tolist())}."
+        f"The {side} misses {count(len(missed), 'target')}, in {listing(missed['name'].unique(), 3)}."
         for side, missed in sides.items()
         if len(missed)
     ]

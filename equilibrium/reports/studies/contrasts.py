@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from equilibrium.policy.studies.differences import COLUMNS, Comparison
 from equilibrium.reports import facts, tables
 from equilibrium.reports.blocks import Table
 from equilibrium.reports.charts.rows import largest
@@ -12,6 +11,7 @@ from equilibrium.reports.facts import Side
 from equilibrium.reports.key_figures import key_figures
 from equilibrium.reports.labels import Units, unit_for, with_unit, words_for
 from equilibrium.reports.numbers import without_dust
+from equilibrium.studies.differences import COLUMNS, Comparison
 
 NOISE = 10  # Two separate solves differ by more than the rounding error of one.
 

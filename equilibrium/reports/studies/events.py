@@ -5,13 +5,14 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from equilibrium.policy.studies.tradeoff import Sweep
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Table
 from equilibrium.reports.charts.base import Spec, plain
 from equilibrium.reports.labels import Units
-from equilibrium.reports.numbers import count, listing, number
+from equilibrium.reports.numbers import count, number
 from equilibrium.reports.studies import words
+from equilibrium.studies.tradeoff import Sweep
+from equilibrium.wording import listing
 
 PINS = {
     "binds": ("Starts to bind", "triangle-up"),

@@ -11,9 +11,6 @@ import pandas as pd
 from equilibrium.files.atomic import write_file
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.studies.differences import Comparison
-from equilibrium.policy.studies.draws import Uncertainty
-from equilibrium.policy.studies.tradeoff import Sweep
 from equilibrium.reports import tables
 from equilibrium.reports.blocks import Cards, Report, Section
 from equilibrium.reports.document import records
@@ -22,6 +19,9 @@ from equilibrium.reports.html import to_html
 from equilibrium.reports.studies import comparison, tradeoff, uncertainty
 from equilibrium.reports.text import table_text, to_text
 from equilibrium.reports.workbook import to_workbook
+from equilibrium.studies.differences import Comparison
+from equilibrium.studies.draws import Uncertainty
+from equilibrium.studies.tradeoff import Sweep
 
 Study = Sweep | Comparison | Uncertainty
 

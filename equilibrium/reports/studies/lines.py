@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.studies.kinds import KINDS
-from equilibrium.policy.studies.tradeoff import Sweep
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import Spec, axis, empty, plain, short, spec
@@ -15,6 +13,8 @@ from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, label, labelled, with_unit, words_for
 from equilibrium.reports.numbers import number
 from equilibrium.reports.studies import events, words
+from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.tradeoff import Sweep
 
 NAMED_LINES, MOST_LINES = 6, 60
 BUDGET = {

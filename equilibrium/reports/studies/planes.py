@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.studies.tradeoff import Sweep
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import Spec, axis, plain, spec
@@ -11,6 +10,7 @@ from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, with_unit, words_for
 from equilibrium.reports.numbers import amount, number
 from equilibrium.reports.studies import events, words
+from equilibrium.studies.tradeoff import Sweep
 
 
 def charts(study: Sweep) -> list[Chart]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from equilibrium.policy.studies.differences import COLUMNS, Comparison
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import empty
@@ -11,6 +10,7 @@ from equilibrium.reports.charts.welfare import gains_chart
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, label, words_for
 from equilibrium.reports.studies import contrasts
+from equilibrium.studies.differences import COLUMNS, Comparison
 
 
 def charts(study: Comparison) -> list[Chart]:

@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.studies.draws import Uncertainty
-from equilibrium.policy.studies.experiment import TOTALS
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import axis, empty, plain, spec
@@ -12,6 +10,8 @@ from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, 
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, label, with_unit, words_for
 from equilibrium.reports.numbers import count, percent
+from equilibrium.studies.draws import Uncertainty
+from equilibrium.studies.experiment import TOTALS
 
 MOST_INPUTS = 10
 BINS = 30

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.studies.tradeoff import Sweep
 from equilibrium.reports.blocks import Headline, Report, Section, Table, Text
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, labelled, words_for
 from equilibrium.reports.numbers import amount, count
 from equilibrium.reports.studies import events, lines, planes, words
+from equilibrium.studies.tradeoff import Sweep
 
 METHOD = (
     "At each point the market and the smallest policy that meets its targets were solved together, from the "

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.studies.draws import Uncertainty
-from equilibrium.policy.studies.experiment import TOTALS
 from equilibrium.reports.blocks import Block, Card, Cards, Headline, Report, Section, Style, Table, Text
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.labels import Units, label, labelled, words_for
 from equilibrium.reports.numbers import amount, count, number, percent
 from equilibrium.reports.studies import spreads, words
+from equilibrium.studies.draws import Uncertainty
+from equilibrium.studies.experiment import TOTALS
 
 METHOD = (
     "The inputs were drawn independently from their ranges with a scrambled Sobol sequence, seed {seed}. "

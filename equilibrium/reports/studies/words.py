@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from equilibrium.policy.studies.kinds import KINDS
-from equilibrium.policy.studies.phrases import Phrase
 from equilibrium.reports.labels import Units, with_unit
 from equilibrium.reports.numbers import amount, count, number
+from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.phrases import Phrase
 from solvers.result import Status
 
 OUTCOMES = {Status.CONVERGED.value: "Solved", Status.INFEASIBLE.value: "Impossible"}

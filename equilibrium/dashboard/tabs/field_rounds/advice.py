@@ -9,11 +9,11 @@ import streamlit as st
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import download, message, plain, show_blocks, show_table
 from equilibrium.files.field_log import log_bytes
-from equilibrium.model.field_log import FieldLog
 from equilibrium.policy.advice import Action, Advice, advice_for
 from equilibrium.reports.advice import advice_table, headline
 from equilibrium.reports.charts.field_rounds import progress_charts
 from equilibrium.reports.labels import Units, with_unit
+from equilibrium.tables.field_log import FieldLog
 
 
 def advised(log: FieldLog) -> Advice:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from equilibrium.dashboard.widgets import plain
 from equilibrium.files.field_log import Parts
-from equilibrium.model.checks.field_log import COLUMNS, TEXT
+from equilibrium.tables.checks.field_log import COLUMNS, TEXT
 
 Edit = Callable[[str, pd.DataFrame], None]
 TITLES = {"targets": "Edit the targets", "rounds": "Edit past rounds"}

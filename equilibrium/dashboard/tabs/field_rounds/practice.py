@@ -15,10 +15,10 @@ from equilibrium.files.examples import EXAMPLES
 from equilibrium.market.clearing import clear
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.errors import InputError
-from equilibrium.model.field_log import FieldLog, targets_table
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports.labels import Units
 from equilibrium.reports.numbers import count
+from equilibrium.tables.field_log import FieldLog, targets_table
 from solvers.arrays import Array
 
 NOISES = (0.0, 0.005, 0.01, 0.02, 0.05)

@@ -19,9 +19,9 @@ from equilibrium.dashboard.widgets import Upload, caption, download, heading, me
 from equilibrium.files.containers import SUFFIXES
 from equilibrium.files.field_log import Parts, log_bytes, read_parts, template_log
 from equilibrium.model.errors import InputError
-from equilibrium.model.field_log import SETTINGS, FieldLog, targets_table
 from equilibrium.policy.advice import Advice
 from equilibrium.reports.labels import Units
+from equilibrium.tables.field_log import SETTINGS, FieldLog, targets_table
 
 
 @dataclass

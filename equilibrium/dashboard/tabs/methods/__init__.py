@@ -25,7 +25,8 @@ from equilibrium.files.scenarios import load
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.search import BLACK_BOX_METHODS
 from equilibrium.policy.solve import solve
-from equilibrium.reports.numbers import count, listing, percent
+from equilibrium.reports.numbers import count, percent
+from equilibrium.wording import listing
 from solvers.methods.variational import NEED_A_GRADIENT
 from solvers.result import Record, Status
 
@@ -59,8 +60,8 @@ def _track() -> Scenario | None:
         flat = [name for name, flat in zip(names, scenario.economy.curves.flat, strict=True) if flat]
         message(
             "info",
-            f"The curve is flat in {listing(flat)}, so one policy can lead to many quantities and F has no "
-            "one value. Only the direct method applies. Give those curves a slope to race the others.",
+            f"The curve is flat in {listing(flat, 3)}, so one policy can lead to many quantities and F has "
+            "no one value. Only the direct method applies. Give those curves a slope to race the others.",
         )
         wanted = st.toggle(
             "Race on the lecture's market instead", key="methods.lecture", persist_state="session"

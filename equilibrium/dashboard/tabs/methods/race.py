@@ -8,8 +8,8 @@ import numpy as np
 
 from equilibrium.market.outcome import Outcome
 from equilibrium.market.traders import Traders
-from equilibrium.model.economy import Targets
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.targets import Targets
 from equilibrium.policy.search import Search, Settings, search
 from equilibrium.policy.trials import Round
 from solvers.arrays import Array

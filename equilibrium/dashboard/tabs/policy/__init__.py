@@ -11,7 +11,7 @@ from equilibrium.dashboard.tabs.policy.exports import show_exports
 from equilibrium.dashboard.tabs.policy.results import show_details, show_summary
 from equilibrium.dashboard.widgets import caption, heading, show_faults
 from equilibrium.model.errors import InputError
-from equilibrium.policy.solution import Solution
+from equilibrium.results.solution import Solution
 
 
 def show() -> None:

@@ -13,9 +13,9 @@ from equilibrium.dashboard.editing.workspace import Workspace
 from equilibrium.dashboard.tabs.policy.binding import bound, open_tab
 from equilibrium.dashboard.widgets import caption, plain, show_faults, showing_faults
 from equilibrium.model.schema import TABLES
-from equilibrium.policy.solution import Solution
 from equilibrium.reports.labels import Units, label, with_unit, words_for
 from equilibrium.reports.numbers import count, decimals
+from equilibrium.results.solution import Solution
 
 MOST_ROUTES = 5000
 TABS = {"Supply caps": "sources", "Demand floors": "markets"}

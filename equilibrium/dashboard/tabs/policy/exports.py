@@ -13,9 +13,9 @@ from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.files.saving import scenario_bytes, scenario_csvs
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.solution import Solution
 from equilibrium.reports.blocks import slug
 from equilibrium.reports.export import FORMATS, render
+from equilibrium.results.solution import Solution
 
 EXCEL_ROWS = 1_048_575
 SCENARIO_FILES = {

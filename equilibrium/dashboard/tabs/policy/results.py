@@ -16,9 +16,9 @@ from equilibrium.dashboard.widgets import (
     show_chart,
     show_table,
 )
-from equilibrium.policy.solution import Solution
 from equilibrium.reports import charts, summary, tables
 from equilibrium.reports.blocks import Block
+from equilibrium.results.solution import Solution
 from solvers.result import Status
 
 

@@ -15,11 +15,11 @@ from equilibrium.dashboard.widgets import caption, message, plain, uploads
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.scenarios import load, load_uploads
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.studies.comparison import compare
-from equilibrium.policy.studies.differences import Comparison
-from equilibrium.policy.studies.kinds import KINDS
-from equilibrium.policy.studies.phrases import Phrase
 from equilibrium.reports.labels import Units, label, with_unit
+from equilibrium.studies.comparison import compare
+from equilibrium.studies.differences import Comparison
+from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.phrases import Phrase
 
 POLICIES = {"own": "Found again for the targets", "kept": "Kept as today", "none": "None, before or after"}
 RIVALS = {"own": "Today's policy", "none": "No policy"}

@@ -10,13 +10,13 @@ from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import plain
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.solution import Solution
 from equilibrium.policy.solve import solve
-from equilibrium.policy.studies.kinds import KINDS
-from equilibrium.policy.studies.phrases import Phrase
-from equilibrium.policy.studies.settings import read_setting
 from equilibrium.reports.labels import Units, with_unit
 from equilibrium.reports.studies.words import heading, unit_of
+from equilibrium.results.solution import Solution
+from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.phrases import Phrase
+from equilibrium.studies.settings import read_setting
 
 Value = TypeVar("Value")
 KEPT: dict[str, Any] = {"persist_state": "session"}

@@ -8,11 +8,11 @@ import streamlit as st
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import caption, download, progress_bar, show_blocks
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.studies.runner import Progress
 from equilibrium.reports.blocks import Report
 from equilibrium.reports.export import FORMATS
 from equilibrium.reports.numbers import count
 from equilibrium.reports.studies.export import NAMES, Study, render, study_report
+from equilibrium.studies.runner import Progress
 
 # Solves times routes, counting a small market as this many routes. Longer work waits for a click.
 AT_ONCE, SMALL_MARKET = 1_000_000, 1000

@@ -8,8 +8,8 @@ from equilibrium.dashboard.tabs.what_if import pickers
 from equilibrium.dashboard.tabs.what_if.results import show_study
 from equilibrium.dashboard.widgets import caption
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.studies.phrases import Phrase
-from equilibrium.policy.studies.tradeoff import spaced, sweep
+from equilibrium.studies.phrases import Phrase
+from equilibrium.studies.tradeoff import spaced, sweep
 
 
 def show(scenario: Scenario) -> None:

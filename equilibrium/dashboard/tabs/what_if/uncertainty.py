@@ -9,9 +9,9 @@ from equilibrium.dashboard.tabs.what_if import pickers
 from equilibrium.dashboard.tabs.what_if.results import show_study
 from equilibrium.dashboard.widgets import caption
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.studies.draws import uncertainty
-from equilibrium.policy.studies.kinds import KINDS
-from equilibrium.policy.studies.phrases import Phrase
+from equilibrium.studies.draws import uncertainty
+from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.phrases import Phrase
 
 GUESSES = ("supply_response", "demand_response", "freight")
 EACH = "Draw a value for each region or route, in place of one value for all of them."

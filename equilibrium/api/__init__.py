@@ -1,0 +1,1 @@
+"""The public functions, and the one layer that joins results to files and reports."""

@@ -1,0 +1,126 @@
+"""What the schema says of each column: that it is there, and that its cells are of the right kind."""
+
+from math import inf, isfinite
+
+import numpy as np
+
+from equilibrium.model.errors import InputError
+from equilibrium.model.schema import LARGEST, Column, Columns, Table
+from equilibrium.tables.cells import Cells, spell
+from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.numbers import NO_STORED_VALUE, Numbers, not_a_number
+from equilibrium.tables.sheet import Sheet, key
+from equilibrium.wording import listing
+from solvers.arrays import Array, Mask
+from solvers.names import nearest
+
+
+def require_columns(sheet: Sheet, table: Table, advice: str = "") -> None:
+    missing = [column.name for column in table.columns if column.required and column.name not in sheet.names]
+    if missing:
+        found = listing([quoted(name) for name in sheet.names if name], most=8) or "none"
+        raise InputError(
+            f"{sheet.label} has no column called {' or '.join(missing)}; its columns are {found}. "
+            f"Put {listing(missing)} in the header row{advice}."
+        )
+
+
+def read_numbers(numbers: Numbers, column: Column, faults: Faults) -> tuple[Array, Mask]:
+    """The column's values, and where the user gave one, right or wrong."""
+    cells = numbers.columns[column.name]
+    values, faulty = numbers.read(column.name, faults, rate=column.kind == "rate")
+    if column.default == inf:
+        values = np.where(values == inf, np.nan, values)
+    given = faulty | ~np.isnan(values)
+
+    def refuse(rows: Mask, why: str) -> None:
+        faults.each(rows, lambda row: f"{numbers.place(row, column.name)}: {quoted(cells[row])} {why}")
+
+    if given.any():
+        allowed, huge = column.allowed, np.abs(values) > LARGEST
+        outside = (values < allowed.low) | (values > allowed.high) | (values == allowed.excluded)
+        refuse(outside, f"is out of range: {column.name} must be {allowed.words}. {column.cure}")
+        refuse(
+            huge & ~outside,
+            f"is too large. Write a finite number below {LARGEST:g}, in larger units if need be.",
+        )
+    if column.required:
+        cure = "Write a number (0 is one), or remove the row."
+        faults.each(~given, lambda row: f"{numbers.place(row, column.name)}: {no_number(cells[row])}. {cure}")
+    # Adding 0 copies, and makes −0 into 0. A blank column takes no memory.
+    return values + 0.0 if given.any() else np.broadcast_to(np.nan, len(values)), given
+
+
+def no_number(text: str) -> str:
+    return f"{quoted(text)} is not a number" if text else "the cell is blank"
+
+
+def read_choices(sheet: Sheet, column: Column, faults: Faults) -> np.ndarray:
+    texts, codes = sheet[column.name].distinct()
+    spelling = {key(choice): choice for choice in column.choices}
+    chosen = np.array([spelling.get(key(text), "") for text in texts], object)
+    wrong = np.array([text not in ("", "NA") and key(text) not in spelling for text in texts])
+    faults.each(
+        wrong[codes],
+        lambda row: (
+            f"{sheet.place(row, column.name)}: there is no {column.name} {quoted(texts[codes[row]])}. "
+            f"Write {column.takes}, or leave the cell blank."
+        ),
+    )
+    return chosen[codes]
+
+
+def lost_formula(text: str) -> str:
+    """The fault, if this text stands for a formula whose value the workbook did not keep."""
+    return not_a_number(text) if text.startswith(NO_STORED_VALUE) else ""
+
+
+def own_columns(sheet: Sheet, table: Table, faults: Faults) -> Columns:
+    """The columns that the schema does not know, kept for the user. One may be a known one, misspelt."""
+    own = [name for name in sheet.names if name and name not in table.names]
+    unused = [known for known in table.names if not sheet[known].filled().any()]
+    for name in own:
+        # It takes a closer likeness to a column that is in use: cost_2019 may well stand beside cost.
+        if meant := near_miss(name, unused) or nearest(name, table.names, cutoff=0.85):
+            faults.warn(
+                f"{sheet.label}: the column {quoted(name)} is not one that Pigou uses. "
+                f"If it means {meant}, rename it."
+            )
+    return {name: _numbers_or_text(sheet[name]) for name in own}
+
+
+_SYNONYMS = {
+    "latitude": "lat",
+    "longitude": "lon",
+    "lng": "lon",
+    "cap": "max_supply",
+    "supplycap": "max_supply",
+    "floor": "min_demand",
+    "demandfloor": "min_demand",
+    "taxceiling": "max_tax",
+    "subsidyceiling": "max_subsidy",
+    "duty": "tariff",
+    "units": "quantity_unit",
+}
+
+
+def near_miss(name: str, known: list[str]) -> str | None:
+    """The known name that this one probably stands for."""
+    spelling = {key(word): word for word in known}
+    bare = key(name.partition("(")[0].partition("[")[0])
+    if _SYNONYMS.get(bare) in known:
+        return _SYNONYMS[bare]
+    longer = [word for word in spelling if len(word) > 4 and word in bare]
+    return spelling.get(nearest(bare, spelling, cutoff=0.72) or max(longer, key=len, default=""))
+
+
+def _numbers_or_text(cells: Cells) -> np.ndarray:
+    """Numbers only where that changes no cell, so that 001 stays 001 and every format reads back the same."""
+    texts, codes = cells.distinct()
+    texts = [text.removeprefix(NO_STORED_VALUE) for text in texts]
+    try:
+        numbers = [float(text or "nan") for text in texts]
+    except ValueError:
+        return np.array(texts, object)[codes]
+    exact = all(not t or (isfinite(x) and spell(x) == t != "-0") for t, x in zip(texts, numbers, strict=True))
+    return (np.array(numbers) if exact else np.array(texts, object))[codes]

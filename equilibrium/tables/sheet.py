@@ -1,0 +1,91 @@
+"""A table that remembers where it came from, so that a fault can name its place."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from equilibrium.model.errors import InputError
+from equilibrium.tables.cells import Cells, tidy
+from solvers.arrays import Indices, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`rows` are the numbers that the user sees beside each row.
+
+    `header` is None while the cells are still as a file has them, title and header among them. Text files
+    also give their `delimiter`, and `widths`: how many cells each row had.
+    """
+
+    label: str
+    columns: tuple[Cells, ...]
+    rows: Indices
+    header: tuple[str, ...] | None = None
+    delimiter: str = ""
+    widths: Indices | None = None
+
+    @classmethod
+    def of_frame(cls, label: str, frame: pd.DataFrame) -> "Sheet":
+        """A copy of a DataFrame. An index that has a name, or holds text, becomes the first columns."""
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"{label} must be a pandas DataFrame, not {type(frame).__name__}.")
+        named = [(name, series) for name, series in frame.items()]
+        index, taken = frame.index, {key(str(name)) for name in frame.columns}
+        for level, name in reversed(list(enumerate(index.names))):
+            wanted = key(str(name)) not in taken if name else index.dtype.kind == "O"
+            if wanted:
+                named.insert(0, (name or "", index.get_level_values(level).to_series()))
+        header = tuple(Cells.of_values(name for name, _ in named).texts())
+        columns = tuple(Cells.of_series(series) for _, series in named)
+        return cls(label, columns, np.arange(1, len(frame) + 1), header)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.header or ()
+
+    def __getitem__(self, name: str) -> Cells:
+        """The column of that name. One that is absent is blank."""
+        return self.columns[self.names.index(name)] if name in self.names else Cells(len(self))
+
+    def row(self, row: int) -> list[str]:
+        return [cells[row] for cells in self.columns]
+
+    def place(self, row: int, column: str = "") -> str:
+        return f"{self.label}, row {self.rows[row]}" + (f", column {column[:60]}" if column else "")
+
+    def take(self, rows: Indices | slice) -> "Sheet":
+        columns = tuple(cells.take(rows) for cells in self.columns)
+        widths = None if self.widths is None else self.widths[rows]
+        return replace(self, columns=columns, rows=self.rows[rows], widths=widths)
+
+    def where(self, wanted: Mask) -> "Sheet":
+        return self if wanted.all() else self.take(np.flatnonzero(wanted))
+
+    def select(self, columns: Iterable[int]) -> "Sheet":
+        columns = list(columns)
+        header = None if self.header is None else tuple(self.header[at] for at in columns)
+        return replace(self, columns=tuple(self.columns[at] for at in columns), header=header)
+
+    def counts(self) -> Indices:
+        """How many cells of each row are filled."""
+        counts = np.zeros(len(self), np.intp)
+        for cells in self.columns:
+            counts += cells.filled()
+        return counts
+
+
+def key(name: str) -> str:
+    """What is left of a header, sheet name or file name once case, spaces and underscores are set aside."""
+    return re.sub(r"[\s_.\-]+", "", unicodedata.normalize("NFKC", tidy(name))).casefold()
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for the column at this position: A, B, …, AA."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
