@@ -1,10 +1,18 @@
-"""Choosing by name, with a suggestion for a mistyped one."""
+"""Names in messages: listing them, and choosing one with a suggestion if it is mistyped."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import TypeVar
 
 Choice = TypeVar("Choice")
+
+
+def listing(words: Iterable[str], most: int = 5) -> str:
+    """'a, b and c', or the first `most` and a count of the rest."""
+    shown = list(words)
+    if len(shown) > most + 1:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def nearest(name: str, names: Iterable[str], cutoff: float = 0.6) -> str | None:

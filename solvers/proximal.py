@@ -54,21 +54,6 @@ class L1Norm:
 
 
 @dataclass(frozen=True)
-class GroupNorm:
-    """`weight` times the sum of the Euclidean lengths along `axis`."""
-
-    weight: float = 1.0
-    axis: int | tuple[int, ...] = 0
-
-    def __call__(self, v: Array, step: float) -> Array:
-        threshold = step * self.weight
-        if threshold == 0:
-            return v
-        lengths = np.sqrt(np.sum(v * v, axis=self.axis, keepdims=True))
-        return v * (1 - threshold / np.maximum(lengths, threshold))
-
-
-@dataclass(frozen=True)
 class NuclearNorm:
     """The sum of a matrix's singular values."""
 
@@ -112,16 +97,6 @@ class Linear:
 
     def __call__(self, v: Array, step: float) -> Array:
         return self.plus(v - step * self.slope, step)
-
-
-@dataclass(frozen=True, eq=False)
-class Conjugate:
-    """The convex conjugate of `function`, by the Moreau identity."""
-
-    function: Proximal
-
-    def __call__(self, v: Array, step: float) -> Array:
-        return v - step * self.function(v / step, 1 / step)
 
 
 def project_semidefinite(matrix: Array) -> Array:

@@ -16,7 +16,7 @@ from solvers.methods import primal_dual, splitting
 from solvers.methods.partial_svd import partial_svd
 from solvers.methods.primal_dual.saddle import Saddle
 from solvers.methods.splitting.two_blocks import TwoBlocks
-from solvers.names import choose
+from solvers.names import choose, listing
 from solvers.operators import Entries, dot, norm
 from solvers.problems.matrix_input import Given
 from solvers.proximal import Indicator, NuclearNorm
@@ -24,7 +24,6 @@ from solvers.result import Result
 from solvers.sets import Box
 
 SMALL = 100  # Up to this many rows or columns, a full SVD is cheap enough to pay for the fewer steps.
-MOST_NAMED = 5
 
 
 class Candidate(NamedTuple):
@@ -114,10 +113,9 @@ def _known_entries(given: Given) -> Entries:
         raise ValueError("The matrix has no known entries. Give at least one in every row and column.")
     empty = [given.line(axis, int(i)) for axis in (0, 1) for i in np.flatnonzero(~mask.any(axis=1 - axis))]
     if empty:
-        more = f" and {len(empty) - MOST_NAMED:,} more" if len(empty) > MOST_NAMED else ""
         raise ValueError(
-            f"The matrix has no entries in {', '.join(empty[:MOST_NAMED])}{more}, so nothing can be inferred "
-            "there. Give every row and column at least one entry, or remove it."
+            f"The matrix has no entries in {listing(empty)}, so nothing can be inferred there. "
+            "Give every row and column at least one entry, or remove it."
         )
     return Entries(mask)
 

@@ -3,8 +3,6 @@ import pytest
 
 from solvers.operators import Entries, Identity, Matrix, dot, norm
 from solvers.proximal import (
-    Conjugate,
-    GroupNorm,
     Indicator,
     L1Norm,
     Linear,
@@ -15,7 +13,7 @@ from solvers.proximal import (
     Zero,
     project_semidefinite,
 )
-from solvers.sets import Ball, Box
+from solvers.sets import Box
 
 RANDOM = np.random.default_rng(0)
 CENTRE = RANDOM.normal(size=(5, 5))
@@ -36,8 +34,6 @@ def spectral(function):
 CONJUGATES = {
     "zero": (Zero(), lambda v, step: 0 * v),
     "l1": (L1Norm(WEIGHTS), lambda v, step: np.clip(v, -WEIGHTS, WEIGHTS)),
-    "group": (GroupNorm(1.5, axis=1), lambda v, step: np.array([Ball(radius=1.5)(row) for row in v])),
-    "no group weight": (GroupNorm(0.0), lambda v, step: 0 * v),
     "nuclear": (NuclearNorm(), spectral(lambda values, step: np.clip(values, -1, 1))),
     "log det": (
         NegativeLogDet(),
@@ -52,7 +48,6 @@ CONJUGATES = {
     ),
     "cone": (Indicator(project_semidefinite), spectral(lambda values, step: np.minimum(values, 0))),
     "support": (Support(Box(-1, 2)), lambda v, step: np.clip(v, -1, 2)),
-    "conjugate": (Conjugate(L1Norm()), lambda v, step: np.sign(v) * np.maximum(np.abs(v) - step, 0)),
 }
 
 
