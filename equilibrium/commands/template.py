@@ -26,6 +26,7 @@ def register(commands: Commands) -> None:
 
 def run(arguments: Namespace) -> Exit:
     from equilibrium.files.atomic import write_file
+    from equilibrium.files.paths import exists
     from equilibrium.files.template import template_bytes
 
     file: Path = arguments.file
@@ -33,7 +34,7 @@ def run(arguments: Namespace) -> Exit:
         raise InputError(
             f"The template is an Excel workbook, so its name must end in .xlsx, which {file} does not."
         )
-    if file.exists():  # It may be a template that someone has spent a day filling in.
+    if exists(file):  # It may be a template that someone has spent a day filling in.
         raise InputError(f"{file} already exists. Give another name, or delete it first.")
     write_file(file, template_bytes())
     say(f"Wrote {file}. Fill it in, then run: pigou solve {file}")

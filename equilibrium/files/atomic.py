@@ -3,39 +3,51 @@
 import os
 import secrets
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from equilibrium.model.errors import InputError
+from equilibrium.files.paths import AnyPath, guarded
 
 
-def write_file(path: str | os.PathLike[str], data: bytes) -> None:
+def write_file(path: AnyPath, data: bytes) -> None:
     """Write beside the file, then swap the two in one step. A link is followed, and permissions are kept."""
-    try:
-        if (
-            Path(path).is_char_device() or Path(path).is_fifo()
-        ):  # Such as /dev/stdout, which a swap would destroy.
-            Path(path).write_bytes(data)
-        else:
-            _swap_in(Path(os.path.realpath(path)), data)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {os.fspath(path)}: {error.strerror or error}. Check that its folder exists "
-            "and has room, and that the file is not read-only or open in another program."
-        ) from error
-
-
-def _swap_in(target: Path, data: bytes) -> None:
-    if target.exists():
-        target.open("ab").close()  # A swap would pass over a file that its owner has made read-only.
-    draft = target.with_name(f".pigou-{secrets.token_hex(6)}.tmp")
-    try:
-        with draft.open("xb") as file:
+    with guarded(path, "write") as target:
+        if _is_stream(target):
+            target.write_bytes(data)
+            return
+        target = Path(os.path.realpath(target))
+        with _draft(target) as draft:
             with suppress(OSError):
                 shutil.copymode(target, draft)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+
+
+def check_writable(path: AnyPath) -> None:
+    """Refuse now, before any long work, a path that `write_file` would refuse after it."""
+    with guarded(path, "write") as target:
+        if not _is_stream(target):
+            with _draft(Path(os.path.realpath(target))):
+                pass
+
+
+def _is_stream(path: Path) -> bool:
+    """Such as /dev/stdout, which a swap would destroy."""
+    return path.is_char_device() or path.is_fifo()
+
+
+@contextmanager
+def _draft(target: Path) -> Iterator[Path]:
+    """An empty file beside the target, for as long as the block lasts."""
+    with suppress(FileNotFoundError):  # A swap would pass over a file that its owner has made read-only.
+        os.close(os.open(target, os.O_WRONLY))
+    draft = target.with_name(f".pigou-{secrets.token_hex(6)}.tmp")
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
     finally:
         draft.unlink(missing_ok=True)

@@ -16,6 +16,7 @@ from equilibrium.files import limits
 from equilibrium.files.csv_reader import read_csv
 from equilibrium.files.encodings import decode
 from equilibrium.files.json_reader import json_sheet, parse_json
+from equilibrium.files.paths import guarded
 from equilibrium.files.workbook_reader import Workbook
 from equilibrium.model.errors import InputError
 from equilibrium.tables.checks.about import about_sheet, check_format
@@ -68,8 +69,7 @@ def label_of(file: File) -> str:
 def entries(file: File, encoding: str | None = None) -> list[Entry]:
     if isinstance(file, tuple):
         return _open(*file, encoding)
-    path = Path(file).expanduser()
-    with _reading(path):
+    with guarded(file, "read") as path:
         if not path.is_dir():
             return _open(path.name, _content(path), encoding)
         inside = sorted(child for child in path.iterdir() if _is_table(child.name) and not child.is_dir())
@@ -168,20 +168,9 @@ def _is_table(name: str) -> bool:
 
 
 def _content(path: Path) -> bytes:
-    with _reading(path), path.open("rb") as file:
+    with guarded(path, "read"), path.open("rb") as file:
         limits.check_bytes(path.name, path.stat().st_size, limits.MAX_BYTES)
         return file.read(None if path.is_file() else limits.MAX_BYTES + 1)  # A pipe states no size.
-
-
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {path}: {error.strerror or error}. "
-            "Check the path, and that no other program has it locked."
-        ) from error
 
 
 @contextmanager

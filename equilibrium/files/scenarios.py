@@ -8,6 +8,7 @@ from pathlib import Path
 from equilibrium.files.containers import entries, file_entry, label_of
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.loading import build
+from equilibrium.files.paths import exists, expand
 from equilibrium.files.saving import scenario_bytes
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
@@ -27,8 +28,8 @@ def load(
     the `about` table do. An InputError lists the faults, each with its place and cure.
     """
     name = os.fspath(path)
-    where = Path(os.path.expanduser(name))  # noqa: PTH111 (pathlib's raises on an unknown user)
-    if not name or not os.path.exists(where):  # noqa: PTH110 (pathlib's raises on a name too long)
+    where = expand(name)
+    if not name or not exists(where):
         if name.casefold() in EXAMPLES:
             return EXAMPLES[name.casefold()].scenario
         raise InputError(_not_found(name, where))
