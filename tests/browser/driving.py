@@ -1,6 +1,7 @@
 """Starting the dashboard, and driving it as a user would."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -15,8 +16,9 @@ from playwright.sync_api import TimeoutError as Timeout
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120  # Seconds. Only a failing test waits so long.
-LAPTOP = {"width": 1440, "height": 900}
+LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
+TEAM = ("equilibrium", "app", "--host", "127.0.0.1", "--port")
 QUIET = [
     "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic",
     "--no-first-run",
@@ -40,6 +42,10 @@ class Server(NamedTuple):
     url: str
     process: subprocess.Popen
     log: Path
+
+    @property
+    def token(self):
+        return re.search(r"token=(\w+)", self.log.read_text())[1]
 
 
 def find_chromium():
