@@ -1,11 +1,10 @@
 """The scenario that this window is working on, and its solution."""
 
-from contextlib import suppress
-
 import streamlit as st
 
 from equilibrium.dashboard.editing.link import PARAMETERS, read_link, write_link
 from equilibrium.dashboard.editing.workspace import Workspace
+from equilibrium.dashboard.keeping import common, kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import caption, converging, message, progress_bar, show_faults
 from equilibrium.model.errors import InputError
@@ -20,14 +19,22 @@ UNTITLED = "Your scenario"
 
 
 def workspace() -> Workspace:
-    """This window's work, which starts from the link that it was opened with."""
-    if "workspace" not in st.session_state:
+    """This window's work: what the visitor had, under the link that the window was opened with."""
+    work = kept("workspace", Workspace())
+    if "link followed" not in st.session_state:
+        st.session_state["link followed"] = True
+        link = {name: value for name, value in st.query_params.items() if name in PARAMETERS}
         try:
-            st.session_state["workspace"] = read_link(st.query_params.to_dict())
+            if link and link != _link_to(work):
+                work.follow(read_link(link))
         except InputError as error:
-            st.session_state["workspace"] = Workspace()
             st.session_state["link fault"] = error
-    return st.session_state["workspace"]
+    return work
+
+
+def named() -> dict[str, Scenario]:
+    """The scenarios that the visitor has named, in any window."""
+    return common("named scenarios", {})
 
 
 def scenario() -> Scenario:
@@ -48,10 +55,8 @@ def solution() -> Solution:
 
 
 def keep_link() -> None:
-    """Make the page's address a link to the work, so that a reload loses nothing."""
-    query: dict[str, str] = {}
-    with suppress(InputError):
-        query = write_link(workspace())
+    """Make the page's address a link to the work, where one can hold it."""
+    query = _link_to(workspace())
     held = st.query_params.to_dict()
     wanted = {name: value for name, value in held.items() if name not in PARAMETERS} | query
     if wanted != held:
@@ -66,7 +71,7 @@ def show_link_fault() -> None:
     place = st.container()
     if error := st.session_state.pop("link fault", None):
         with place:
-            show_faults(error, "This link could not be followed, so the opening example is shown.")
+            show_faults(error, "This link could not be followed, so it has changed nothing.")
 
 
 def show_banner() -> None:
@@ -78,3 +83,10 @@ def show_banner() -> None:
     caption(f"Scenario: {shown.title or UNTITLED}{changes} ({size}). Choose or edit it in the Policy tab.")
     if work.fault:
         message("warning", "An entry in the Policy tab is invalid, so this is the scenario as it was before.")
+
+
+def _link_to(work: Workspace) -> dict[str, str]:
+    try:
+        return write_link(work)
+    except InputError:
+        return {}

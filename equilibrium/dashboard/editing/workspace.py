@@ -77,6 +77,13 @@ class Workspace:
         self._last_valid.pop(self._open, None)
         self.turn += 1
 
+    def follow(self, link: "Workspace") -> None:
+        """Open what a link holds, and keep the other drafts."""
+        self.choice, self.method = link.choice, link.method
+        if link.choice == RANDOM:
+            self.recipe = link.recipe
+        self.start_over(link.draft)
+
     def redraw_market(self, recipe: Recipe) -> None:
         """Another random market, under the same changes: its regions have the same names."""
         self.recipe = recipe

@@ -1,10 +1,11 @@
-"""Uploads that outlast a change of tab, which empties Streamlit's own uploader."""
+"""Uploads that outlast a change of tab and a reload, which empty Streamlit's own uploader."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import streamlit as st
 
+from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.widgets.text import plain
 
 
@@ -27,7 +28,8 @@ def _uploader(
     label: str, key: str, types: Sequence[str], help: str | None, several: bool
 ) -> tuple[Upload, ...]:
     state = st.session_state
-    kept, turn = f"{key}.files", f"{key}.turn"
+    held, turn = f"{key}.files", f"{key}.turn"
+    files: tuple[Upload, ...] = kept(held, ())
     # Each upload gets a new, empty uploader, so that the list below is the only list of files.
     widget = f"{key}.{state.setdefault(turn, 0)}"
 
@@ -35,20 +37,20 @@ def _uploader(
         given = state[widget] if several else [state[widget]]
         new = [Upload(file.name, file.getvalue()) for file in given or () if file]
         if new:
-            both = [*state.get(kept, ()), *new]
+            both = [*state[held], *new]
             adding = several and all(file.name.lower().endswith(".csv") for file in both)
-            state[kept] = tuple({file.name: file for file in (both if adding else new)}.values())
+            state[held] = tuple({file.name: file for file in (both if adding else new)}.values())
             state[turn] += 1
 
     def remove(name: str) -> None:
-        state[kept] = tuple(file for file in state[kept] if file.name != name)
+        state[held] = tuple(file for file in state[held] if file.name != name)
 
     with st.container(key=key, gap="xsmall"):
         st.file_uploader(plain(label), list(types), several, widget, help and plain(help), on_change=take)
-        for file in state.get(kept, ()):
+        for file in files:
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 st.text(file.name, width="stretch")
                 st.button(
                     "Remove", f"{key}.remove.{file.name}", on_click=remove, args=[file.name], type="tertiary"
                 )
-    return state.get(kept, ())
+    return files
