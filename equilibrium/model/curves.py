@@ -1,21 +1,23 @@
-"""Supply and demand curves.
+"""Supply and demand curves, and their inverses.
 
 A shape gives the formulas of one kind of curve, for many regions at once. `Curves` holds the figures of
 regions that may differ in shape. A new shape is a file in `shapes/` and a line in `SHAPES`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from equilibrium.model.curve_system import CurveSystem
 from equilibrium.model.shapes import SHAPES, Figures, Shape
 from solvers.arrays import Array, Indices, Mask
 
 SUPPLY, DEMAND = 1, -1
+_COLUMNS = ("shape", *Figures._fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,8 @@ class Curves:
     """The curves of sources (`sign` is SUPPLY) or of markets (DEMAND), one entry to a region.
 
     A region gives either `intercept` and `slope` or the three calibration figures, and has NaN in the
-    others. `elasticity` is an absolute value, and `shape` a key of `SHAPES`.
+    others. `elasticity` is an absolute value, and `shape` a key of `SHAPES`. A fixed curve needs only its
+    base quantity. `cross` has the signed elasticity of each row's quantity to each column's price.
     """
 
     sign: int | Array
@@ -40,37 +43,72 @@ class Curves:
 
     def __add__(self, other: "Curves") -> "Curves":
         """These regions followed by the other's."""
-        names = (field.name for field in fields(self)[:-1])
-        return Curves(*(np.concatenate([self._column(name), other._column(name)]) for name in names))
+        columns = {name: np.concatenate([self._column(name), other._column(name)]) for name in _COLUMNS}
+        if self.cross is None and other.cross is None:
+            return Curves(**columns)
+        blocks = [
+            sparse.csr_array((len(side),) * 2) if side.cross is None else side.cross for side in (self, other)
+        ]
+        return Curves(**columns, cross=sparse.block_diag(blocks, "csr"))
 
     @property
     def calibrated(self) -> Mask:
-        return ~np.isnan(self.elasticity)
+        return ~np.isnan(self.elasticity) & ~self.fixed
 
     @property
     def flat(self) -> Mask:
-        return self.slope == 0
+        return (self.slope == 0) & ~self.fixed
+
+    @cached_property
+    def fixed(self) -> Mask:
+        return self.shape == "fixed"
+
+    @cached_property
+    def system(self) -> CurveSystem | None:
+        """The curves that cross elasticities link, if any."""
+        if self.cross is None or not len(rows := np.union1d(*self.cross.nonzero())):
+            return None
+        cross = self.cross[rows][:, rows]
+        cross.eliminate_zeros()
+        return CurveSystem(
+            rows, self.shape[rows] == "isoelastic", self.base_price[rows], self.base_quantity[rows],
+            (self.sign * self.elasticity)[rows], cross,
+        )  # fmt: skip
 
     @cached_property
     def straight(self) -> bool:
         return bool((self.shape == "linear").all())
 
     def take(self, rows: Indices) -> "Curves":
-        return Curves(self.sign, *(getattr(self, field.name)[rows] for field in fields(self)[1:-1]))
+        columns = {name: self._column(name)[rows] for name in _COLUMNS}
+        return Curves(**columns, cross=None if self.cross is None else self.cross[rows][:, rows])
 
-    def price(self, quantity: Array) -> Array:
-        return self._by_shape(lambda shape, rows: shape.price(quantity[rows]))
+    def price(self, quantity: Array, prices: Array | None = None) -> Array:
+        """The prices at these quantities, and NaN on a fixed curve.
+
+        Given `prices`, a curve with cross elasticities holds the others' there. Otherwise all move together.
+        """
+        price = self._by_shape(lambda shape, rows: shape.price(quantity[rows]))
+        if system := self.system:
+            linked = quantity[system.rows]
+            price[system.rows] = (
+                system.price(linked) if prices is None else system.own_price(linked, prices[system.rows])
+            )
+        return price
 
     def quantity(self, price: Array) -> Array:
-        """What is offered or wanted at a price: 0 past the choke price, and possibly infinite."""
-        return self._by_shape(lambda shape, rows: shape.quantity(price[rows]))
+        """What is offered or wanted at these prices: 0 past the choke price, and possibly infinite."""
+        quantity = self._by_shape(lambda shape, rows: shape.quantity(price[rows]))
+        if system := self.system:
+            quantity[system.rows] = np.maximum(system.quantity(price[system.rows]), 0.0)
+        return quantity
 
     def response(self, price: Array, quantity: Array) -> Array:
-        """How fast the quantity moves with the price at a point of the curve, in absolute value."""
+        """How fast the quantity moves with its own price at a point of the curve, in absolute value."""
         return self._by_shape(lambda shape, rows: shape.response(price[rows], quantity[rows]))
 
     def area(self, start: Array, end: Array) -> Array:
-        """The integral of the price between two quantities."""
+        """The integral of the price between two quantities, with other curves' prices at their base."""
         return self._by_shape(lambda shape, rows: shape.area(start[rows], end[rows]))
 
     def _column(self, name: str) -> np.ndarray:

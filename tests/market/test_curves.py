@@ -14,7 +14,7 @@ def one(value):
     return np.array([float(value)])
 
 
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("shape", sorted(set(SHAPES) - {"fixed"}))
 @pytest.mark.parametrize("sign", [SUPPLY, DEMAND])
 @pytest.mark.parametrize("elasticity", [0.2, 1, 1 + 1e-12, 3])
 def test_every_shape_agrees_with_itself(shape, sign, elasticity):
