@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from solvers.arrays import Array, Mask
+from solvers.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,10 @@ class Groups:
 
 @dataclass(frozen=True, eq=False)
 class Targets:
-    """Where none is given, a floor and a tax or subsidy in force are 0, and every limit is infinite."""
+    """Where none is given, a floor and a tax or subsidy in force are 0, and every limit is infinite.
+
+    `goods` and `places` number the good and the place of each source and then each market, where known.
+    """
 
     max_supply: Array
     min_demand: Array
@@ -53,6 +56,8 @@ class Targets:
     groups: Groups
     max_subsidy_cost: float = np.inf
     max_deficit: float = np.inf
+    goods: Indices | None = None
+    places: Indices | None = None
 
     @classmethod
     def of(cls, max_supply: Array, min_demand: Array, max_tax: Array, max_subsidy: Array) -> Self:
@@ -81,6 +86,36 @@ class Targets:
     def is_cap(self) -> Mask:
         sources, markets = len(self.max_supply), len(self.min_demand)
         return np.concatenate([np.ones(sources, bool), np.zeros(markets, bool), self.groups.is_cap])
+
+    @cached_property
+    def good(self) -> Indices:
+        """`goods`, or one good for all."""
+        return np.zeros(self.groups.weights.shape[1], np.intp) if self.goods is None else self.goods
+
+    @cached_property
+    def has_bound(self) -> Mask:
+        """The instruments with a cap or floor to serve."""
+        return np.where(self.is_cap, np.isfinite(self.bounds), self.bounds > 0)
+
+    @cached_property
+    def price_limits(self) -> Array:
+        """For each instrument, the ceiling on the price that it serves. Only a market's can be finite."""
+        return np.concatenate(
+            [np.full(len(self.max_supply), np.inf), self.max_price, np.full(len(self.groups), np.inf)]
+        )
+
+    @cached_property
+    def has_target(self) -> Mask:
+        return self.has_bound | np.isfinite(self.price_limits)
+
+    @cached_property
+    def room(self) -> Array:
+        """How far each instrument may rise above `lower`: not at all where it has no target."""
+        return np.where(self.has_target, np.maximum(self.ceilings - self.lower, 0.0), 0.0)
+
+    def raised(self, rise: Array) -> Array:
+        """The instruments at `rise` above those in force. One that has used its room is on its ceiling."""
+        return np.where((rise == self.room) & (rise > 0), self.ceilings, self.lower + rise)
 
     @property
     def has_budget(self) -> bool:
@@ -123,9 +158,16 @@ class Targets:
         return np.where(self.is_cap, self.bounds - quantities, quantities - self.bounds)
 
     def sizes(self, supply: Array) -> Array:
-        """What a miss is measured against: the target, or a sliver of all trade where the target is 0."""
+        """What a miss is measured against: the target, or a sliver of its good's trade where that is 0."""
         given = np.where(np.isfinite(self.bounds), self.bounds, 0.0)
-        trade = max(supply.sum(), self.min_demand.sum()) or given.sum() or 1.0
+        sources, count = len(supply), self.good.max() + 1
+        sold = np.bincount(self.good[:sources], supply, count)
+        trade = np.maximum(sold, np.bincount(self.good[sources:], self.min_demand, count))
+        trade = np.where(trade > 0, trade, np.bincount(self.good, given[: len(self.good)]))
+        trade = np.where(trade > 0, trade, 1.0)[self.good]
+        if len(self.groups):
+            weights = self.groups.weights
+            trade = np.append(trade, weights @ trade / np.maximum(np.diff(weights.indptr), 1))
         return np.where(given > 0, given, 1e-4 * trade)
 
     def margins(self, supply: Array, demand: Array, demand_price: Array | None = None) -> Array:

@@ -1,7 +1,7 @@
 """The search for taxes and subsidies in a market that can only be observed."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
@@ -73,6 +73,11 @@ class Search:
     residual: float
     history: tuple[Record, ...] = field(repr=False)
     rounds: tuple[Round, ...] = field(repr=False)
+    group_policy: Array = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.CONVERGED
 
 
 def find_policy(
@@ -109,7 +114,7 @@ def find_policy(
 def search(
     observe: Observe, targets: Targets, settings: Settings, progress: Progress | None = None
 ) -> Search:
-    """Run one method from zero policy, on arguments that are already checked."""
+    """Run one method from the policy in force, on arguments that are already checked."""
     method = "learning" if settings.method == "auto" else settings.method
     trials = Trials(observe, targets, settings.max_calls, settings.max_step)
     run = drive(
@@ -119,19 +124,23 @@ def search(
         calls=lambda: trials.calls,
         progress=progress,
     )
-    tax, subsidy = (run.best.tax, run.best.subsidy) if run.best else trials.policy(np.zeros(1))
+    instruments = trials.instruments(run.best)
+    tax, subsidy = targets.applied(instruments)
     reason = run.reason
     if settings.noise and run.status is Status.CONVERGED:
         reason = f"Allowing for noise, every target is met to within {run.residual:.2%}."
     return Search(
-        tax, subsidy, run.status, reason, method, run.calls, run.residual, run.history, tuple(trials.rounds)
-    )
+        tax, subsidy, run.status, reason, method, run.calls, run.residual, run.history, tuple(trials.rounds),
+        instruments[len(tax) + len(subsidy) :],
+    )  # fmt: skip
 
 
 def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     """The method's rounds, under watch for impossible targets unless they are known to be possible."""
     if method != "learning":
         rounds = _lecture_method(method, trials, settings)
+    elif len(trials.targets.groups) or np.isfinite(trials.targets.max_price).any():
+        rounds = _lecture_method("contraction-d2", trials, replace(settings, scaled=True))
     elif settings.noise:
         rounds = learning_under_noise(trials, settings.noise, settings.first_step, settings.max_step)
     else:
@@ -148,7 +157,7 @@ def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
 def _lecture_method(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     """The best round of each iteration: a prediction is as real a policy as the iterate that follows it."""
     start = trials(np.zeros(trials.free.sum()))
-    box = Box(0.0, trials.targets.ceilings[trials.free])
+    box = Box(0.0, trials.targets.room[trials.free])
     judged = 0
     for _ in METHODS[method](Inequality(trials, box, _scale(trials, start.value, settings)), start.x):
         yield trials.best_since(judged)
@@ -159,7 +168,7 @@ def _scale(trials: Trials, slack: Array, settings: Settings) -> Array:
     """What each entry of F is divided by. The first step is that quotient, so this also sizes it."""
     scale = np.ones(len(slack))
     if settings.scaled:
-        bounds = trials.targets.bounds[trials.free]
+        bounds = trials.sizes[trials.free]
         scale = np.where(bounds > 0, bounds, np.abs(slack))
         scale[scale == 0] = scale.max(initial=0.0) or 1.0
         if settings.method == "accelerated":  # It never lengthens its step, so it must not start short.

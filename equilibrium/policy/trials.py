@@ -1,18 +1,18 @@
 """The government's view of a market: it sets a policy, and sees the quantities that follow."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from equilibrium.model.targets import Targets
-from solvers.arrays import Array, Mask
+from solvers.arrays import Array
 from solvers.driver import Halt
 from solvers.oracle import Oracle, Point
 from solvers.result import Status
 
-Observe = Callable[[Array, Array], tuple[ArrayLike, ArrayLike]]
+Observe = Callable[[Array, Array], Sequence[ArrayLike]]
 
 
 class Round(NamedTuple):
@@ -33,18 +33,19 @@ class Round(NamedTuple):
         return np.concatenate([self.supply, self.demand])
 
 
-def has_target(targets: Targets) -> Mask:
-    return np.concatenate([np.isfinite(targets.max_supply), targets.min_demand > 0])
+class Observation(NamedTuple):
+    """A round as the methods use it: each instrument's rise above the one in force at the start, and each
+    source's and then market's quantity and curve price. What was not observed is NaN."""
 
-
-def instruments(targets: Targets) -> Mask:
-    """The taxes and subsidies that may move: those with a target to serve and a ceiling above zero."""
-    return has_target(targets) & (targets.ceilings > 0)
+    policy: Array
+    quantity: Array
+    price: Array
 
 
 class Trials(Oracle):
-    """The oracle F(u), whose u holds only the instruments that may move, with a `Round` for every call.
+    """The oracle F(x), where x is the rise of each instrument that may move above the one in force.
 
+    Every call leaves a `Round` in `rounds` and an `Observation` in `seen`.
     A point more than `max_step` away is reached through rounds on the way there, which count like any other.
     """
 
@@ -53,8 +54,10 @@ class Trials(Oracle):
         self._observe = observe
         self._max_step = max_step or np.inf
         self.targets = targets
-        self.free = instruments(targets)
+        self.free = targets.room > 0
         self.rounds: list[Round] = []
+        self.seen: list[Observation] = []
+        self._by_round: dict[int, Observation] = {}
         self._in_force = np.zeros(self.free.sum())
 
     def __call__(self, x: Array) -> Point:
@@ -76,12 +79,18 @@ class Trials(Oracle):
         """The best of the rounds after the first `count`, or the last round if there is none."""
         return min(self.rounds[count:] or self.rounds[-1:], key=lambda tried: tried.residual)
 
-    def policy(self, x: Array) -> tuple[Array, Array]:
-        """The tax and subsidy of every region at the point `x`."""
-        policy = np.zeros(len(self.free))
-        policy[self.free] = x
-        sources = len(self.targets.max_supply)
-        return policy[:sources], policy[sources:]
+    def seen_in(self, tried: Round) -> Observation:
+        return self._by_round[id(tried.supply)]
+
+    def instruments(self, tried: Round | None) -> Array:
+        """Every own and joint instrument in a round, or those in force if there was none."""
+        return self.targets.raised(self.seen_in(tried).policy) if tried else self.targets.lower
+
+    @property
+    def sizes(self) -> Array:
+        """Each cap or floor. A price ceiling with no floor is weighed by its market's first quantity."""
+        first = self.targets.quantities(self.rounds[0].supply, self.rounds[0].demand)
+        return np.where(self.targets.has_bound, self.targets.bounds, np.where(first > 0, first, first.mean()))
 
     def tried(self, x: Array) -> bool:
         return (x + 0.0).tobytes() in self._seen
@@ -93,27 +102,50 @@ class Trials(Oracle):
         return self._in_force + share * (x - self._in_force)
 
     def _slack(self, x: Array) -> Array:
-        self._in_force = x
-        tax, subsidy = self.policy(x)
-        supply, demand = self._checked(self._observe(tax.copy(), subsidy.copy()))
-        misses = self.targets.misses(np.concatenate([tax, subsidy]), supply, demand)
+        targets, self._in_force = self.targets, x
+        rise = np.zeros(len(self.free))
+        rise[self.free] = x
+        instruments = targets.raised(rise)
+        tax, subsidy = targets.applied(instruments)
+        supply, demand, *prices = self._checked(self._observe(tax.copy(), subsidy.copy()))
+        misses = targets.misses(instruments, supply, demand, prices[1])
         self.rounds.append(Round(tax, subsidy, supply, demand, float(misses.max()) + 0.0))
-        return self.targets.slack(supply, demand)[self.free]
+        self.seen.append(Observation(rise, self.rounds[-1].quantity, np.concatenate(prices)))
+        self._by_round[id(supply)] = self.seen[-1]
+        slack = targets.slack(supply, demand)
+        if np.isfinite(targets.max_price).any():
+            by_price = targets.margins(supply, demand, prices[1]) * np.where(self.free, self.sizes, 1.0)
+            slack = np.where(np.isfinite(targets.price_limits), by_price, slack)
+        return slack[self.free]
 
-    def _checked(self, answer: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Array]:
-        shapes = self.targets.max_supply.shape, self.targets.min_demand.shape
+    def _checked(self, answer: Sequence[ArrayLike]) -> list[Array]:
+        """Supply, demand and their prices. A price that was not given is NaN."""
+        shapes = [self.targets.max_supply.shape, self.targets.min_demand.shape] * 2
         try:
-            supply, demand = (np.array(side, dtype=float, ndmin=1) for side in answer)
-            fits = (supply.shape, demand.shape) == shapes
+            parts = list(answer)
+            parts += [None, None] * (len(parts) == 2)
+            sides = [
+                np.full(shape, np.nan) if part is None and at > 1 else np.array(part, dtype=float, ndmin=1)
+                for at, (part, shape) in enumerate(zip(parts, shapes, strict=True))
+            ]
+            fits = [side.shape for side in sides] == shapes
         except (TypeError, ValueError):
             fits = False
         if not fits:
             raise Halt(
                 Status.ORACLE_ERROR,
                 f"Call {self.calls} did not return (supply, demand). Return two lists of numbers, of lengths "
-                f"{shapes[0][0]} and {shapes[1][0]}, in the order of max_supply and min_demand.",
+                f"{shapes[0][0]} and {shapes[1][0]}, in the order of max_supply and min_demand. Two more "
+                "like them may give the prices.",
             )
-        for name, side in (("supply", supply), ("demand", demand)):
+        for name, side in zip(("supply", "demand"), sides, strict=False):
             for at in np.flatnonzero(~np.isfinite(side))[:1]:
                 raise Halt(Status.NON_FINITE, f"Call {self.calls} returned {side[at]} for {name}[{at}].")
-        return supply, demand
+        sides[2:] = [np.where(np.isfinite(side), side, np.nan) for side in sides[2:]]
+        for at in np.flatnonzero(np.isfinite(self.targets.max_price) & np.isnan(sides[3]))[:1]:
+            raise Halt(
+                Status.ORACLE_ERROR,
+                f"Call {self.calls} gave no demand_price[{at}], which has a ceiling in max_price. "
+                "Return (supply, demand, supply_price, demand_price).",
+            )
+        return sides

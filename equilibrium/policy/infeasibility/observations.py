@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equilibrium.model.targets import Targets
-from equilibrium.policy.trials import Round, Trials, instruments
+from equilibrium.policy.trials import Round, Trials
 from solvers.arrays import Mask
 from solvers.driver import Halt
 from solvers.result import Status
@@ -54,7 +54,7 @@ def behavioural_conflict(
     """The group that stands far above the rest in the last round and is no nearer its targets for it."""
     if len(rounds) < 3:
         return None
-    now, unlimited = rounds[-1], np.isinf(targets.ceilings) & instruments(targets)
+    now, unlimited = rounds[-1], np.isinf(targets.ceilings) & (targets.room > 0)
     levels = np.unique(np.append(now.policy[unlimited], 0.0))
     # A lecture method runs for thousands of rounds, of which the first few show the market's prices.
     far = _far([*rounds[:60], now], first, noise)
@@ -155,7 +155,7 @@ def _blur(targets: Targets, tried: Round, group: Mask, noise: float) -> float:
 
 def _least_answer(targets: Targets, tried: Round) -> float:
     """In a monotone market, F(u)ᵀ(u − u*) ≥ 0 proves that any answer u* has an instrument this high."""
-    free = instruments(targets)
+    free = targets.room > 0
     slack = targets.slack(tried.supply, tried.demand)[free]
     missed = -slack[slack < 0].sum()
     return float(-slack @ tried.policy[free] / missed) if missed else 0.0

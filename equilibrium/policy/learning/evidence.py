@@ -7,7 +7,6 @@ import numpy as np
 
 from equilibrium.model.targets import Targets
 from equilibrium.policy.learning.blocs import find_blocs
-from equilibrium.policy.trials import has_target, instruments
 from solvers.arrays import Array, Indices, Mask
 
 MEMORY = 24
@@ -62,15 +61,15 @@ class Evidence:
 
     @cached_property
     def has_target(self) -> Mask:
-        return has_target(self.targets)
+        return self.targets.has_target
 
     @cached_property
     def free(self) -> Mask:
-        return instruments(self.targets)
+        return self.targets.room > 0
 
     @cached_property
     def ceiling(self) -> Array:
-        return np.where(self.free, self.targets.ceilings, 0.0)
+        return self.targets.room
 
     @cached_property
     def size(self) -> Array:

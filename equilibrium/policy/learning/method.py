@@ -30,7 +30,7 @@ def learning(trials: Trials, first: float | None, max_step: float | None) -> Ite
     evidence = Evidence.empty(trials.targets, 0.0)
     trials(np.zeros(trials.free.sum()))
     yield trials.rounds[0]
-    evidence = _after(evidence, trials.rounds[0])
+    evidence = _after(evidence, trials, trials.rounds[0])
     contraction, turn = None, FIRST_CONTRACTION_TURN
     while True:
         least = trials.best.residual
@@ -44,7 +44,7 @@ def learning(trials: Trials, first: float | None, max_step: float | None) -> Ite
             yield trials.best_since(judged)
         turn *= 2
         for tried in [*trials.rounds[begun:][-4:], trials.best_since(begun)]:
-            evidence = _after(evidence, tried)
+            evidence = _after(evidence, trials, tried)
 
 
 def learning_under_noise(
@@ -56,7 +56,7 @@ def learning_under_noise(
     while True:
         trials(policy[trials.free])
         for tried in trials.rounds[judged:]:
-            evidence = evidence.after(tried.policy, tried.quantity)
+            evidence = evidence.after(trials.seen_in(tried).policy, tried.quantity)
         judged = len(trials.rounds)
         proposal = propose(evidence, first, max_step)
         bounds = miss_bounds(evidence, proposal)
@@ -74,7 +74,7 @@ def _follow_model(
             break
         trials(policy[trials.free])
         yield trials.rounds[-1]
-        evidence = _after(evidence, trials.rounds[-1])
+        evidence = _after(evidence, trials, trials.rounds[-1])
         move = policy - evidence.policy[-2]
         downhill = evidence.slack[-1] @ move < 0
         # On the way to a distant threshold the residual stands still, though the model is right to go on.
@@ -98,10 +98,10 @@ def _contraction(trials: Trials, evidence: Evidence, first: float | None) -> Ite
     return iterates
 
 
-def _after(evidence: Evidence, tried: Round) -> Evidence:
+def _after(evidence: Evidence, trials: Trials, tried: Round) -> Evidence:
     """An exact round is evidence only once: if it is there already, it becomes the one in force."""
-    others = np.flatnonzero((evidence.policy != tried.policy).any(axis=1))
-    return evidence.take(others).after(tried.policy, tried.quantity)
+    others = np.flatnonzero((evidence.policy != trials.seen_in(tried).policy).any(axis=1))
+    return evidence.take(others).after(trials.seen_in(tried).policy, tried.quantity)
 
 
 def _untried(trials: Trials, evidence: Evidence, proposal: Proposal, doubtful: int) -> Array:
