@@ -2,9 +2,10 @@
 
 from equilibrium.reports.infeasibility import explanation
 from equilibrium.reports.notes import notes
+from equilibrium.reports.warnings import warnings
 from equilibrium.results.solution import Solution
 
-__all__ = ["notes", "reason"]
+__all__ = ["notes", "reason", "warnings"]
 
 
 def reason(solution: Solution) -> str:

@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, say, show_progress
-from equilibrium.commands.reporting import add_scenario_and_reports, open_scenario
+from equilibrium.commands.reporting import add_scenario_and_reports, open_scenario, say_warnings
 
 
 def register(commands: Commands) -> None:
@@ -42,6 +42,7 @@ def run(arguments: Namespace) -> Exit:
     from equilibrium.policy.solve import solve
     from equilibrium.reports import export
     from equilibrium.reports.document import solution_json
+    from equilibrium.reports.summary import headline
     from equilibrium.reports.text import solution_text
 
     solution = solve(
@@ -56,10 +57,7 @@ def run(arguments: Namespace) -> Exit:
     )
     show_progress("")
     code = Exit.of(solution.status)
-    for note in solution.notes:
-        say(f"Note: {note}")
-    if code is not Exit.SOLVED:
-        say(solution.reason if code is Exit.IMPOSSIBLE else f"Not converged. {solution.reason}")
+    say_warnings(headline(solution), said=solution.scenario.warnings)
     for path in arguments.out:  # Before printing, which a closed pipe can cut short.
         export.save(solution, path)
         say(f"Wrote {path}")

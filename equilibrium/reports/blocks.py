@@ -20,8 +20,10 @@ from solvers.arrays import Array
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-# A change carries its sign and a share is a percentage. In a mixed column, each figure is on its own scale.
-Style = Literal["change", "share", "share change", "mixed", "mixed change"]
+# A change carries its sign and a share is a percentage. In a mixed column, each figure is on its own scale,
+# and in a rough one it keeps only two digits.
+Style = Literal["change", "share", "share change", "mixed", "mixed change", "rough change"]
+Tone = Literal["good", "warning", "bad"]
 
 
 @dataclass(frozen=True, init=False)
@@ -33,10 +35,25 @@ class Text:
 
 
 class Headline(NamedTuple):
-    """The verdict, in one sentence."""
+    """The verdict in a sentence, with the warnings that qualify it and the notes that do not."""
 
-    tone: Literal["good", "warning", "bad"]
+    tone: Tone
     text: str
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, tone: Tone, text: str, warnings: Sequence[str] = (), notes: Sequence[str] = ()) -> "Headline":
+        """A verdict that is good only when there is nothing to warn of."""
+        if tone == "good" and warnings:
+            which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
+            tone, text = "warning", f"{text} Read {which} before you use these figures."
+        return cls(tone, text, tuple(warnings), tuple(notes))
+
+    @property
+    def asides(self) -> list[str]:
+        """The warnings and then the notes, each marked as what it is."""
+        return [*(f"Warning: {text}" for text in self.warnings), *(f"Note: {text}" for text in self.notes)]
 
 
 class Card(NamedTuple):
@@ -87,7 +104,7 @@ class Table:
             style = self.styles.get(heading, "")
             if style.startswith("share"):
                 notations[at] = Notation.of_shares(figures(values))
-            elif values.dtype.kind in "iuf" and not style.startswith("mixed"):
+            elif values.dtype.kind in "iuf" and not style.startswith(("mixed", "rough")):
                 by_unit.setdefault(split_unit(str(heading))[1] or at, {})[at] = figures(values)
         for columns in by_unit.values():
             notations |= zip(columns, Notation.alike(list(columns.values())), strict=True)
@@ -140,8 +157,11 @@ Block = Text | Headline | Cards | Table | Chart
 
 @dataclass(frozen=True)
 class Section:
+    """A page shows a `folded` section only when the reader asks for it."""
+
     title: str
     blocks: Sequence[Block]
+    folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -162,7 +182,8 @@ def slug(title: str) -> str:
 def _written(values: Array, style: str, notation: Notation | None) -> list[str]:
     signed = style.endswith("change")
     if notation is None:
-        return [numbers.number(value, signed=signed) for value in values.tolist()]
+        write = numbers.rough if style.startswith("rough") else numbers.number
+        return [write(value, signed=signed) for value in values.tolist()]
     return numbers.column(values, signed, notation)
 
 

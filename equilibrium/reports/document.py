@@ -45,6 +45,7 @@ def solution_json(solution: Solution, inputs: bool = False) -> dict[str, Any]:
         "oracle_calls": int(solution.oracle_calls),
         "residual": _finite(solution.residual),
         "targets_met": bool(solution.targets_met),
+        "warnings": list(solution.warnings),
         "notes": list(solution.notes),
         "units": {"quantity": scenario.quantity_unit, "currency": scenario.currency},
         **{name: records(getattr(solution, name)[fields]) for name, fields in FIELDS.items()},

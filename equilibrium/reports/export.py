@@ -7,6 +7,7 @@ from pathlib import Path
 
 from equilibrium.files.atomic import write_file
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
+from equilibrium.files.paths import AnyPath
 from equilibrium.files.saving import scenario_csvs
 from equilibrium.model.errors import InputError
 from equilibrium.reports.document import solution_json
@@ -91,9 +92,15 @@ def render(solution: Solution, kind: str) -> bytes:
     return FORMATS[kind].write(solution)
 
 
-def format_of(path: str | Path) -> str:
-    """The key in `FORMATS` that a file's name asks for."""
+def format_of(path: AnyPath, brief: bool = False) -> str:
+    """The kind of report that a file's name asks for: a key of `FORMATS`, or "brief"."""
     suffix = Path(path).suffix.lower()
+    if brief:
+        if suffix != ".html":
+            raise InputError(
+                f"The brief is a web page, so end the name {path} with .html. Print it for a PDF."
+            )
+        return "brief"
     for kind, known in FORMATS.items():
         if suffix == known.suffix:
             return kind

@@ -33,6 +33,18 @@ def amount(value: float, unit: str, signed: bool = False) -> str:
     return f"{number(value, signed=signed)} {unit}"
 
 
+def rough(value: float, digits: int = 2, signed: bool = False) -> str:
+    """A figure with only the digits that a model can support: 640 million, 12,000."""
+    return number(_significant(value, digits), signed=signed)
+
+
+def about(value: float, unit: str, digits: int = 2) -> str:
+    """A rough amount, which says so unless it happens to be exact: about 640 million USD."""
+    rounded = _significant(value, digits)
+    exact = math.isnan(value) or math.isclose(rounded, value, rel_tol=1e-5)
+    return ("" if exact else "about ") + amount(rounded, unit)
+
+
 def percent(share: float, signed: bool = False) -> str:
     if not math.isfinite(share):
         return number(share, signed=signed)
@@ -123,6 +135,10 @@ def without_dust(values: ArrayLike, size: ArrayLike) -> Array:
     """Set to zero what is only rounding error beside figures of this `size`."""
     figures = np.asarray(values, dtype=float)
     return np.where(np.abs(figures) < 1e-9 * np.nan_to_num(size, posinf=0.0), 0.0, figures)
+
+
+def _significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def _magnitude(size: float, digits: int) -> str:

@@ -47,14 +47,13 @@ def _tables(solution: Solution) -> list[Table]:
     if facts.has_baseline(solution):
         results.append(tables.calibration(solution))
     # A sheet or a page may be passed on without the summary, so bad news goes with every table.
-    tone, verdict = summary.headline(solution)
+    tone, verdict = summary.headline(solution)[:2]
     warning = f"{verdict} " if tone == "bad" else ""
     return [replace(table, note=warning + table.note) for table in results if len(table.data)]
 
 
 def _summary(solution: Solution) -> list[Block]:
-    remarks = [f"Note: {note}" for note in (*solution.notes, *solution.scenario.warnings)]
-    blocks: list[Block] = [summary.headline(solution), Text(*summary.sentences(solution), *remarks)]
+    blocks: list[Block] = [summary.headline(solution), Text(*summary.sentences(solution))]
     if facts.has_market(solution) and not facts.is_impossible(solution):
         blocks += [Cards(summary.cards(solution)), tables.key_figures(solution)]
     return blocks if solution.shortfalls.empty else [*blocks, tables.shortfalls(solution)]

@@ -20,7 +20,15 @@ IMPOSSIBLE = "No policy can meet these targets."
 
 
 def headline(solution: Solution) -> Headline:
-    """The verdict. The other sentences do not repeat it."""
+    notes = [note for note in solution.notes if note not in solution.warnings]
+    return Headline.of(*_verdict(solution)[:2], solution.warnings, notes)
+
+
+def answer(solution: Solution) -> list[str]:
+    return sentences(solution)[:2]
+
+
+def _verdict(solution: Solution) -> Headline:
     missed = count(sum(int(side.missed(solution).sum()) for side in SIDES), "target")
     if facts.is_impossible(solution):
         return Headline("bad", IMPOSSIBLE)

@@ -71,7 +71,7 @@ def _leaders(solution: Solution, side: Side) -> Table:
 
 def _block(block: Block) -> str:
     if isinstance(block, Headline):
-        return _wrapped(block.text)
+        return "\n\n".join(map(_wrapped, [block.text, *block.asides]))
     if isinstance(block, Text):
         return "\n\n".join(map(_wrapped, block.paragraphs))
     if isinstance(block, Cards):

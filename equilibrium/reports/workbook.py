@@ -72,6 +72,8 @@ class _Writer:
             for block in section.blocks:
                 if isinstance(block, Headline):
                     add(block.text, bold=True, bg_color=theme.WASH)
+                    for aside in block.asides:
+                        add(aside, bg_color=theme.WASH)
                 elif isinstance(block, Text):
                     for paragraph in block.paragraphs:
                         add(paragraph)

@@ -68,6 +68,13 @@ class Solution:
         return bool(np.isfinite(self.outcome.supply).all() and not self._missed.any())
 
     @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason not to take this answer at face value, in sentences. A clean run has none."""
+        from equilibrium.api import results
+
+        return tuple(results.warnings(self))
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about this answer, in sentences."""
         from equilibrium.api import results

@@ -6,7 +6,7 @@ const { fontFamily, color } = getComputedStyle(document.body);
 function draw() {
   return Promise.all(frames.map((frame, index) => {
     const { data, layout } = figures[index];
-    if (layout.width === frame.clientWidth) return null;
+    if (frame.closest("details:not([open])") || layout.width === frame.clientWidth) return null;
     const font = { family: fontFamily, color, size: 12 };
     figures[index].layout = { ...layout, font, width: frame.clientWidth };
     return Plotly.newPlot(frame, data, structuredClone(figures[index].layout), { ...config, responsive: false });
@@ -19,6 +19,10 @@ function onPaper(printing) {
 }
 
 addEventListener("resize", draw);
+addEventListener("toggle", draw, true);
+addEventListener("hashchange", () => {
+  document.getElementById(decodeURIComponent(location.hash.slice(1)))?.querySelector("details")?.setAttribute("open", "");
+});
 addEventListener("beforeprint", () => onPaper(true));
 addEventListener("afterprint", () => onPaper(false));
 draw().then(() => document.body.classList.add("drawn"));

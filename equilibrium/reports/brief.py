@@ -1,0 +1,72 @@
+"""The brief: a question and its answer on one printed page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from equilibrium.model.scenario import Scenario
+from equilibrium.reports import incidence
+from equilibrium.reports.blocks import Card, Chart, Headline
+from equilibrium.reports.html import to_page
+from equilibrium.reports.numbers import count
+
+UNTITLED = "Taxes and subsidies"
+LIMITS = (
+    "The model is of competitive markets in one period, and takes all other markets as unchanged. Gains and "
+    "losses leave out the benefit that the targets are meant to bring. Figures are rounded."
+)
+MOST_WARNINGS = 5
+LONGEST_TITLE, LONGEST_TEXT = 140, 600
+
+
+@dataclass(frozen=True, eq=False)
+class Brief:
+    """`changes` has the columns of `Solution.regions`. A blank title or question is the scenario's own."""
+
+    scenario: Scenario
+    headline: Headline
+    answer: Sequence[str]
+    cards: Sequence[Card]
+    changes: pd.DataFrame | None
+    chart: Chart | None
+    title: str = ""
+    question: str = ""
+    assumptions: Sequence[str] = ()
+
+
+def subtitle(scenario: Scenario) -> str:
+    return " ".join(scenario.about.get(key, "") for key in ("description", "question")).strip()
+
+
+def to_brief(brief: Brief) -> bytes:
+    scenario, about = brief.scenario, brief.scenario.about
+    makers = () if brief.changes is None else (incidence.stakes_table, incidence.treasuries_table)
+    tables = [make(brief.changes, scenario.currency) for make in makers]
+    chart = brief.chart if brief.chart and brief.chart.spec["data"] else None
+    asked = " ".join(_cut(about.get(key, "")) for key in ("description", "question")).strip()
+    credit = about.get("source") and f"Data source: {about['source']}"
+    assumptions = [*brief.assumptions, about.get("assumptions"), LIMITS, credit]
+    return to_page(
+        "brief.html",
+        _cut(brief.title or scenario.title or UNTITLED, LONGEST_TITLE),
+        [chart] if chart else [],
+        question=_cut(brief.question) or asked,
+        headline=_short(brief.headline),
+        answer=" ".join(brief.answer),
+        cards=brief.cards,
+        tables=[table for table in tables if len(table.data)],
+        chart=chart,
+        assumptions=[_cut(text) for text in assumptions if text],
+    )
+
+
+def _short(headline: Headline) -> Headline:
+    warnings = [_cut(warning) for warning in headline.warnings[:MOST_WARNINGS]]
+    if more := len(headline.warnings[MOST_WARNINGS:]):
+        warnings.append(f"The full report has {count(more, 'more warning')}.")
+    return Headline(headline.tone, headline.text, tuple(warnings))
+
+
+def _cut(text: str, longest: int = LONGEST_TEXT) -> str:
+    return text if len(text) <= longest else text[:longest].rsplit(" ", 1)[0] + " …"
