@@ -7,12 +7,10 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
-
-from playwright.sync_api import TimeoutError as Timeout
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 120  # Seconds. Only a failing test waits so long.
@@ -154,22 +152,33 @@ def slide(page, label, steps):
     settle(page)
 
 
-def _select_cell(page, row, column):
-    """The grid is a canvas, so keys find the cell. A click that selects nothing is made again."""
+def click_grid(page, x, y):
+    """Click the first grid as a hand does, which arrives a moment before it presses.
+
+    Once the pointer has been elsewhere, Streamlit discards a selection until React has rendered its return,
+    and Playwright's own click moves and presses at once. So wait for the grid's cells, and for an idle page.
+    """
     grid = page.get_by_test_id("stDataFrame").first
-    selected = grid.locator("canvas [aria-selected=true]")
-    for _ in range(PATIENCE // 5):
-        grid.locator(".dvn-scroller").click(position={"x": 60, "y": 48})
-        with suppress(Timeout):
-            selected.first.wait_for(state="attached", timeout=5000)
-            break
-    else:
-        raise AssertionError("The grid took no click.")
-    moves = [("Control+Home", 0), *(("ArrowDown", r + 1) for r in range(row))]
-    for key, at in moves + [("ArrowRight", row)] * column:
-        page.keyboard.press(key)
+    grid.locator("canvas td").first.wait_for(state="attached")
+    grid.locator(".dvn-scroller").hover(position={"x": x, "y": y})
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestIdleCallback(done)))")
+    page.mouse.down()
+    page.mouse.up()
+
+
+def _select_cell(page, row, column):
+    """The grid is a canvas, so keys find the cell. The next key waits until the last one has moved."""
+    selected = page.get_by_test_id("stDataFrame").first.locator("canvas td[aria-selected=true]")
+    click_grid(page, 60, 48)
+    selected.wait_for(state="attached")
+    page.keyboard.press("Control+Home")
+    selected.and_(page.locator('[id$="-0"][aria-colindex="1"]')).wait_for(state="attached")
+    for at in range(1, row + 1):
+        page.keyboard.press("ArrowDown")
         selected.and_(page.locator(f'[id$="-{at}"]')).wait_for(state="attached")
-        page.wait_for_timeout(100)
+    for at in range(1, column + 1):
+        page.keyboard.press("ArrowRight")
+        selected.and_(page.locator(f'[aria-colindex="{at + 1}"]')).wait_for(state="attached")
 
 
 def type_in_grid(page, row, column, text):

@@ -9,6 +9,7 @@ from equilibrium.reports.numbers import number
 from tests.browser.driving import (
     PHONE,
     choose,
+    click_grid,
     download,
     enter,
     open_tab,
@@ -112,7 +113,7 @@ def test_edits_survive_can_be_saved_and_travel_by_link_to_a_window_of_their_own(
 def test_a_route_can_be_deleted_and_a_reload_keeps_it_so(page):
     visit(page, "example=three-regions")
     open_editor(page, "Routes")
-    page.get_by_test_id("stDataFrame").locator(".dvn-scroller").click(position={"x": 16, "y": 48})
+    click_grid(page, 16, 48)
     page.get_by_role("button", name="Delete row").click()
     page.wait_for_url("**edits=**")
     open_tab(page, "Methods", "Policy")
