@@ -1,20 +1,62 @@
-"""What the methods of a `Scenario` hand over to the table checks."""
+"""What the methods of a `Scenario` hand over to the table checks, the files and the reports."""
 
+import os
 from collections.abc import Mapping
-from typing import Any
+from html import escape
+from pathlib import PurePath
 
-import pandas as pd
-
-from equilibrium.tables.checks.about import about_sheet
-from equilibrium.tables.checks.scenario import Checked, check_scenario
-from equilibrium.tables.faults import Faults
+from equilibrium.files.atomic import write_file
+from equilibrium.files.saving import KINDS, scenario_bytes
+from equilibrium.model.content import Content
+from equilibrium.model.errors import InputError
+from equilibrium.model.scenario import About, Frame, Scenario
+from equilibrium.model.schema import SCHEMA
+from equilibrium.tables.checks.about import about_sheet, find_about
+from equilibrium.tables.checks.finding import is_filled
+from equilibrium.tables.checks.scenario import check_scenario
+from equilibrium.tables.checks.unused import clashes
+from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.sheet import Sheet
+from equilibrium.wording import listing
+from solvers.names import unknown
 
 
-def checked(
-    tables: Mapping[str, pd.DataFrame | None], about: Mapping[str, Any] | pd.DataFrame | None
-) -> Checked:
+def checked(tables: Mapping[str, Frame], about: About) -> Content:
+    return check_scenario(_sheets(tables, about), None, Faults())
+
+
+def replaced(old: Content, tables: Mapping[str, Frame], about: About) -> Content:
+    """Columns of the user's own stay so, even where the newest format would read them."""
+    sheets = _sheets(tables, about)
+    kept = [
+        (table, name)
+        for table, name in clashes(old)
+        if name in (find_about(sheets["about"], Faults()).cells if table == "about" else sheets[table].names)
+    ]
+    if kept and any(SCHEMA[name].since > 1 and is_filled(sheets[name]) for name in SCHEMA if name in sheets):
+        table, name = kept[0]
+        raise InputError(
+            f"{table}: {quoted(name)} is your own in this scenario of format 1, but format 2 would read it. "
+            "Rename it before you add a table of format 2."
+        )
+    new = check_scenario(sheets, None, Faults(), usual_format=old.format if kept else None)
+    return new._replace(on_reading=old.on_reading.joined(new.on_reading))
+
+
+def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    kind = PurePath(path).suffix.lower().removeprefix(".")
+    if kind not in KINDS:
+        suffixes = listing(f".{kind}" for kind in KINDS).replace(" and ", " or ")
+        raise InputError(f"Cannot save a scenario as {os.fspath(path)}. End the name in {suffixes}.")
+    write_file(path, scenario_bytes(scenario, kind))
+
+
+def view(scenario: Scenario) -> str:
+    return f"<pre>{escape(repr(scenario))}</pre>"
+
+
+def _sheets(tables: Mapping[str, Frame], about: About) -> dict[str, Sheet]:
+    for name in tables.keys() - SCHEMA.keys():
+        raise TypeError(unknown("table", name, SCHEMA))
     sheets = {name: Sheet.of_frame(name, table) for name, table in tables.items() if table is not None}
-    if about is not None:
-        sheets["about"] = about_sheet(about)
-    return check_scenario(sheets, None, Faults())
+    return sheets if about is None else sheets | {"about": about_sheet(about)}

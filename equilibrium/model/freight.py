@@ -1,10 +1,11 @@
 """Routes from coordinates: a fixed charge, and a charge for each kilometre of great circle."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from equilibrium.model.schema import FREIGHT, ROUTES, Columns
+from equilibrium.model.schema import FREIGHT, Columns
+from equilibrium.model.sets import ABSENT, SIDES, Sets, positions
 from solvers.arrays import Array
 
 EARTH_RADIUS_KM = 6371.0088
@@ -18,12 +19,27 @@ def great_circle_km(lat: Array, lon: Array, to_lat: Array, to_lon: Array) -> Arr
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
 
 
-def routes_by_distance(sources: Columns, markets: Columns, about: Mapping[str, str]) -> Columns:
-    """A route for every pair. A region that supplies itself pays no fixed charge."""
+def coordinates(sets: Sets, tables: Iterable[str], names: Sequence[str]) -> tuple[Array, Array]:
+    """The latitude and longitude of each name, from the first row of these tables that has them, or NaN."""
+    lat, lon = np.full((2, len(names)), np.nan)
+    for table in reversed([sets.tables[name] for name in tables]):
+        at = positions(table["name"], names)
+        rows = np.flatnonzero((at != ABSENT) & ~np.isnan(table["lat"]))[::-1]
+        lat[at[rows]], lon[at[rows]] = table["lat"][rows], table["lon"][rows]
+    return lat, lon
+
+
+def routes_by_distance(sets: Sets, about: Mapping[str, str]) -> Columns:
+    """A route for every pair with a good in common. A region that supplies itself pays no fixed charge."""
     fixed, per_km = (float(about.get(name, 0)) for name in FREIGHT)
-    km = great_circle_km(sources["lat"][:, None], sources["lon"][:, None], markets["lat"], markets["lon"])
-    abroad = sources["name"][:, None] != markets["name"]
-    source, market = np.indices(km.shape).reshape(2, -1)
-    blank = np.broadcast_to(np.nan, km.size)
-    given = {"source": source, "market": market, "cost": (fixed * abroad + per_km * km).ravel()}
-    return {name: given.get(name, blank) for name in ROUTES.names}
+    (lat, lon), to = (
+        coordinates(sets, ("hubs", SIDES[side], *SIDES.values()), sets.ends[side]) for side in SIDES
+    )
+    starts, ends = (positions(np.array(sets.ends[side], object), sets.places) for side in SIDES)
+    abroad = starts[:, None] != ends
+    cost = fixed * abroad + per_km * great_circle_km(lat[:, None], lon[:, None], *to)
+    joined = abroad | (sets.hub_of["market"] == ABSENT)  # Trade within a hub needs no route.
+    if len(sets.goods) > 1:
+        joined &= sets.has("source").astype(np.float32) @ sets.has("market").T.astype(np.float32) > 0
+    source, market = map(np.ascontiguousarray, np.nonzero(joined))
+    return {"source": source, "market": market, "cost": cost[joined]}

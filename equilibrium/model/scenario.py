@@ -1,91 +1,198 @@
 """A scenario: the tables, checked once and never changed."""
 
-import hashlib
-import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from equilibrium.model.curves import DEMAND, SUPPLY, Curves
+from equilibrium.model import assembly
+from equilibrium.model.content import Content, frame
 from equilibrium.model.economy import Economy
-from equilibrium.model.network import Routes
-from equilibrium.model.schema import MARKETS, ROUTES, SOURCES, Columns, Table
+from equilibrium.model.freight import coordinates
+from equilibrium.model.schema import ABOUT_NUMBERS
+from equilibrium.model.sets import Sets
 from equilibrium.model.targets import Targets
+from solvers.arrays import Array, Indices, Mask
 
-if TYPE_CHECKING:
-    from equilibrium.tables.checks.scenario import Checked
+Frame: TypeAlias = pd.DataFrame | None
+About: TypeAlias = Mapping[str, Any] | pd.DataFrame | None
+
+
+class _Table:
+    """A copy of the table: every column of the scenario's format, and then the user's own."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, scenario: "Scenario", owner: type) -> pd.DataFrame:
+        return self if scenario is None else scenario.table(self.name)
+
+
+class _Names:
+    """A column of names, one for each row of its table."""
+
+    def __init__(self, table: str, column: str = "name") -> None:
+        self.table, self.column = table, column
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, scenario: "Scenario", owner: type) -> tuple[str, ...]:
+        if scenario is None:
+            return self
+        return vars(scenario).setdefault(self.name, tuple(scenario._sets.tables[self.table][self.column]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """Sources, markets, the routes between them and the government's targets.
+    """Sources, markets, the network between them and the government's targets.
 
     Make one with `equilibrium.load` or `Scenario.from_tables`. Scenarios with the same content are equal.
+
+    Attributes
+    ----------
+    sources, markets, routes, goods, hubs, processes, recipes, quotas, groups, members, cross_elasticities
+        A copy of each table, as a DataFrame. One that is not in use has no rows.
+    economy, targets
+        The same as arrays. The attributes that end in `_names` give the names behind their positions.
+
+    Examples
+    --------
+    >>> import equilibrium
+    >>> scenario = equilibrium.load("three-regions")
+    >>> list(scenario.tables)
+    ['sources', 'markets', 'routes']
     """
 
-    _checked: "Checked"
+    _content: Content
+
+    sources, markets, routes, goods, hubs = _Table(), _Table(), _Table(), _Table(), _Table()
+    processes, recipes, quotas, groups, members = _Table(), _Table(), _Table(), _Table(), _Table()
+    cross_elasticities = _Table()
+
+    source_names, market_names = _Names("sources"), _Names("markets")
+    process_names, process_hubs = _Names("processes"), _Names("processes", "hub")
+    hub_names, quota_names, group_names = _Names("hubs"), _Names("quotas"), _Names("groups")
 
     @classmethod
     def from_tables(
         cls,
         sources: pd.DataFrame,
         markets: pd.DataFrame,
-        routes: pd.DataFrame | None = None,
-        about: Mapping[str, Any] | pd.DataFrame | None = None,
+        routes: Frame = None,
+        about: About = None,
+        **tables: Frame,
     ) -> "Scenario":
-        """Check and copy the tables, or raise an InputError that lists their faults, counting rows from 1.
+        """Check and copy the tables.
 
-        `routes` is a list or a matrix of costs. Without it, routes come from the regions' coordinates and the
-        freight rates in `about`.
+        Parameters
+        ----------
+        sources, markets : DataFrame
+            A row for each region and good.
+        routes : DataFrame, optional
+            A list, or a matrix of costs. Without it, routes follow from coordinates and the rates in `about`.
+        about : mapping or DataFrame, optional
+            The title, units, freight rates and budget.
+        goods, hubs, processes, recipes, quotas, groups, members, cross_elasticities : DataFrame, optional
+            The tables of a network with several goods, and of joint targets. They go by keyword.
+
+        Returns
+        -------
+        Scenario
+
+        Raises
+        ------
+        InputError
+            With the place and cure of each fault. Rows count from 1.
+
+        Examples
+        --------
+        >>> farms = pd.DataFrame({"name": ["North"], "intercept": 10, "slope": 1})
+        >>> towns = pd.DataFrame({"name": ["Port"], "intercept": 90, "slope": 1})
+        >>> Scenario.from_tables(farms, towns, pd.DataFrame({"Port": [2]}, index=["North"]))
+        <Scenario: 1 source, 1 market and 1 route>
         """
         from equilibrium.api.scenarios import checked
 
-        return cls(checked({"sources": sources, "markets": markets, "routes": routes}, about))
+        return cls(checked({"sources": sources, "markets": markets, "routes": routes, **tables}, about))
 
-    def replace(
-        self,
-        *,
-        sources: pd.DataFrame | None = None,
-        markets: pd.DataFrame | None = None,
-        routes: pd.DataFrame | None = None,
-        about: Mapping[str, Any] | pd.DataFrame | None = None,
-    ) -> "Scenario":
-        """A scenario with these tables in place of its own, checked again."""
-        return self.from_tables(
-            self.sources if sources is None else sources,
-            self.markets if markets is None else markets,
-            self.routes if routes is None and not self.routes_from_coordinates else routes,
-            self.about if about is None else about,
-        )
+    def replace(self, *, about: About = None, **tables: Frame) -> "Scenario":
+        """A scenario with these tables in place of its own, checked again.
+
+        Parameters
+        ----------
+        about, **tables
+            As for `from_tables`, by keyword. A table with no rows removes the scenario's own.
+
+        Returns
+        -------
+        Scenario
+            It keeps the warnings and notes on how this one's files were read.
+
+        Examples
+        --------
+        >>> import equilibrium
+        >>> scenario = equilibrium.load("three-regions")
+        >>> scenario.replace(sources=scenario.sources.assign(base_tax=2)).targets.base_tax
+        array([2., 2., 2.])
+        """
+        from equilibrium.api.scenarios import replaced
+
+        given = {name: table for name, table in tables.items() if table is not None}
+        kept = {name: self.table(name) for name in self._in_use if name not in given}
+        return type(self)(replaced(self._content, kept | given, self.about if about is None else about))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the scenario, in the lowest format that holds it, so that `equilibrium.load` gives it back.
+
+        Parameters
+        ----------
+        path : str or path
+            Its suffix chooses the kind of file: .xlsx, .json, or .zip for CSV tables.
+
+        Examples
+        --------
+        >>> import equilibrium, tempfile
+        >>> scenario = equilibrium.load("three-regions")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     scenario.save(f"{folder}/mine.json")
+        ...     equilibrium.load(f"{folder}/mine.json") == scenario
+        True
+        """
+        from equilibrium.api.scenarios import save
+
+        save(self, path)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The table of that name, as the attribute of that name gives it."""
+        columns: dict[str, Any] = self._content.columns(name)
+        if name == "routes":
+            columns |= {side: pa.array(ends).take(columns[side]) for side, ends in self._sets.ends.items()}
+        return frame(columns)
 
     @property
-    def sources(self) -> pd.DataFrame:
-        """A copy of the table: every column of the format, blank where not given, and then the user's own."""
-        return _frame(self._checked.sources)
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that have rows, by name. Routes that follow from coordinates are not among them."""
+        return {name: self.table(name) for name in self._in_use}
 
     @property
-    def markets(self) -> pd.DataFrame:
-        return _frame(self._checked.markets)
-
-    @property
-    def routes(self) -> pd.DataFrame:
-        routes = self._checked.routes
-        ends = {"source": self.source_names, "market": self.market_names}
-        return _frame(routes | {side: pa.array(names).take(routes[side]) for side, names in ends.items()})
+    def format(self) -> int:
+        """The lowest version of the scenario format that holds it."""
+        return self._content.format
 
     @property
     def routes_from_coordinates(self) -> bool:
-        return self._checked.routes_from_coordinates
+        return self._content.routes_from_coordinates
 
     @property
     def about(self) -> Mapping[str, str]:
-        return MappingProxyType(self._checked.about)
+        return MappingProxyType(self._content.about)
 
     @property
     def title(self) -> str:
@@ -100,50 +207,102 @@ class Scenario:
         return self.about.get("currency", "")
 
     @property
+    def trade_elasticity(self) -> float:
+        return self._number("trade_elasticity")
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Sentences on what was accepted but is probably a mistake."""
-        return self._checked.warnings
+        """Sentences on what was accepted but is probably a mistake, or was not used."""
+        return self._content.on_reading.joined(self._content.on_checking).warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on how headers and layouts were read, and on free text that was not used."""
+        return self._content.on_reading.joined(self._content.on_checking).notes
+
+    @property
+    def good_names(self) -> tuple[str, ...]:
+        """`("",)` where the only good has no name."""
+        return self._sets.goods
 
     @cached_property
-    def source_names(self) -> tuple[str, ...]:
-        return tuple(self._checked.sources["name"])
+    def good_units(self) -> tuple[str, ...]:
+        return self._sets.units(self.quantity_unit)
+
+    @property
+    def place_names(self) -> tuple[str, ...]:
+        """Each name of a source, market or hub, once."""
+        return self._sets.places
 
     @cached_property
-    def market_names(self) -> tuple[str, ...]:
-        return tuple(self._checked.markets["name"])
+    def curve_labels(self) -> tuple[str, ...]:
+        """The sources and then the markets: "Brazil (beans)", or "Brazil" where there is one good."""
+        return self._sets.labels("source") + self._sets.labels("market")
+
+    @cached_property
+    def route_rows(self) -> Indices:
+        """The row of the routes table behind each of `economy.routes`."""
+        return np.arange(len(self._sets.tables["routes"]["cost"]))[self._sets.routes[0]]
+
+    @cached_property
+    def route_via(self) -> np.ndarray:
+        """The `via` of each of `economy.routes`, "" where it has none."""
+        return self._sets.tables["routes"]["via"][self._sets.routes[0]]
+
+    @property
+    def calibrated(self) -> bool:
+        return not np.isnan(self._number("fitted_trade_elasticity"))
+
+    @property
+    def base_flow(self) -> Array:
+        """The observed flow on each of `economy.routes`, NaN where blank."""
+        return self._sets.tables["routes"]["base_flow"][self._sets.routes[0]]
+
+    @property
+    def base_level(self) -> Array:
+        return self._sets.tables["processes"]["base_level"]
+
+    @cached_property
+    def fitted_routes(self) -> Mask:
+        """Which of `economy.routes` have the slope that calibration gave them."""
+        routes = self._sets.tables["routes"]
+        return (routes["slope"] == routes["fitted_slope"])[self._sets.routes[0]]
+
+    @cached_property
+    def fitted_processes(self) -> Mask:
+        processes = self._sets.tables["processes"]
+        return processes["slope"] == processes["fitted_slope"]
+
+    @cached_property
+    def coordinates(self) -> tuple[Array, Array]:
+        """The latitudes and the longitudes of `place_names`, NaN where they are not known."""
+        return coordinates(self._sets, ("hubs", "sources", "markets"), self.place_names)
 
     @cached_property
     def economy(self) -> Economy:
-        sources, markets, routes = self._checked[:3]
-        ends = _read_only(routes["source"]), _read_only(routes["market"] + len(sources["name"]))
-        figures = {name: _filled(routes, ROUTES, name) for name in ROUTES.names[2:]}
-        curves = _curves(sources, SUPPLY), _curves(markets, DEMAND)
-        return Economy.one_good(*curves, Routes.between(*ends, **figures))
+        return assembly.economy(self._sets)
 
     @cached_property
     def targets(self) -> Targets:
-        sources, markets = self._checked[:2]
-        return Targets.of(
-            max_supply=_filled(sources, SOURCES, "max_supply"),
-            min_demand=_filled(markets, MARKETS, "min_demand"),
-            max_tax=_filled(sources, SOURCES, "max_tax"),
-            max_subsidy=_filled(markets, MARKETS, "max_subsidy"),
-        )
+        return assembly.targets(self._sets, self._number("max_subsidy_cost"), self._number("max_deficit"))
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content, whatever kind of file it came from."""
-        digest = hashlib.sha256(json.dumps(self._checked.about, sort_keys=True).encode())
-        for columns in self._checked[:3]:
-            for name, values in columns.items():
-                digest.update(
-                    json.dumps([name, values.tolist() if values.dtype == object else len(values)]).encode()
-                )
-                if values.dtype != object:
-                    digest.update(
-                        np.where(np.isnan(values), np.nan, values).data
-                    )  # NaN has many bit patterns.
-        return digest.hexdigest()[:32]
+        return self._content.fingerprint()
+
+    @cached_property
+    def _sets(self) -> Sets:
+        return self._content.sets()
+
+    @property
+    def _in_use(self) -> list[str]:
+        return [name for name in self._content.tables if name != "routes" or not self.routes_from_coordinates]
+
+    def _number(self, name: str) -> float:
+        """In format 1, a key of a later format is the user's own."""
+        column = ABOUT_NUMBERS[name]
+        return float(self.about.get(name, column.default) if column.since <= self.format else column.default)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.fingerprint == other.fingerprint
@@ -151,36 +310,14 @@ class Scenario:
     def __hash__(self) -> int:
         return hash(self.fingerprint)
 
-    def __reduce__(self) -> tuple[type["Scenario"], tuple["Checked"]]:
-        return type(self), (self._checked,)  # What is cached is built again, read-only again.
+    def __reduce__(self) -> tuple[type["Scenario"], tuple[Content]]:
+        return type(self), (self._content,)  # What is cached is built again, read-only again.
 
     def __repr__(self) -> str:
         title = f" {self.title!r}" if self.title else ""
-        sources, markets, routes = len(self.source_names), len(self.market_names), len(self.economy.routes)
-        return f"<Scenario{title}: {sources:,} × {markets:,}, routes: {routes:,}>"
+        return f"<Scenario{title}: {self._content.sizes()}>"
 
+    def _repr_html_(self) -> str:
+        from equilibrium.api.scenarios import view
 
-def _frame(columns: Mapping[str, Any]) -> pd.DataFrame:
-    def series(values: Any) -> Any:
-        if isinstance(values, np.ndarray) and values.dtype == object:
-            values = pa.array(values, pa.string(), mask=values == "")
-        return values.to_pandas() if isinstance(values, pa.Array) else values
-
-    return pd.DataFrame({name: series(values) for name, values in columns.items()}, copy=True)
-
-
-def _curves(regions: Columns, sign: int) -> Curves:
-    shape = np.where(regions["curve"] == "", "linear", regions["curve"]).astype(str)
-    figures = (regions[name] for name in ("intercept", "slope", "base_price", "base_quantity"))
-    return Curves(sign, *map(_read_only, (shape, *figures, np.abs(regions["elasticity"]))))
-
-
-def _filled(columns: Columns, table: Table, name: str) -> np.ndarray:
-    blank = np.isnan(columns[name])
-    return _read_only(np.where(blank, table[name].default, columns[name]) if blank.any() else columns[name])
-
-
-def _read_only(values: np.ndarray) -> np.ndarray:
-    values = np.ascontiguousarray(values)
-    values.flags.writeable = False
-    return values
+        return view(self)

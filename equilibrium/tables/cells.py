@@ -25,12 +25,13 @@ class Cells:
     """`numbers` are those that arrived as numbers (NaN elsewhere), and `text` the rest (null elsewhere).
 
     Either is None where the column has none. A cell has both where a workbook shows its number in a
-    telling way, as 10% or 001.
+    telling way, as 10% or 001. `merged` marks the cells that hold a copy of a merged cell's value.
     """
 
     length: int
     numbers: Array | None = None
     text: pa.Array | None = None
+    merged: Mask | None = None
 
     @classmethod
     def of_text(cls, text: pa.Array) -> "Cells":
@@ -59,12 +60,16 @@ class Cells:
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
         """The parts end to end."""
-        numbers = text = None
+        numbers = text = merged = None
         if any(part.numbers is not None for part in parts):
             numbers = np.concatenate([part.typed_numbers() for part in parts])
         if any(part.text is not None for part in parts):
             text = pa.concat_arrays([p.text or pa.nulls(p.length, pa.string()) for p in parts])
-        return cls(sum(part.length for part in parts), numbers, text)
+        if any(part.merged is not None for part in parts):
+            merged = np.concatenate(
+                [np.zeros(p.length, bool) if p.merged is None else p.merged for p in parts]
+            )
+        return cls(sum(part.length for part in parts), numbers, text, merged)
 
     def __getitem__(self, row: int) -> str:
         """The cell as its author sees it."""
@@ -74,10 +79,11 @@ class Cells:
 
     def take(self, rows: Indices | slice) -> "Cells":
         length = len(range(self.length)[rows]) if isinstance(rows, slice) else len(rows)
-        numbers = None if self.numbers is None else self.numbers[rows]
-        if self.text is None:
-            return Cells(length, numbers)
-        return Cells(length, numbers, self.text[rows] if isinstance(rows, slice) else self.text.take(rows))
+        numbers, merged = (None if part is None else part[rows] for part in (self.numbers, self.merged))
+        text = self.text
+        if text is not None:
+            text = text[rows] if isinstance(rows, slice) else text.take(rows)
+        return Cells(length, numbers, text, merged)
 
     def typed_numbers(self) -> Array:
         return np.broadcast_to(nan, self.length) if self.numbers is None else self.numbers

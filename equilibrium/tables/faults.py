@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from equilibrium.model.content import Messages
 from equilibrium.model.errors import InputError
 from solvers.arrays import Mask
 
@@ -13,15 +14,19 @@ MOST_OF_A_KIND = 5
 
 
 class Faults:
-    """The faults that refuse an input, and the warnings that do not."""
+    """The faults that refuse an input, and the warnings and notes that do not.
+
+    A warning is of a probable mistake, or of input left unused. A note says how the input was read.
+    """
 
     def __init__(self) -> None:
         self.found: list[str] = []
         self.warnings: list[str] = []
+        self.notes: list[str] = []
         self._unlisted = 0
 
-    def __bool__(self) -> bool:
-        return bool(self.found)
+    def __len__(self) -> int:
+        return len(self.found) + self._unlisted
 
     def add(self, fault: str) -> None:
         if len(self.found) < MOST_SHOWN:
@@ -38,6 +43,13 @@ class Faults:
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
+
+    def note(self, note: str) -> None:
+        self.notes.append(note)
+
+    @property
+    def messages(self) -> Messages:
+        return Messages(tuple(self.warnings), tuple(self.notes))
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """Numbers as text: 1234.5, 1,234.5, 1.234,5, 1 234,5, −3, $12 and 10%."""
 
+import re
 from functools import cached_property
 from math import nan
 from typing import Literal
@@ -79,6 +80,11 @@ class Written:
     def missing(self) -> Mask:
         """Cells that say, as R and pandas do, that they have no value."""
         return as_mask(pc.match_substring_regex(self.text, _MISSING))
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is blank, or says that it has no value."""
+    return not text or bool(re.fullmatch(_MISSING, text))
 
 
 def other(mark: Mark) -> Mark:

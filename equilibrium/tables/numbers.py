@@ -44,6 +44,7 @@ class Numbers:
     ) -> None:
         self.columns, self.place, self.delimiter = columns, place, delimiter
         self.stated, self.how_to_state = stated, how_to_state
+        self.not_numbers: set[str] = set()  # The columns in which `read` has found text.
         self.neighbours: list[Numbers] = []
         self._written = {name: Written(cells) for name, cells in columns.items() if cells.text is not None}
 
@@ -62,6 +63,8 @@ class Numbers:
         def refuse(rows: Mask, why: Callable[[int], str]) -> None:
             faults.each(rows & ~faulty, lambda row: f"{self.place(row, name)}: {why(row)}")
             faulty[rows] = True
+            if rows.any():
+                self.not_numbers.add(name)
 
         if self._plain and written.plain is not None:
             values = written.plain

@@ -109,7 +109,6 @@ def test_a_table_that_cannot_be_made_out_is_one_fault(table, spoil, words):
         (("routes", 0, "tarif", 1), "If it means tariff,"),
         (("routes", 0, "capacity (t)", 1), "If it means capacity,"),
         (("markets", 0, "max_subsidey", 1), "If it means max_subsidy,"),
-        (("markets", 0, "Latitude", 1), "If it means lat,"),
         (("sources", 0, "max_suply", 1), "If it means max_supply,"),
         (("sources", 1, "max_supply", "NA"), "'NA' was read as a blank cell"),
     ],
@@ -136,8 +135,8 @@ def test_the_users_own_columns_are_kept_without_comment():
 @pytest.mark.parametrize(
     ("about", "words"),
     [
-        ({"format": 2}, "format 2, which is newer"),
-        ({"format": "1.1"}, "format 1.1, which is newer"),
+        ({"format": 3}, "format 3, and this version"),
+        ({"format": "1.1"}, "format 1.1, and this version"),
         ({"format": "one"}, "'one' is not a format"),
         ({"decimal": "dot"}, "point or comma"),
         ({"title": "a", "Title": "b"}, "duplicate"),

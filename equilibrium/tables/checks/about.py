@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.errors import InputError
-from equilibrium.model.schema import ABOUT, FORMAT, FREIGHT, NOT_NEGATIVE, Column
+from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, NEWEST_FORMAT
 from equilibrium.tables.cells import Cells, spell
-from equilibrium.tables.checks.columns import lost_formula, near_miss, read_numbers
+from equilibrium.tables.checks.columns import lost_formula, read_numbers
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.layout import top_rows
 from equilibrium.tables.notation import Mark
@@ -38,9 +38,14 @@ class About:
     def decimal(self) -> Mark | None:
         return decimal_mark(self["decimal"], self.places.get("decimal", ""))
 
-    def numbers(self, stated: Mark | None, how_to_state: str) -> Numbers:
-        rates = {name: self.cells[name] for name in FREIGHT if name in self.cells}
-        return Numbers(rates, lambda _, name: self.places[name], self.delimiter, stated, how_to_state)
+    @property
+    def format(self) -> int | None:
+        return check_format(self["format"], self.label)
+
+    def numbers(self, version: int, stated: Mark | None, how_to_state: str) -> Numbers:
+        names = (name for name, column in ABOUT_NUMBERS.items() if column.since <= version)
+        figures = {name: self.cells[name] for name in names if name in self.cells}
+        return Numbers(figures, lambda _, name: self.places[name], self.delimiter, stated, how_to_state)
 
 
 def about_sheet(about: Mapping[str, Any] | pd.DataFrame, label: str = "about") -> Sheet:
@@ -100,29 +105,26 @@ def _pairs(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def check_format(version: str, label: str) -> None:
-    whole, _, fraction = (version or "1").replace(",", ".").partition(".")
+def check_format(version: str, label: str) -> int | None:
+    """The format that is stated, if one is."""
+    if not version:
+        return None
+    whole, _, fraction = version.replace(",", ".").partition(".")
     if not whole.isdecimal() or len(whole) > 9 or not int(whole) or not (fraction or "0").isdecimal():
-        raise InputError(f"{label}: {quoted(version)} is not a format. Write {FORMAT}, or leave the key out.")
-    if (int(whole), bool(fraction.strip("0"))) > (FORMAT, False):
         raise InputError(
-            f"{label}: this file is in format {version}, which is newer than the format {FORMAT} that "
-            "this version of Pigou reads. Upgrade Pigou."
+            f"{label}: {quoted(version)} is not a format. Write {NEWEST_FORMAT}, or leave the key out."
         )
+    if int(whole) > NEWEST_FORMAT or fraction.strip("0"):
+        raise InputError(
+            f"{label}: this file is in format {version}, and this version of Pigou reads only the formats up "
+            f"to {NEWEST_FORMAT}. If the file is newer, upgrade Pigou."
+        )
+    return int(whole)
 
 
 def check_about(about: About, numbers: Numbers, faults: Faults) -> dict[str, str]:
-    """The keys and values to keep, with freight rates spelt as a program would."""
+    """The keys and values to keep, with numbers spelt as a program would."""
     kept = {name: about[name] for name in about.cells if name not in _HOW_TO_READ}
     for name in numbers.columns:
-        rate = Column(name, name, "price", ABOUT[name], allowed=NOT_NEGATIVE, cure="Write 0 for no charge.")
-        kept[name] = spell(read_numbers(numbers, rate, faults)[0][0])
-    for name in kept:
-        if name not in ABOUT and (
-            meant := near_miss(name, [known for known in ABOUT if known not in about.cells])
-        ):
-            faults.warn(
-                f"{about.label}: the key {quoted(name)} is not one that Pigou uses. "
-                f"If it means {meant}, rename it."
-            )
+        kept[name] = spell(read_numbers(numbers, ABOUT_NUMBERS[name], faults)[0][0])
     return {name: value for name, value in kept.items() if value}

@@ -8,11 +8,11 @@ from equilibrium.model.errors import InputError
 from equilibrium.model.schema import LARGEST, Column, Columns, Table
 from equilibrium.tables.cells import Cells, spell
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.notation import is_missing
 from equilibrium.tables.numbers import NO_STORED_VALUE, Numbers, not_a_number
 from equilibrium.tables.sheet import Sheet, key
 from equilibrium.wording import listing
 from solvers.arrays import Array, Mask
-from solvers.names import nearest
 
 
 def require_columns(sheet: Sheet, table: Table, advice: str = "") -> None:
@@ -57,14 +57,14 @@ def no_number(text: str) -> str:
 
 def read_choices(sheet: Sheet, column: Column, faults: Faults) -> np.ndarray:
     texts, codes = sheet[column.name].distinct()
-    spelling = {key(choice): choice for choice in column.choices}
+    spelling = {key(choice) + plural: choice for choice in column.choices for plural in ("", "s")}
     chosen = np.array([spelling.get(key(text), "") for text in texts], object)
-    wrong = np.array([text not in ("", "NA") and key(text) not in spelling for text in texts])
+    wrong = (chosen == "") & [column.required or not is_missing(text) for text in texts]
     faults.each(
         wrong[codes],
         lambda row: (
             f"{sheet.place(row, column.name)}: there is no {column.name} {quoted(texts[codes[row]])}. "
-            f"Write {column.takes}, or leave the cell blank."
+            f"Write {column.takes}{'' if column.required else ', or leave the cell blank'}."
         ),
     )
     return chosen[codes]
@@ -75,43 +75,9 @@ def lost_formula(text: str) -> str:
     return not_a_number(text) if text.startswith(NO_STORED_VALUE) else ""
 
 
-def own_columns(sheet: Sheet, table: Table, faults: Faults) -> Columns:
-    """The columns that the schema does not know, kept for the user. One may be a known one, misspelt."""
-    own = [name for name in sheet.names if name and name not in table.names]
-    unused = [known for known in table.names if not sheet[known].filled().any()]
-    for name in own:
-        # It takes a closer likeness to a column that is in use: cost_2019 may well stand beside cost.
-        if meant := near_miss(name, unused) or nearest(name, table.names, cutoff=0.85):
-            faults.warn(
-                f"{sheet.label}: the column {quoted(name)} is not one that Pigou uses. "
-                f"If it means {meant}, rename it."
-            )
-    return {name: _numbers_or_text(sheet[name]) for name in own}
-
-
-_SYNONYMS = {
-    "latitude": "lat",
-    "longitude": "lon",
-    "lng": "lon",
-    "cap": "max_supply",
-    "supplycap": "max_supply",
-    "floor": "min_demand",
-    "demandfloor": "min_demand",
-    "taxceiling": "max_tax",
-    "subsidyceiling": "max_subsidy",
-    "duty": "tariff",
-    "units": "quantity_unit",
-}
-
-
-def near_miss(name: str, known: list[str]) -> str | None:
-    """The known name that this one probably stands for."""
-    spelling = {key(word): word for word in known}
-    bare = key(name.partition("(")[0].partition("[")[0])
-    if _SYNONYMS.get(bare) in known:
-        return _SYNONYMS[bare]
-    longer = [word for word in spelling if len(word) > 4 and word in bare]
-    return spelling.get(nearest(bare, spelling, cutoff=0.72) or max(longer, key=len, default=""))
+def own_columns(sheet: Sheet, table: Table) -> Columns:
+    """The columns that the schema does not know, kept for the user."""
+    return {name: _numbers_or_text(sheet[name]) for name in sheet.names if name and name not in table.names}
 
 
 def _numbers_or_text(cells: Cells) -> np.ndarray:

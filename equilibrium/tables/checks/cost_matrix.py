@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from equilibrium.model.errors import InputError
-from equilibrium.model.schema import ROUTES
+from equilibrium.model.schema import SCHEMAS
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.faults import Faults
 from equilibrium.tables.layout import below_header, top_rows
 from equilibrium.tables.sheet import Sheet, key
 
-_LIST_HEADER = set(map(key, ROUTES.names))
+_LIST_HEADER = set(map(key, SCHEMAS[1]["routes"].names))
 _MARKETS_DOWN = ("market", "markets", "to", "destination")
 
 

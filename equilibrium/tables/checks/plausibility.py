@@ -1,35 +1,72 @@
 """What is allowed, but probably a mistake."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from equilibrium.model.schema import Columns
+from equilibrium.model.assembly import cross_elasticities
+from equilibrium.model.content import Content
+from equilibrium.model.schema import ABOUT_NUMBERS, is_blank
+from equilibrium.model.sets import ABSENT, SIDES, Sets
 from equilibrium.tables.cells import spell
-from equilibrium.tables.faults import quoted
+from equilibrium.tables.faults import Faults, quoted
 from equilibrium.wording import listing
 from solvers.arrays import Mask
 
 
-def doubts(sources: Columns, markets: Columns, routes: Columns) -> Iterator[str]:
-    for side, regions, fate in (("source", sources, "sell"), ("market", markets, "receive")):
-        names = regions["name"]
-        linked = np.bincount(routes[side][routes["capacity"] != 0], minlength=len(names)) > 0
-        if not linked.all():
-            alone = listing(map(quoted, names[~linked]))
-            one = (~linked).sum() == 1
-            yield (
-                f"The {side}{'' if one else 's'} {alone} {'has' if one else 'have'} no route, and so can "
-                f"{fate} nothing. A region needs a route even to itself."
+def check_plausibility(content: Content, faults: Faults) -> None:
+    sets = content.sets()
+    for check in (_isolated, _near_twins, _odd_routes, _not_monotone):
+        for warning in check(sets):
+            faults.warn(warning)
+    if content.format > 1 and (fitted := content.about.get("fitted_trade_elasticity")):
+        wanted = float(content.about.get("trade_elasticity", ABOUT_NUMBERS["trade_elasticity"].default))
+        if wanted != float(fitted):
+            faults.warn(
+                f"The routes' slopes were fitted with a trade_elasticity of {fitted}, and it is now "
+                f"{spell(wanted)}. Calibrate again for the change to take effect."
             )
-        yield from _near_twins(side, names)
+
+
+def _isolated(sets: Sets) -> Iterator[str]:
+    routes, (rows, goods) = sets.tables["routes"], sets.routes
+    is_open = (routes["capacity"] != 0)[rows]
+    for side, fate in (("source", "sell"), ("market", "receive")):
+        linked = np.zeros(sets.row_of[side].shape, bool)
+        linked[routes[side][rows][is_open], goods[is_open]] = True
+        linked[sets.hub_of[side] != ABSENT] = True
+        alone = np.sort(sets.row_of[side][~linked & (sets.row_of[side] != ABSENT)])
+        if len(alone):
+            one, labels = len(alone) == 1, sets.labels(side)
+            yield (
+                f"The {side}{'' if one else 's'} {listing(quoted(labels[row]) for row in alone)} "
+                f"{'has' if one else 'have'} no route, and so can {fate} nothing. "
+                "A region needs a route even to itself."
+            )
+
+
+def _near_twins(sets: Sets) -> Iterator[str]:
+    kinds: dict[str, Iterable[str]] = {table: sets.ends[side] for side, table in SIDES.items()}
+    for kind, names in (kinds | {"goods": sets.goods}).items():
+        first: dict[str, str] = {}
+        for name in names:
+            if (twin := first.setdefault("".join(name.casefold().split()), name)) != name:
+                both = (
+                    f"{'places' if {twin, name} & set(sets.hubs) else kind} {quoted(twin)} and {quoted(name)}"
+                )
+                yield f"The {both} are spelt almost alike, but count as two."
+                break
+
+
+def _odd_routes(sets: Sets) -> Iterator[str]:
+    routes = sets.tables["routes"]
 
     def first(rows: Mask, column: str) -> str:
         row, more = rows.argmax(), rows.sum() - 1
-        source, market = sources["name"][routes["source"][row]], markets["name"][routes["market"][row]]
+        source, market = (quoted(sets.ends[side][routes[side][row]]) for side in SIDES)
         others = f" (like {more:,} more)" if more else ""
-        route = f"The route from {quoted(source)} to {quoted(market)}{others}"
-        return f"{route} has a {column} of {spell(routes[column][row])}"
+        return f"The route from {source} to {market}{others} has a {column} of {spell(routes[column][row])}"
 
     if (steep := routes["tariff_rate"] >= 1).any():
         rate = routes["tariff_rate"][steep.argmax()]
@@ -37,12 +74,41 @@ def doubts(sources: Columns, markets: Columns, routes: Columns) -> Iterator[str]
         yield f"{first(steep, 'tariff_rate')}, which is {100 * rate:g}%. {cure}"
     if (paid := routes["cost"] < 0).any():
         yield f"{first(paid, 'cost')}, so traders are paid to use it. Check the sign."
+    if sets.hubs:
+        start, end = (sets.hub_of[side][routes[side]] for side in SIDES)
+        if (idle := (start == end) & (start != ABSENT) & (routes["cost"] > 0)).any():
+            yield (
+                f"{first(idle, 'cost')}, which nobody pays: trade within a hub needs no route. Delete the "
+                "row, or give the source or market a name of its own."
+            )
 
 
-def _near_twins(side: str, names: np.ndarray) -> Iterator[str]:
-    first: dict[str, str] = {}
-    for name in names:
-        twin = first.setdefault("".join(name.casefold().split()), name)
-        if twin != name:
-            yield f"The {side}s {quoted(twin)} and {quoted(name)} are spelt almost alike, but count as two."
-            return
+def _not_monotone(sets: Sets) -> Iterator[str]:
+    """The equilibrium is unique if each Jacobian of supply, or of minus demand, is positive definite."""
+    if is_blank(sets.tables["cross_elasticities"]["elasticity"]):
+        return
+    for (side, table), sign, what in zip(SIDES.items(), (1, -1), ("supply", "demand"), strict=True):
+        if (cross := cross_elasticities(sets, side)) is None:
+            continue
+        regions = sets.tables[table]
+        value, own = np.sqrt(regions["base_price"] * regions["base_quantity"]), np.abs(regions["elasticity"])
+        labels = connected_components(cross, directed=False)[1]
+        order = np.argsort(labels, kind="stable")
+        failing = []
+        for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+            if len(rows) > 1:  # The Jacobian, scaled on both sides to a unit diagonal.
+                scale = np.sqrt(own[rows])
+                block = (
+                    sign
+                    * cross[rows][:, rows].toarray()
+                    * np.outer(value[rows] / scale, 1 / (value[rows] * scale))
+                )
+                if np.linalg.eigvalsh(block + block.T)[0] < -2 - 1e-9:
+                    failing.append(regions["name"][rows[0]])
+        if failing:
+            yield (
+                f"The cross elasticities of {what} at {listing(map(quoted, dict.fromkeys(failing)))} "
+                "outweigh the "
+                f"goods' own, so {what} is not monotone there and the answer may not be unique. Check their "
+                "sizes and signs."
+            )

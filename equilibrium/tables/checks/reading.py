@@ -1,0 +1,134 @@
+"""Reading a scenario's tables in one format, from each table alone to all of them together."""
+
+from collections.abc import Mapping
+
+from equilibrium.model.content import Content, index_sets
+from equilibrium.model.freight import routes_by_distance
+from equilibrium.model.schema import ABOUT_NUMBERS, FREIGHT, SCHEMAS, Columns, lowest_format
+from equilibrium.model.sets import SIDES, Sets, distinct
+from equilibrium.tables.checks import freight, goods, groups, processes, regions, routes
+from equilibrium.tables.checks.about import About, check_about
+from equilibrium.tables.checks.columns import own_columns
+from equilibrium.tables.checks.finding import find_tables
+from equilibrium.tables.checks.rows import Rows, names_in
+from equilibrium.tables.faults import Faults
+from equilibrium.tables.notation import Mark
+from equilibrium.tables.numbers import Numbers
+from equilibrium.tables.sheet import Sheet
+
+_HOW_TO_STATE = ", or add the key decimal, with the value point or comma, to the about table"
+
+
+class Reading:
+    """`misread` is set where what this format adds makes no sense, as if it were the user's own."""
+
+    def __init__(
+        self, sheets: Mapping[str, Sheet], about: About, version: int, decimal: Mark | None, faults: Faults
+    ) -> None:
+        self.version, self.faults, self.about, self.misread = version, faults, about, False
+        schema = SCHEMAS[version]
+        self.rows: dict[str, Rows] = {}
+        for name, sheet in find_tables(sheets, schema, faults).items():
+            figures = {c.name: sheet[c.name] for c in schema[name].columns if c.kind != "text"}
+            numbers = Numbers(figures, sheet.place, sheet.delimiter, decimal, _HOW_TO_STATE)
+            self.rows[name] = Rows(sheet, schema[name], numbers, faults)
+        self.misread = bool(faults)
+        self.about_numbers = about.numbers(version, decimal, _HOW_TO_STATE)
+        files = [self.about_numbers, *(rows.numbers for rows in self.rows.values())]
+        for file in files:
+            file.neighbours = files
+
+    def content(self) -> Content:
+        """The clean tables, or an InputError with all that is wrong in them."""
+        about = check_about(self.about, self.about_numbers, self.faults)
+        self._read_each()
+        self._check_names()
+        self.faults.stop()
+        tables = {name: rows.clean() for name, rows in self.rows.items() if len(rows)}
+        own = {
+            name: found for name, rows in self.rows.items() if (found := own_columns(rows.sheet, rows.table))
+        }
+        by_distance = self._by_distance(tables, about, "routes" in own)
+        sets = index_sets(tables)
+        self._check_together(sets, sets.units(about.get("quantity_unit", "")))
+        self.faults.stop()
+        tables = {name: tables[name] for name in SCHEMAS[self.version] if name in tables}
+        version = min(self.version, lowest_format(tables, about))
+        return Content(tables, own, about, version, by_distance, self.faults.messages)
+
+    def _read_each(self) -> None:
+        read = self.rows
+        for name, rows in read.items():
+            if name not in ("sources", "markets", "routes"):
+                rows.read()
+                if rows.table.names[0] == "name":
+                    rows.require_names()
+                if rows.table.identity == ("name",):
+                    rows.refuse_duplicates()
+        hubs = names_in(read, "hubs")
+        if hubs:
+            regions.check_coordinates(read["hubs"])
+        for side, name in SIDES.items():
+            if name in read:
+                routed = read["routes"].sheet[side].distinct()[0] if "routes" in read else ()
+                regions.check_regions(read[name], {*routed, *hubs} - {""})
+        ends = {side: distinct(names_in(read, name), hubs) for side, name in SIDES.items()}
+        if not all(ends.values()) or not set(SIDES.values()) <= set(read):
+            self.faults.stop()
+        if "routes" in read:
+            read["routes"] = routes.read_routes(read["routes"], ends)
+        if "groups" in read:
+            groups.check_kinds(read["groups"])
+        texts = [ABOUT_NUMBERS[name] for name in self.about_numbers.not_numbers]
+        texts += [rows.table[name] for rows in read.values() for name in rows.numbers.not_numbers]
+        self.misread |= any(column.since == self.version for column in texts)
+
+    def _check_names(self) -> None:
+        """Each name that one table takes from another."""
+        read, before = self.rows, len(self.faults)
+        goods.require_goods_throughout(read)
+        if len(self.faults) > before:
+            self.misread = True
+            self.faults.stop()
+        names = goods.check_goods(read)
+        processes.name_processes(read, names)
+        references = {
+            "routes": {"good": (names, "good"), "quota": (names_in(read, "quotas"), "quota")},
+            "members": {"group": (names_in(read, "groups"), "group"), "good": (names, "good")},
+            "cross_elasticities": {"good": (names, "good"), "price_of": (names, "good")},
+        }
+        for table, columns in references.items():
+            for column, (known, noun) in columns.items():
+                if table in read and column in read[table].columns:
+                    self.misread |= not known and read[table].has(column)
+                    read[table].refer(column, known, noun)
+
+    def _by_distance(self, tables: dict[str, Columns], about: Mapping[str, str], annotated: bool) -> bool:
+        """Whether the routes follow from the freight rates. If so, they are put among the tables."""
+        if not any(name in about for name in FREIGHT):
+            return False
+        sets = index_sets(tables)
+        if "routes" in self.rows:
+            return not annotated and freight.follow_rates(tables.get("routes", {}), sets, about)
+        freight.require_coordinates(self.rows, sets)
+        self.faults.stop()
+        tables["routes"] = routes_by_distance(sets, about)
+        return True
+
+    def _check_together(self, sets: Sets, units: tuple[str, ...]) -> None:
+        read = self.rows
+        if "processes" in read:
+            processes.check_processes(read["processes"], read.get("recipes"), sets)
+        routes.check_expansion(read["routes"].sheet.label if "routes" in read else "The freight rule", sets)
+        if not len(sets.routes[1]) and not sets.hubs:
+            self.misread = True
+            listed = len(sets.tables["routes"]["cost"])
+            self.faults.add(freight.NO_GOOD_IN_COMMON if listed else freight.NO_ROUTES)
+        elif "routes" in read:
+            routes.check_routes(read["routes"], sets)
+        if "quotas" in read:
+            routes.check_quotas(read["quotas"], sets, units)
+        if "groups" in read:
+            groups.check_members(read["groups"], read.get("members"), sets, units)
+        if "cross_elasticities" in read:
+            goods.check_cross_elasticities(read["cross_elasticities"], sets)
