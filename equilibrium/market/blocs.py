@@ -1,4 +1,4 @@
-"""Which regions are tied together by trade."""
+"""Trading blocs: the connected components of the network of used routes and running processes."""
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,10 @@ def groups(first: Indices, second: Indices, count: int) -> Indices:
 
 
 def trading_blocs(economy: Economy, outcome: Outcome) -> Indices:
-    """A label for each region, sources before markets, shared by those that used routes link."""
-    routes, sources = economy.routes.take(outcome.used), len(economy.supply)
-    return groups(routes.origin, routes.destination, sources + len(economy.demand))
+    """A label for each of the economy's curves, shared by those that trade with each other."""
+    routes, nodes = economy.routes.take(outcome.used), len(economy.nodes)
+    parts = economy.processes.recipes.tocoo()
+    running = outcome.level[parts.row] > 0
+    first = np.concatenate([routes.origin, parts.col[running]])
+    second = np.concatenate([routes.destination, nodes + parts.row[running]])
+    return groups(first, second, nodes + len(economy.processes))[economy.curve_node]

@@ -1,14 +1,17 @@
-"""Clear a market under a given policy, or together with the policy that meets the targets."""
+"""Market clearing, under a given policy or together with the policy that meets the targets."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from equilibrium.market.conditions import route_error, totals, unlimited_route
-from equilibrium.market.levers import Levers
+from equilibrium.market.arbitrage import find_arbitrage
+from equilibrium.market.conditions import residuals
+from equilibrium.market.conversion import iterate_of, outcome_of
+from equilibrium.market.instruments import InstrumentBounds
+from equilibrium.market.least_policy import with_least_policy
 from equilibrium.market.outcome import Outcome
-from equilibrium.market.proximal import Trade, proximal_trades
-from equilibrium.market.smallest import with_smallest_policy
+from equilibrium.market.proximal import proximal_iterates
+from equilibrium.market.standard_form import StandardForm
 from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
 from solvers.arrays import Array
@@ -16,34 +19,61 @@ from solvers.driver import Progress, Stopping, drive
 from solvers.result import Status
 
 TOLERANCE = 1e-9
-STOPPING = Stopping(TOLERANCE, max_iterations=100)
+STOPPING = Stopping(TOLERANCE, max_iterations=100, patience=25)
 
 
-def clear(economy: Economy, tax: Array, subsidy: Array, start: Outcome | None = None) -> Outcome:
-    """What the traders do under a policy. `start` is an earlier outcome on the same routes."""
-    return _clear(economy, Levers.fixed(tax, subsidy), None, start)
+def clear(
+    economy: Economy,
+    tax: Array,
+    subsidy: Array,
+    start: Outcome | None = None,
+    progress: Progress | None = None,
+) -> Outcome:
+    """What the traders do under a policy. `start` is an earlier outcome on the same network."""
+    return _clear(StandardForm(economy, InstrumentBounds.fixed(tax, subsidy)), None, start, progress)
 
 
 def clear_directly(
     economy: Economy, targets: Targets, start: Outcome | None = None, progress: Progress | None = None
 ) -> Outcome:
-    """The smallest policy that meets the targets as far as its ceilings allow, and the trade under it."""
-    outcome = _clear(economy, Levers.aimed_at(targets), targets, start, progress)
-    return with_smallest_policy(economy, targets, outcome, TOLERANCE) if outcome.converged else outcome
+    """The least policy that meets the targets as far as its ceilings allow, and the trade under it."""
+    form = StandardForm(economy, InstrumentBounds.for_targets(economy, targets))
+    outcome = _clear(form, targets, start, progress)
+    return _least(form, targets, outcome, TOLERANCE) if outcome.converged else outcome
+
+
+def least_policy(economy: Economy, targets: Targets, outcome: Outcome, rtol: float) -> Outcome:
+    """The same trade under the least policy that brings it about. `rtol` is the miss that counts as none."""
+    return _least(
+        StandardForm(economy, InstrumentBounds.for_targets(economy, targets)), targets, outcome, rtol
+    )
+
+
+def policy_residual(targets: Targets, outcome: Outcome) -> float:
+    """How far the worst instrument is from right, as a share of its target."""
+    instruments = targets.instruments(outcome.tax, outcome.subsidy, outcome.group_policy)
+    return float(targets.misses(instruments, outcome.supply, outcome.demand, outcome.demand_price).max())
+
+
+def _least(form: StandardForm, targets: Targets, outcome: Outcome, rtol: float) -> Outcome:
+    least = with_least_policy(form, targets, outcome, rtol)
+    if least is outcome:
+        return outcome
+    error = max(residuals(form.economy, least))
+    proved = error <= TOLERANCE and policy_residual(targets, least) <= rtol
+    return replace(least, residual=max(error, outcome.residual)) if proved else outcome
 
 
 def _clear(
-    economy: Economy,
-    levers: Levers,
-    targets: Targets | None,
-    start: Outcome | None,
-    progress: Progress | None = None,
+    form: StandardForm, targets: Targets | None, start: Outcome | None, progress: Progress | None = None
 ) -> Outcome:
-    if unlimited_route(economy, levers) is not None:
-        reason = "A route between flat curves pays however much is shipped, so trade has no limit."
+    economy, sources = form.economy, len(form.economy.supply)
+    if find_arbitrage(economy, form.bounds.highest[:sources], form.bounds.low[sources:]):
+        reason = "A chain of routes or processes pays however much goes through it, so trade has no limit."
         return Outcome.missing(economy, Status.UNBOUNDED, reason)
-    trades = proximal_trades(economy, levers, _resume(economy, start))
-    outcomes = (_judge(economy, levers, targets, trade) for trade in trades)
+    warm = start is not None and start.converged and (len(start.used) > 0 or len(form.shared) > 0)
+    iterates = proximal_iterates(form, iterate_of(form, start) if start and warm else None)
+    outcomes = (_measured(economy, targets, outcome_of(form, iterate)) for iterate in iterates)
     # An absurd policy can overflow the prices. The residual then says so, and NumPy need not.
     with np.errstate(all="ignore"):
         run = drive(outcomes, lambda outcome: outcome.residual, STOPPING, progress=progress)
@@ -52,32 +82,8 @@ def _clear(
     return replace(run.best, status=run.status, reason=run.reason)
 
 
-def _resume(economy: Economy, start: Outcome | None) -> Trade | None:
-    if start is None or not start.converged or not len(start.used):
-        return None
-    prices = start.node_price.copy()
-    prices[np.isinf(prices)] = prices[np.isfinite(prices)].max()
-    still = economy.routes.capacity[start.used] > 0
-    return Trade(prices, np.concatenate([start.supply, -start.demand]), start.used[still], start.flow[still])
-
-
-def _judge(economy: Economy, levers: Levers, targets: Targets | None, trade: Trade) -> Outcome:
-    """Read quantities and prices off the flows, as anyone checking the answer would, and measure them."""
-    sources = len(economy.supply)
-    routes = economy.routes.take(trade.used)
-    quantity = totals(economy, routes, trade.flow)
-    price = economy.curves.price(quantity)
-    policy = levers.setting(trade.prices, price, trade.offer)
-    supply, demand = quantity[:sources], quantity[sources:]
-    error = route_error(economy, routes, trade.flow, policy)
-    if targets is not None:
-        error = max(error, targets.misses(policy, supply, demand).max())
-    if error <= TOLERANCE:  # Only now are the idle routes worth a pass: there may be millions.
-        flow = np.zeros(len(economy.routes))
-        flow[trade.used] = trade.flow
-        error = max(error, route_error(economy, economy.routes, flow, policy))
-    return Outcome(
-        policy[:sources], policy[sources:], supply, demand, price[:sources], price[sources:],
-        np.zeros(sources), price + policy, np.empty(0), np.empty(0),
-        trade.used, trade.flow, Status.STALLED, "", float(error), trade.steps,
-    )  # fmt: skip
+def _measured(economy: Economy, targets: Targets | None, outcome: Outcome) -> Outcome:
+    error = policy_residual(targets, outcome) if targets else 0.0
+    return replace(
+        outcome, residual=max(error, *residuals(economy, outcome, TOLERANCE if error <= TOLERANCE else -1.0))
+    )

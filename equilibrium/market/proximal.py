@@ -1,104 +1,176 @@
-"""The proximal method of multipliers for a spatial market: Rockafellar, Math. Oper. Res. 1 (1976).
+"""The proximal method of multipliers: Rockafellar, Math. Oper. Res. 1 (1976).
 
-A route or curve with no slope has no one quantity at a price. Each iteration therefore tilts those that are
-flatter than σ, in relative terms, about the last answer, and clears that market by Newton's method. The tilt
-vanishes as the answers settle, so idle routes carry exactly nothing and the limit is the true equilibrium.
-σ falls as fast as the Newton steps can follow.
+An activity with no slope has no one level at a price. Each iteration therefore solves
+
+    Aᵀz + endowment + σ·(y − yₖ) = 0,      lower ≤ z ≤ upper  ⊥  cost + slope·z + σ·(z − zₖ) − B·y
+
+in relative terms, by Newton's method; an activity that is already steeper than σ gets no proximal term. The
+terms vanish as the answers settle, so idle routes carry exactly nothing and the limit is the true
+equilibrium. σ falls as fast as the Newton steps can follow. A system of linked curves is linearised anew in
+each iteration, as in the method of Josephy (1979).
 """
 
 import math
 from collections.abc import Iterator
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from equilibrium.market.balance import Balance, Subproblem
-from equilibrium.market.levers import Levers
-from equilibrium.market.offers import held_offers, steered
+from equilibrium.market.excess_supply import ExcessSupply, bounded, regularised, with_instruments
+from equilibrium.market.instruments import InstrumentBounds
+from equilibrium.market.newton_system import NewtonSystem
 from equilibrium.market.scales import Scales
-from equilibrium.market.shortlist import Shortlist
-from equilibrium.model.economy import Economy
+from equilibrium.market.semismooth_newton import Solved, Subproblem
+from equilibrium.market.standard_form import Activities, Iterate, StandardForm
+from equilibrium.market.working_set import WorkingSet
 from solvers.arrays import Array, Indices
+from solvers.driver import Halt
+from solvers.result import Status
 
 COLD, WARM = 4e-3, 3e-4  # The first σ, which is bold. If it proves too bold, the start is made again.
 BOLD_STEPS, STEPS = 10, 50
 LEAST = 1e-8  # Below this σ the Newton system loses too many digits.
+DIVERGED = 1e60  # Times the price that the scenario suggests.
+DUST = 1e-14  # Of a hub's size: a flow that is only rounding.
 
 
-class Trade(NamedTuple):
-    """The traders' prices and the offers of all regions, and the flows on the routes in `used`."""
-
-    prices: Array
-    offer: Array
-    used: Indices
-    flow: Array
-    steps: int = 0
-
-
-def proximal_trades(economy: Economy, levers: Levers, start: Trade | None) -> Iterator[Trade]:
+def proximal_iterates(form: StandardForm, start: Iterate | None) -> Iterator[Iterate]:
     """The iterates worth measuring: those that came easily, as the last always does, and every fifth."""
-    market = _TiltedMarket(economy, levers)
-    trade, aim = start or market.first_guess(), WARM if start else COLD
-    bold_steps = min(BOLD_STEPS + len(trade.prices) // 500, STEPS)
+    method = _ProximalMethod(form)
+    iterate, aim, cold = start or method.first_guess(), WARM if start else COLD, start is None
+    bold_steps = min(BOLD_STEPS + form.size // 500, STEPS)
     for iteration in count():
-        ahead, balance, aim = market.clear(trade, aim, STEPS if iteration else bold_steps)
-        if iteration == 0 and not balance.settled:
-            trade, aim = trade._replace(steps=ahead.steps), 20 * aim
+        ahead, solved, aim = method.advance(iterate, aim, STEPS if iteration else bold_steps, cold)
+        if iteration == 0 and not solved.settled:
+            iterate, aim = iterate._replace(steps=ahead.steps), 20 * aim
             continue
-        trade, aim = ahead, _next_aim(aim, balance)
-        if balance.steps == 1 or iteration % 5 == 4:
-            yield trade
+        iterate, aim, cold = ahead, _next_aim(aim, solved), not len(ahead.used) and not len(form.shared)
+        if method.has_diverged(iterate):
+            raise Halt(Status.STALLED, "The prices grow without limit, so there may be no equilibrium.")
+        if solved.steps == 1 or iteration % 5 == 4:
+            yield iterate
 
 
-def _next_aim(aim: float, balance: Balance) -> float:
+def _next_aim(aim: float, solved: Solved) -> float:
     """The aim is σ until that is least, and goes on to tighten the tolerance of the Newton steps."""
-    if not balance.settled:
+    if not solved.settled:
         return min(3 * max(aim, LEAST), 1.0)
-    return aim / (100 if balance.steps == 1 else 20 if balance.steps <= 3 else 7)
+    return aim / (100 if solved.steps == 1 else 20 if solved.steps <= 3 else 7)
 
 
-class _TiltedMarket:
-    def __init__(self, economy: Economy, levers: Levers) -> None:
-        self._curves, self._sources, self._levers = economy.curves, len(economy.supply), levers
-        self._scales, self._shortlist = Scales.guess(economy, levers), Shortlist(economy)
-        self._unseen = np.ones(len(economy.routes), bool)
+class _ProximalMethod:
+    def __init__(self, form: StandardForm) -> None:
+        self._form, self._scales, self._working_set = form, Scales.guess(form), WorkingSet(form)
+        self._unseen = np.ones(len(form.economy.routes), bool)
+        self._last: tuple[Activities, NewtonSystem] | None = None
 
-    def first_guess(self) -> Trade:
-        prices, sizes = self._scales
-        return Trade(prices, self._curves.sign * sizes, np.empty(0, np.intp), np.empty(0))
-
-    def clear(self, trade: Trade, aim: float, max_steps: int) -> tuple[Trade, Balance, float]:
-        """One iteration from `trade`: the next one, how it was found, and the aim that was used."""
-        levels, sizes = self._scales.near(trade.prices, trade.offer)
-        rows, routes = self._shortlist.choose(trade.prices, trade.used)
-        source, market = routes.origin, routes.destination
-        last = np.zeros(len(rows))
-        last[np.searchsorted(rows, trade.used)] = trade.flow
-        margin = trade.prices[market] - (
-            routes.markup * routes.border_price(trade.prices, last) + routes.tariff
+    def first_guess(self) -> Iterate:
+        form, routes = self._form, self._form.economy.routes
+        prices = self._scales.prices.copy()
+        prices[form.permits] = 0.0
+        levels, first = np.zeros(form.others), len(form.economy.processes)
+        levels[first : first + len(form.permits)] = self._scales.sizes[form.permits] / 2
+        used = np.flatnonzero(routes.min_flow)
+        return Iterate(
+            prices, form.curves.sign * self._scales.curve_sizes, levels, used, routes.min_flow[used]
         )
-        roomy = last < routes.capacity
-        if len(trade.used):
-            moving = roomy & (last > 0)
+
+    def has_diverged(self, iterate: Iterate) -> bool:
+        return not (np.abs(iterate.prices) <= DIVERGED * self._scales.prices).all()
+
+    def advance(
+        self, iterate: Iterate, aim: float, max_steps: int, cold: bool
+    ) -> tuple[Iterate, Solved, float]:
+        """One iteration from `iterate`: the next one, how it was found, and the aim that was used."""
+        form, scales = self._form, self._scales.near(self._form, iterate)
+        curves, others = len(form.curves), form.others
+        rows, activities = self._working_set.choose(iterate.prices, iterate.used, cold)
+        last = np.zeros(others + len(rows))
+        last[:others], last[others + np.searchsorted(rows, iterate.used)] = iterate.levels, iterate.flow
+        income = activities.price @ iterate.prices
+        profit = income[curves:] - activities.cost - activities.slope * last
+        price_scale, proximal_weight = self._activity_scales(rows, scales)
+        roomy = last < activities.upper
+        if cold:  # With no trade to go by, every activity that is not hopeless helps to predict the prices.
+            moving = roomy & (profit > -price_scale)
+        else:
+            moving = roomy & (last > activities.lower)
             # A large profit on a route not seen before means that prices still have far to go.
-            missed = (margin / levels[market] * ((roomy ^ moving) & self._unseen[rows])).max()
+            missed = ((profit / price_scale * (roomy ^ moving))[others:] * self._unseen[rows]).max(
+                initial=0.0
+            )
             aim = max(aim, min(missed, 1.0) / 10)
-        else:  # With no trade to go by, every route that is not hopeless helps to predict the prices.
-            moving = roomy & (margin > -levels[source])
         self._unseen[rows] = False
 
         sigma = max(aim, LEAST)
-        tilt = sigma * levels / sizes
-        give = 1 / np.maximum(routes.markup * routes.slope, np.maximum(tilt[source], tilt[market]))
-        offers = held_offers(self._curves, trade.prices - self._levers.low, trade.offer, 1 / tilt)
+        responsiveness = 1 / np.maximum(activities.slope, sigma * proximal_weight)
+        if self._last is None or self._last[0] is not activities:
+            self._last = activities, NewtonSystem.of(form, activities)
+        bounds = form.bounds.with_price_floors(form.economy, iterate.prices[form.parts[3]])
         problem = Subproblem(
-            steered(offers, self._levers), routes, self._sources, give,
-            drag=sigma * sizes / levels, reach=sigma * levels, tolerance=sizes * max(math.sqrt(aim), 1e-12),
+            self._excess_supply(iterate, income[:curves], scales, sigma, bounds),
+            activities, self._last[1], responsiveness, *self._linearised(iterate.prices),
+            regularisation=sigma * scales.sizes / scales.prices, radius=sigma * scales.prices,
+            tolerance=scales.sizes * max(math.sqrt(aim), 1e-12),
         )  # fmt: skip
-        balance = problem.solve(last + margin * give, last, moving, max_steps)
+        solved = problem.solve(last + profit * responsiveness, last, moving, max_steps)
+        return self._next(iterate, rows, solved, scales)._replace(bounds=bounds), solved, aim
 
-        # What is left on a route to an idle region is rounding.
-        real = (balance.flow > 0) & (balance.offer[source] != 0) & (balance.offer[market] != 0)
-        prices, steps = trade.prices + balance.shift, trade.steps + balance.steps
-        return Trade(prices, balance.offer, rows[real], balance.flow[real], steps), balance, aim
+    def _activity_scales(self, rows: Indices, scales: Scales) -> tuple[Array, Array]:
+        """A large profit for each activity, and its proximal weight for σ = 1: that of its stiffest node."""
+        form, routes = self._form, self._form.economy.routes
+        origin, destination = routes.origin[rows], routes.destination[rows]
+        weight = scales.prices / scales.sizes
+        of_routes = scales.prices[destination], np.maximum(weight[origin], weight[destination])
+        if not form.others:
+            return of_routes
+        (row, node, amount), curves = form.entries, len(form.curves)
+        of_others = np.full((2, curves + form.others), np.finfo(float).tiny)
+        np.maximum.at(of_others[0], row, np.abs(amount) * scales.prices[node])
+        np.maximum.at(of_others[1], row, amount**2 * weight[node])
+        price, proximal_weight = np.concatenate([of_others[:, curves:], of_routes], axis=1)
+        return price, proximal_weight
+
+    def _excess_supply(
+        self, iterate: Iterate, faced: Array, scales: Scales, sigma: float, bounds: InstrumentBounds
+    ) -> ExcessSupply:
+        form = self._form
+        max_rate = scales.curve_sizes / (sigma * scales.prices[form.economy.curve_node])
+
+        def under(instruments: Array) -> ExcessSupply:
+            function = regularised(form.curves, faced - instruments, iterate.excess_supply, max_rate)
+            return bounded(function, *form.physical_bounds) if form.physical_bounds else function
+
+        return with_instruments(under, bounds)
+
+    def _linearised(self, prices: Array) -> tuple[Array, sparse.csr_array | None]:
+        """The endowment with the linked curves' excess supply at these prices, and the Jacobian of that."""
+        form, linked = self._form, self._form.parts[3]
+        if not (system := form.economy.curves.system):
+            return form.endowment, None
+        sign, endowment = np.sign(system.own), form.endowment.copy()
+        endowment[linked] = sign * system.quantity(prices[linked])
+        block = system.jacobian(prices[linked])
+        starts = np.concatenate([np.zeros(linked.start, int), block.indptr])
+        entries = block.data * np.repeat(sign, np.diff(block.indptr)), block.indices + linked.start, starts
+        return endowment, sparse.csr_array(entries, (form.size, form.size))
+
+    def _next(self, iterate: Iterate, rows: Indices, solved: Solved, scales: Scales) -> Iterate:
+        form, economy = self._form, self._form.economy
+        prices = iterate.prices + solved.shift
+        if system := economy.curves.system:
+            linked = form.parts[3]
+            prices[linked] = np.maximum(
+                prices[linked], np.where(system.logarithmic, iterate.prices[linked] / 4, -np.inf)
+            )
+        # What is left on a route to an idle source or market is rounding.
+        dust = np.zeros(form.size)
+        dust[economy.curve_node[solved.excess_supply == 0]] = np.inf
+        dust[form.shared] = DUST * scales.sizes[form.shared]
+        routes, flow = economy.routes, solved.levels[form.others :]
+        ends = dust[routes.origin[rows]], dust[routes.destination[rows]]
+        real = flow > (np.where(np.isinf(ends[0] + ends[1]), np.inf, np.minimum(*ends)))
+        real |= routes.min_flow[rows] > 0
+        levels, steps = solved.levels[: form.others], iterate.steps + solved.steps
+        return Iterate(prices, solved.excess_supply, levels, rows[real], flow[real], steps)

@@ -1,4 +1,4 @@
-"""A market as a government meets it: a policy goes in, and quantities come out."""
+"""The oracle: a market as a government meets it. A policy goes in, and quantities come out."""
 
 from equilibrium.market.clearing import clear
 from equilibrium.market.outcome import Outcome
@@ -9,15 +9,20 @@ from solvers.result import Status
 
 
 class Traders:
-    """Call with a tax and a subsidy to observe supply and demand. Each call starts from the last answer."""
+    """Call with a tax and a subsidy to observe supply and demand, and with `prices` the curves' prices too.
 
-    def __init__(self, economy: Economy, start: Outcome | None = None) -> None:
+    Each call starts from the last answer.
+    """
+
+    def __init__(self, economy: Economy, start: Outcome | None = None, prices: bool = False) -> None:
         self.economy = economy
         self.outcome = start
+        self._prices = prices
 
-    def __call__(self, tax: Array, subsidy: Array) -> tuple[Array, Array]:
+    def __call__(self, tax: Array, subsidy: Array) -> tuple[Array, ...]:
         outcome = clear(self.economy, tax, subsidy, self.outcome)
         if outcome.status is not Status.CONVERGED:
             raise Halt(Status.ORACLE_ERROR, f"The traders' equilibrium was not found. {outcome.reason}")
         self.outcome = outcome
-        return outcome.supply, outcome.demand
+        prices = (outcome.supply_price, outcome.demand_price) if self._prices else ()
+        return outcome.supply, outcome.demand, *prices

@@ -1,7 +1,4 @@
-"""Seeded markets with every feature, and a check of their conditions that shares no code with the solver."""
-
-import math
-from collections import defaultdict
+"""Seeded markets with every feature of format 1."""
 
 import numpy as np
 import pandas as pd
@@ -64,56 +61,6 @@ def random_market(seed, *, curved=True, flat=True, rates=True, dear=True, larges
         caps = offered * floors.sum() / offered.sum()
     ceilings = (np.where(some(n, 0.6), money * draw(0, 60, n), np.inf) for n in (sources, markets))
     return Economy.one_good(supply, demand, routes), Targets.of(caps, floors, *ceilings)
-
-
-def curve_price(curves, region, quantity):
-    if math.isnan(curves.elasticity[region]):
-        return curves.intercept[region] + curves.sign * curves.slope[region] * quantity
-    ratio, exponent = quantity / curves.base_quantity[region], curves.sign / curves.elasticity[region]
-    if curves.shape[region] == "linear":
-        return curves.base_price[region] * (1 + exponent * (ratio - 1))
-    if ratio == 0:
-        return 0.0 if curves.sign > 0 else math.inf
-    return curves.base_price[region] * ratio**exponent
-
-
-def faults(economy, outcome, targets=None, tolerance=1e-7):
-    """Every broken condition of the equilibrium and, given targets, of the policy."""
-    routes, flows = economy.routes, dict(zip(outcome.used.tolist(), outcome.flow, strict=True))
-    supply, demand = defaultdict(float), defaultdict(float)
-    for route, flow in flows.items():
-        supply[routes.origin[route]] += flow
-        demand[routes.destination[route] - len(economy.supply)] += flow
-    buy = [curve_price(economy.supply, i, supply[i]) for i in range(len(economy.supply))]
-    sell = [curve_price(economy.demand, j, demand[j]) for j in range(len(economy.demand))]
-    level = np.median([abs(price) for price in buy + sell if math.isfinite(price)])
-
-    for route, (i, j) in enumerate(zip(routes.origin, routes.destination - len(buy), strict=True)):
-        flow, capacity = flows.get(route, 0.0), routes.capacity[route]
-        paid = buy[i] + outcome.tax[i] + routes.cost[route] + routes.slope[route] * flow
-        loss = paid * (1 + routes.tariff_rate[route]) + routes.tariff[route] - sell[j] - outcome.subsidy[j]
-        allowed = tolerance * max(level, abs(buy[i]), abs(paid), outcome.subsidy[j])
-        if (
-            not 0 <= flow <= capacity
-            or (flow > 0 and loss > allowed)
-            or (flow < capacity and loss < -allowed)
-        ):
-            yield f"route {route}: flow {flow}, loss {loss}"
-    if targets is None:
-        return
-    dust = 1e-9 * sum(supply.values())
-    for levels, ceilings, bounds, quantities, sign in (
-        (outcome.tax, targets.max_tax, targets.max_supply, supply, 1),
-        (outcome.subsidy, targets.max_subsidy, targets.min_demand, demand, -1),
-    ):
-        for k, (lever, ceiling, bound) in enumerate(zip(levels, ceilings, bounds, strict=True)):
-            slack, allowed = sign * (bound - quantities[k]), tolerance * quantities[k] + dust
-            if (
-                not 0 <= lever <= ceiling
-                or (lever < ceiling and slack < -allowed)
-                or (lever > 0 and slack > allowed)
-            ):
-                yield f"region {k}: lever {lever} of {ceiling}, slack {slack}"
 
 
 def random_scenario(seed, **features):

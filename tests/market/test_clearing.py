@@ -7,13 +7,14 @@ from scipy import sparse
 
 from equilibrium.market import clearing, newton_system
 from equilibrium.market.clearing import clear, clear_directly
-from equilibrium.market.conditions import route_error
+from equilibrium.market.conditions import residuals
 from equilibrium.market.traders import Traders
 from equilibrium.policy.infeasibility.maximum_flow import find_conflict
 from equilibrium.tables.lecture import lecture_market
 from solvers import Status
 from solvers.driver import Halt, Stopping
-from tests.market.random_markets import curve_price, faults, random_market
+from tests.market.audit import curve_price, faults
+from tests.market.random_markets import random_market
 
 
 def no_policy(economy):
@@ -118,11 +119,11 @@ def test_the_last_policy_is_a_better_start(route_slopes):
 def test_the_residual_sees_a_wrong_flow_and_a_wrong_tax():
     economy = lecture_market().economy
     outcome = clear(economy, *no_policy(economy))
-    flow = outcome.flow_on_all(len(economy.routes))
-    assert route_error(economy, economy.routes, flow, outcome.policy) <= 1e-9
+    assert max(residuals(economy, outcome)) <= 1e-9
     for factor in (0.999, 1.001):
-        assert route_error(economy, economy.routes, flow * factor, outcome.policy) > 1e-5
-    assert route_error(economy, economy.routes, flow, outcome.policy + np.eye(70)[0]) > 1e-4
+        found = residuals(economy, replace(outcome, flow=outcome.flow * factor))
+        assert found.routes > 1e-7 and found.balance > 1e-4
+    assert residuals(economy, replace(outcome, tax=outcome.tax + np.eye(20)[0])).curves > 1e-4
 
 
 def test_a_market_that_was_not_solved_is_never_observed(monkeypatch):

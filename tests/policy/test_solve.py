@@ -6,7 +6,8 @@ from equilibrium.market.clearing import clear
 from equilibrium.policy.solve import METHOD_NAMES, evaluate
 from equilibrium.tables.lecture import lecture_market
 from solvers import Status
-from tests.market.random_markets import faults, random_market, random_scenario
+from tests.market.audit import faults
+from tests.market.random_markets import random_market, random_scenario
 from tests.policy.worked import one_route, scenario
 
 BOTH_WAYS = pytest.mark.parametrize("method", ["auto", "direct"])
