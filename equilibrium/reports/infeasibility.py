@@ -21,8 +21,14 @@ NEEDS = {
         "raise that price ceiling",
     ),
     Kind.GROUP_FLOOR: ("the floor of the group {names} calls for {amount}", "lower the group's floor"),
-    Kind.FIXED_DEMAND: ("the fixed demand of {names} calls for {amount}", "lower that demand or give it a curve"),
-    Kind.FIRST_UNIT: ("buyers in {names} pay any price for a first unit", "give those buyers a straight curve"),
+    Kind.FIXED_DEMAND: (
+        "the fixed demand of {names} calls for {amount}",
+        "lower that demand or give it a curve",
+    ),
+    Kind.FIRST_UNIT: (
+        "buyers in {names} pay any price for a first unit",
+        "give those buyers a straight curve",
+    ),
     Kind.MIN_FLOW: ("the min_flow {names} moves {amount}", "lower that min_flow"),
     Kind.FIXED_SUPPLY: ("the fixed supply of {names} is {amount}", "lower that supply or give it a curve"),
 }
@@ -31,7 +37,10 @@ LIMITS = {
     Kind.GROUP_CAP: ("the cap of the group {names} allows {amount}", "raise the group's cap"),
     Kind.SOURCE_CAPACITY: ("the capacity of {names} is {amount}", "raise the sources' capacity"),
     Kind.FIXED_SUPPLY: ("the fixed supply of {names} is {amount}", "raise the fixed supply"),
-    Kind.FIXED_DEMAND: ("the fixed demand of {names} is {amount}", "raise the fixed demand or give it a curve"),
+    Kind.FIXED_DEMAND: (
+        "the fixed demand of {names} is {amount}",
+        "raise the fixed demand or give it a curve",
+    ),
     Kind.ROUTE_CAPACITY: ("the routes {names} carry {amount}", ""),
     Kind.PROCESS_CAPACITY: ("the capacity of {names} is {amount}", "raise the processes' capacity"),
     Kind.QUOTA: ("the quota {names} allows {amount}", "widen the quota"),
@@ -43,7 +52,9 @@ TAXED = {Kind.CAP, Kind.GROUP_CAP}
 def explanation(scenario: Scenario, found: Infeasibility) -> str:
     """The bounds that cannot all hold, by region, good and amount, and what to change."""
     opening = (
-        "The market has no equilibrium under any policy." if found.physical else "No policy can meet these targets."
+        "The market has no equilibrium under any policy."
+        if found.physical
+        else "No policy can meet these targets."
     )
     told = found.shortfalls[:MOST]
     sentences = [opening, *(_Telling(scenario, shortfall).sentence() for shortfall in told)]
@@ -115,7 +126,9 @@ class _Telling:
 
     def _gap(self) -> str:
         first = self.needs[0]
-        if first.kind is Kind.JOINT_PRICE_CEILING or self.short > first.worth * (1 + 1e-9) and not self._like_for_like:
+        if first.kind is Kind.JOINT_PRICE_CEILING or (
+            self.short > first.worth * (1 + 1e-9) and not self._like_for_like
+        ):
             return f"at most {self._figure(100 * (1 - self.short / self.needed))}% of that is possible"
         gap = f"{self._amount(self.short, first.good)} {'too much' if self.shortfall.glut else 'short'}"
         return gap if self._like_for_like else f"{gap}, allowing for {self._conversions()}"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.market.clearing import TOLERANCE
-from equilibrium.market.conditions import route_error
+from equilibrium.market.conditions import residuals
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.scenario import Scenario
 from equilibrium.results.provenance import Fallback, Rationing
@@ -177,8 +177,7 @@ class Solution:
     def checks(self) -> pd.DataFrame:
         """The conditions that prove the equilibrium, recomputed from the flows and the policy."""
         economy, outcome = self.scenario.economy, self.outcome
-        flow = outcome.flow_on_all(len(economy.routes))
-        trade = route_error(economy, economy.routes, flow, outcome.policy)
+        trade = max(residuals(economy, outcome))
         rows = [("No route ships at a loss or leaves a profit unused", trade, TOLERANCE)]
         if self.method != GIVEN:
             short, spare = self.scenario.targets.breaches(outcome.policy, outcome.supply, outcome.demand)

@@ -11,7 +11,7 @@ import numpy as np
 from equilibrium.market.clearing import clear, clear_directly
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.economy import Economy
-from equilibrium.policy.infeasibility.maximum_flow import find_conflict
+from equilibrium.policy.infeasibility.diagnosis import find_infeasibility
 from equilibrium.results.welfare import account, change
 from equilibrium.studies.changes import World
 from equilibrium.studies.checkpoint import Record
@@ -69,8 +69,8 @@ class Experiment:
 
     def conflict(self, world: World) -> str:
         """Why no policy can meet the targets, or nothing if one can."""
-        found = find_conflict(world.economy, world.targets)
-        return found.explain(self.source_names, self.market_names, self.unit) if found else ""
+        found = find_infeasibility(world.economy, world.targets)
+        return "No policy can meet these targets." if found else ""
 
     def solve(self, world: World, start: Outcome | None = None) -> Trial:
         if reason := self.conflict(world):

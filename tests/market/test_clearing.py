@@ -9,7 +9,7 @@ from equilibrium.market import clearing, newton_system
 from equilibrium.market.clearing import clear, clear_directly
 from equilibrium.market.conditions import residuals
 from equilibrium.market.traders import Traders
-from equilibrium.policy.infeasibility.maximum_flow import find_conflict
+from equilibrium.policy.infeasibility.diagnosis import find_infeasibility
 from equilibrium.tables.lecture import lecture_market
 from solvers import Status
 from solvers.driver import Halt, Stopping
@@ -33,7 +33,7 @@ def test_random_markets_meet_the_conditions(seeds, largest):
             continue
         assert baseline.converged, seed
         assert not list(faults(economy, baseline)), seed
-        if not find_conflict(economy, targets):
+        if not find_infeasibility(economy, targets):
             outcome = clear_directly(economy, targets, baseline if seed % 2 else None)
             assert outcome.converged, seed
             assert not list(faults(economy, outcome, targets)), seed
@@ -123,7 +123,10 @@ def test_the_residual_sees_a_wrong_flow_and_a_wrong_tax():
     for factor in (0.999, 1.001):
         found = residuals(economy, replace(outcome, flow=outcome.flow * factor))
         assert found.routes > 1e-7 and found.balance > 1e-4
-    assert residuals(economy, replace(outcome, tax=outcome.tax + np.eye(20)[0])).curves > 1e-4
+    assert (
+        residuals(economy, replace(outcome, tax=outcome.tax + np.eye(20)[outcome.supply.argmax()])).curves
+        > 1e-4
+    )
 
 
 def test_a_market_that_was_not_solved_is_never_observed(monkeypatch):

@@ -5,7 +5,8 @@ from scipy.integrate import quad
 from equilibrium import solve
 from equilibrium.market.clearing import clear
 from equilibrium.results.welfare import change
-from tests.market.random_markets import curve_price, random_market
+from tests.market.audit import curve_price
+from tests.market.random_markets import random_market
 from tests.policy.worked import one_route, scenario
 
 

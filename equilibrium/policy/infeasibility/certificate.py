@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from equilibrium.policy.infeasibility.balance import Balance, Layout
-from equilibrium.policy.infeasibility.linear_programme import minimise
+from equilibrium.market.linear_programme import minimise
+from equilibrium.market.material_balance import Balance, Layout
 from equilibrium.policy.infeasibility.requirements import Kind, Requirements, Side
 from solvers.arrays import Array, Indices
 
@@ -55,7 +55,10 @@ class Shortfall:
 def crossed_bounds(required: Requirements) -> list[Shortfall]:
     """Sources and markets whose own two bounds disagree, or that need without end."""
     economy, found = required.economy, []
-    for (lower, upper), node in (required.supply, economy.source_node), (required.demand, economy.market_node):
+    for (lower, upper), node in (
+        (required.supply, economy.source_node),
+        (required.demand, economy.market_node),
+    ):
         for row in np.flatnonzero((lower.amount * (1 - ROUNDING) > upper.amount) | np.isinf(lower.amount)):
             good = int(economy.nodes.good[node[row]])
             need, limit = (
@@ -120,7 +123,9 @@ def shortfalls(required: Requirements, multipliers: Array) -> list[Shortfall]:
         told = []
         for columns, side in (needs, lower), (limits, upper):
             columns = columns[np.isin(column_part[columns], parts)]
-            told.append(_gathered(required, columns, side, goods, worth[columns] / unit[column_part[columns]]))
+            told.append(
+                _gathered(required, columns, side, goods, worth[columns] / unit[column_part[columns]])
+            )
         ordered = sorted(told[0], key=lambda need: (need.good != max(good, NO_GOOD), -need.worth))
         found.append(Shortfall(tuple(ordered), tuple(told[1]), glut=not is_scarce))
     return found
@@ -141,7 +146,9 @@ def _goods(required: Requirements) -> Indices:
     return np.concatenate([own, np.full(len(required.system.rows) - len(own), NO_GOOD)])
 
 
-def _gathered(required: Requirements, columns: Indices, side: Side, goods: Indices, worth: Array) -> list[Bounds]:
+def _gathered(
+    required: Requirements, columns: Indices, side: Side, goods: Indices, worth: Array
+) -> list[Bounds]:
     """Bounds of one kind and good together. Those of no one good stay apart, and closed routes go unsaid."""
     kinds, amounts = side.kind[columns], side.amount[columns]
     labels = np.column_stack([kinds, np.where(goods[columns] == NO_GOOD, -1 - columns, goods[columns])])

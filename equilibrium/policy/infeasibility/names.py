@@ -8,8 +8,9 @@ def route_name(scenario: Scenario, route: int) -> str:
     nodes, routes = scenario.economy.nodes, scenario.economy.routes
     origin, destination = routes.origin[route], routes.destination[route]
     via, good = scenario.route_via[route], scenario.good_names[nodes.good[origin]]
+    start, end = (scenario.place_names[nodes.place[node]] for node in (origin, destination))
     return (
-        f"from {scenario.place_names[nodes.place[origin]]} to {scenario.place_names[nodes.place[destination]]}"
+        f"from {start} to {end}"
         + (f" via {via}" if via else "")
         + (f" ({good})" if len(scenario.good_names) > 1 else "")
     )

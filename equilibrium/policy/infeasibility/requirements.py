@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from equilibrium.market.material_balance import Balance, quota_weights
 from equilibrium.model.curves import Curves
 from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
-from equilibrium.policy.infeasibility.balance import Balance, quota_weights
 from solvers.arrays import Array, Indices, Mask
 
 SLIVER = 1e-6  # Of its base quantity: what a market must get if no price is high enough to shut it.
@@ -145,7 +145,9 @@ class Requirements:
         ]
         rows = [np.arange(len(each.lower.amount)) for each in ranges] + [each.rows for each in self.totals]
         ranges += [Range(each.lower, each.upper) for each in self.totals]
-        lower, upper = (Side(*map(np.concatenate, zip(*sides, strict=True))) for sides in zip(*ranges, strict=True))
+        lower, upper = (
+            Side(*map(np.concatenate, zip(*sides, strict=True))) for sides in zip(*ranges, strict=True)
+        )
 
         weights = [quota_weights(economy)]
         for each in self.totals:
@@ -160,16 +162,25 @@ class Requirements:
     def _held(self) -> Mask:
         """The markets whose price ceiling must hold. Where demand is fixed, a subsidy alone sees to that."""
         assert self.targets
-        return np.isinf(self.targets.max_subsidy) & (self.targets.max_price < np.inf) & ~self.economy.demand.fixed
+        return (
+            np.isinf(self.targets.max_subsidy)
+            & (self.targets.max_price < np.inf)
+            & ~self.economy.demand.fixed
+        )
 
     def _served(self) -> Mask:
-        """The markets that anything leads to. Any other buys nothing, at no finite price."""
+        """The markets that anything leads to. Any other buys nothing, at no finite price.
+
+        That will not do at a hub or beside cross elasticities, where others depend on the price.
+        """
         economy = self.economy
         routes, recipes = economy.routes, economy.processes.recipes
-        served = np.zeros(len(economy.nodes), bool)
-        served[routes.destination if routes.capacity.all() else routes.destination[routes.capacity > 0]] = True
+        served = economy.nodes.hub.copy()
+        served[routes.destination if routes.capacity.all() else routes.destination[routes.capacity > 0]] = (
+            True
+        )
         served[economy.source_node] = served[recipes.indices[recipes.data > 0]] = True
-        return served[economy.market_node]
+        return served[economy.market_node] | _responds_to_others(economy.demand)
 
     def _joint_ceiling(self, market: int, ceiling: float) -> Totals | None:
         """The ceiling as a floor under a weighted sum of the region's goods, where it implies one.

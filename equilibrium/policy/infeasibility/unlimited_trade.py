@@ -8,7 +8,7 @@ from equilibrium.policy.infeasibility.names import process_name, route_name
 from equilibrium.wording import listing
 
 if TYPE_CHECKING:
-    from equilibrium.policy.infeasibility.arbitrage import Arbitrage
+    from equilibrium.market.arbitrage import Arbitrage
 
 
 def refusal(scenario: Scenario, found: "Arbitrage") -> InputError:
@@ -37,8 +37,8 @@ def refusal(scenario: Scenario, found: "Arbitrage") -> InputError:
     extent = "however much is made" if processes else "however much is shipped"
     if not (sources or markets):
         return InputError(
-            f"{members} {'form' if several else 'forms'} a loop that pays {extent}, so there is no equilibrium. "
-            f"Check for a negative cost, tariff or margin, or give {one} a capacity or a slope."
+            f"{members} {'form' if several else 'forms'} a loop that pays {extent}, so there is no "
+            f"equilibrium. Check for a negative cost, tariff or margin, or give {one} a capacity or a slope."
         )
     ends = listing([f"buying from {sources}"] * bool(sources) + [f"selling to {markets}"] * bool(markets))
     between = f", {ends}" if several or processes else ""

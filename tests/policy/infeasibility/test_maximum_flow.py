@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from equilibrium.policy.infeasibility.maximum_flow import find_conflict
+from equilibrium.policy.infeasibility.diagnosis import find_infeasibility
+from equilibrium.reports.infeasibility import explanation
 from tests.market.random_markets import random_market
 from tests.policy.worked import scenario
 
@@ -33,16 +34,17 @@ def test_the_amount_agrees_with_linear_programming():
         economy, targets = random_market(seed, curved=False)
         targets = replace(targets, min_demand=targets.min_demand * (1 + seed % 3))
         share, floors = undeliverable(economy, targets)
-        conflict = find_conflict(economy, targets)
-        assert (conflict.amount if conflict else 0) == pytest.approx(share * floors, abs=1e-6 * floors), seed
+        conflict = find_infeasibility(economy, targets)
+        short = sum(each.amount for each in conflict.shortfalls) if conflict else 0
+        assert short == pytest.approx(share * floors, abs=1e-6 * floors), seed
         conflicts += conflict is not None
     assert 30 < conflicts < 120
 
 
 def explained(**changes):
-    case = scenario(**changes)
-    conflict = find_conflict(case.economy, case.targets)
-    return conflict and conflict.explain(case.source_names, case.market_names, "t")
+    case = scenario(**changes).replace(about={"quantity_unit": "t"})
+    conflict = find_infeasibility(case.economy, case.targets)
+    return conflict and explanation(case, conflict)
 
 
 def test_only_the_regions_in_conflict_are_named():

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
-from equilibrium.policy.infeasibility.balance import Balance
+from equilibrium.market.material_balance import Balance
 from solvers.arrays import Array, Mask
 
 TOLERANCE = 1e-9
@@ -39,6 +38,8 @@ def minimise(
 
     The programme must be feasible with the `deferred` columns at 0.
     """
+    from scipy.optimize import linprog
+
     size = balance.column_size
     matrix = sparse.diags_array(1 / balance.row_size) @ balance.matrix @ sparse.diags_array(size)
     matrix, cost = sparse.csc_array(matrix), cost * size

@@ -1,9 +1,9 @@
 """Trade without limit: a ray of the material balance along which something is gained for nothing.
 
 Only what has no capacity, quota or slope can grow for ever. By Farkas's lemma, either there are prices at
-which none of that pays, or there is a loop, or a path between flat curves, that pays at any prices. Apart from
-prices, no loop may end with more goods than it began with: there is no land of Cockaigne (Koopmans, Activity
-Analysis of Production and Allocation, 1951).
+which none of that pays, or there is a loop, or a path between flat curves, that pays at any prices. Apart
+from prices, no loop may end with more goods than it began with: there is no land of Cockaigne (Koopmans,
+Activity Analysis of Production and Allocation, 1951).
 """
 
 from dataclasses import dataclass, replace
@@ -11,14 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from equilibrium.market.linear_programme import minimise
+from equilibrium.market.material_balance import Balance, Layout
 from equilibrium.model.economy import Economy
 from equilibrium.model.network import NO_QUOTA, Processes
-from equilibrium.policy.infeasibility.balance import Balance, Layout
-from equilibrium.policy.infeasibility.linear_programme import minimise
-from equilibrium.policy.infeasibility.unlimited_trade import refusal
 from solvers.arrays import Array, Indices, Mask
-
-__all__ = ["Arbitrage", "find_arbitrage", "refusal"]
 
 ROUNDING = 1e-12
 LAST_PRICE = 1e-7  # Of its base price: isoelastic demand nears 0, so it buys without end what costs just 0.
@@ -46,7 +43,9 @@ def find_arbitrage(economy: Economy, highest_tax: Array, lowest_subsidy: Array) 
         return None
     last_received = np.where(demand.shape == "isoelastic", LAST_PRICE * demand.base_price, -np.inf)
     last_received = np.where(demand.flat, demand.intercept, last_received) + lowest_subsidy
-    free = (routes.slope == 0) & np.isinf(routes.capacity) & (routes.quota == NO_QUOTA) & starts[routes.origin]
+    free = (
+        (routes.slope == 0) & np.isinf(routes.capacity) & (routes.quota == NO_QUOTA) & starts[routes.origin]
+    )
     running = (processes.slope == 0) & np.isinf(processes.capacity)
     if found := _goods_from_nothing(economy, free, running):
         return found
@@ -63,7 +62,9 @@ def _charges(economy: Economy) -> Array:
     return routes.markup * routes.cost + routes.tariff + routes.margin
 
 
-def _prices_exist(economy: Economy, free: Mask, running: Mask, last_paid: Array, last_received: Array) -> bool:
+def _prices_exist(
+    economy: Economy, free: Mask, running: Mask, last_paid: Array, last_received: Array
+) -> bool:
     """Look for prices at which nothing unlimited pays, raising those of inputs as Bellman and Ford would."""
     routes, count = economy.routes, len(economy.nodes)
     prices, highest = np.zeros(count), np.full(count, np.inf)
