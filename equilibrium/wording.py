@@ -2,13 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from solvers.names import listing
 
-def listing(words: Iterable[str], most: int = 5) -> str:
-    """'a, b and c', or the first `most` and a count of the rest."""
-    shown = list(words)
-    if len(shown) > most + 1:
-        shown[most:] = [f"{len(shown) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+__all__ = ["listed", "listing", "plural"]
 
 
 def listed(names: Sequence[str], chosen: Iterable[int]) -> str:

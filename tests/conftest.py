@@ -5,10 +5,6 @@ import pytest
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "shared: needs the reference material in ../shared")
-
-
 def pytest_collection_modifyitems(items):
     if not SHARED.is_dir():
         for item in items:

@@ -108,7 +108,8 @@ class _Audit:
         ):
             return math.inf
         off = np.where(curves.fixed | (self.on_curve == self.price), 0.0, np.abs(self.on_curve - self.price))
-        profit = np.where(node_price == self.price, 0.0, curves.sign * (node_price - self.price - self.wedge))
+        unserved = np.isinf(node_price) & (node_price == self.price)
+        profit = np.where(unserved, 0.0, curves.sign * (node_price - self.price - self.wedge))
         breach = np.where(self.quantity > 0, np.abs(profit), profit)
         over = np.where(outcome.supply > capacity, 1 - capacity / outcome.supply, 0.0)
         return max(_worst((np.maximum(off, breach) - self.curve_blur) / scale), _worst(over))
