@@ -3,10 +3,8 @@
 import os
 from collections.abc import Mapping
 from html import escape
-from pathlib import PurePath
 
-from equilibrium.files.atomic import write_file
-from equilibrium.files.saving import KINDS, scenario_bytes
+from equilibrium.files.saving import save_scenario
 from equilibrium.model.content import Content
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import About, Frame, Scenario
@@ -17,7 +15,6 @@ from equilibrium.tables.checks.scenario import check_scenario
 from equilibrium.tables.checks.unused import clashes
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.sheet import Sheet
-from equilibrium.wording import listing
 from solvers.names import unknown
 
 
@@ -44,11 +41,7 @@ def replaced(old: Content, tables: Mapping[str, Frame], about: About) -> Content
 
 
 def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    kind = PurePath(path).suffix.lower().removeprefix(".")
-    if kind not in KINDS:
-        suffixes = listing(f".{kind}" for kind in KINDS).replace(" and ", " or ")
-        raise InputError(f"Cannot save a scenario as {os.fspath(path)}. End the name in {suffixes}.")
-    write_file(path, scenario_bytes(scenario, kind))
+    save_scenario(scenario, path)
 
 
 def view(scenario: Scenario) -> str:

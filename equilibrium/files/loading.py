@@ -8,7 +8,7 @@ from equilibrium.files.containers import Entry, Hints, entries
 from equilibrium.files.encodings import check_encoding
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import ABOUT, TABLES
+from equilibrium.model.schema import ABOUT, SCHEMA
 from equilibrium.tables.checks.about import find_about
 from equilibrium.tables.checks.scenario import check_scenario
 from equilibrium.tables.faults import Faults, quoted
@@ -17,14 +17,15 @@ from equilibrium.tables.sheet import Sheet, key
 from equilibrium.wording import listing
 from solvers.names import nearest
 
-_HEADERS = {"about": ("key", "value", *ABOUT)} | {name: table.names for name, table in TABLES.items()}
+_HEADERS = {"about": ("key", "value", *ABOUT)} | {name: table.names for name, table in SCHEMA.items()}
+_NAMES = {key(name): name for name in _HEADERS}
 _NEEDED = ("sources", "markets")
 
 
 def build(
     label: str, found: list[Entry], decimal: str | None = None, encoding: str | None = None
 ) -> Scenario:
-    """`found` is all that the file called `label` holds. What is not one of the four tables is ignored."""
+    """`found` is all that the file called `label` holds. What is not a table of the format is ignored."""
     found = _unwrapped(found, encoding)
     chosen = _choose(label, found)
     beside = [entry.content() for entry in chosen.values() if entry.content]
@@ -39,7 +40,7 @@ def build(
     others = [
         entry.name
         for entry in found
-        if key(entry.name) not in _HEADERS and entry.folder == chosen["sources"].folder
+        if key(entry.name) not in _NAMES and entry.folder == chosen["sources"].folder
     ]
     for name in _HEADERS:
         if name not in chosen and (meant := _meant(name, others)):
@@ -49,13 +50,13 @@ def build(
 
 def _unwrapped(found: list[Entry], encoding: str | None) -> list[Entry]:
     """The tables of a lone workbook or JSON file that came in a folder or zip."""
-    if len(found) == 1 and found[0].content and key(found[0].name) not in _HEADERS:
+    if len(found) == 1 and found[0].content and key(found[0].name) not in _NAMES:
         return entries((found[0].label, found[0].content()), encoding)
     return found
 
 
 def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
-    tables = [entry for entry in found if key(entry.name) in _HEADERS]
+    tables = [entry for entry in found if key(entry.name) in _NAMES]
     depths = {
         entry.folder: len(PurePosixPath(entry.folder).parts) for entry in tables if key(entry.name) in _NEEDED
     }
@@ -68,7 +69,7 @@ def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
     for entry in tables:
         if (
             entry.folder in (folders or [entry.folder])
-            and (first := chosen.setdefault(key(entry.name), entry)) is not entry
+            and (first := chosen.setdefault(_NAMES[key(entry.name)], entry)) is not entry
         ):
             raise InputError(
                 f"Both {first.label} and {entry.label} could be the {key(entry.name)} table. "

@@ -2,17 +2,20 @@
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from equilibrium.files.atomic import write_file
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
+from equilibrium.files.paths import AnyPath
 from equilibrium.files.workbook_writer import check_fits, workbook_bytes, write_cell, write_sheet
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import FORMAT, FREIGHT, TABLES, Column, Table
+from equilibrium.model.schema import ABOUT_NUMBERS, SCHEMAS, Column, Table
 from solvers.names import unknown
 
 
@@ -23,6 +26,20 @@ def scenario_bytes(scenario: Scenario, kind: str) -> bytes:
     return KINDS[kind](scenario)
 
 
+def save_scenario(scenario: Scenario, path: AnyPath) -> None:
+    """Write the kind of file that the suffix names. A failure leaves any existing file as it was."""
+    write_file(path, scenario_bytes(scenario, kind_of(path)))
+
+
+def kind_of(path: AnyPath) -> str:
+    if (kind := Path(path).suffix.lower().removeprefix(".")) not in KINDS:
+        suffixes = ", ".join(f".{kind}" for kind in KINDS)
+        raise InputError(
+            f"Cannot tell what kind of file {path} should be. End its name with one of {suffixes}."
+        )
+    return kind
+
+
 def scenario_csvs(scenario: Scenario) -> dict[str, bytes]:
     tables = _tables(scenario) | {"about": about_frame(_about(scenario))}
     return {f"{name}.csv": csv_bytes(frame) for name, frame in tables.items()}
@@ -30,7 +47,7 @@ def scenario_csvs(scenario: Scenario) -> dict[str, bytes]:
 
 def scenario_json(scenario: Scenario) -> dict[str, Any]:
     tables = {name: _records(frame) for name, frame in _tables(scenario).items()}
-    return {"format": FORMAT, "about": dict(scenario.about), **tables}
+    return {"format": scenario.format, "about": dict(scenario.about), **tables}
 
 
 def write_scenario_sheets(book: Workbook, scenario: Scenario) -> None:
@@ -38,7 +55,7 @@ def write_scenario_sheets(book: Workbook, scenario: Scenario) -> None:
     for name, frame in tables.items():
         check_fits(name, len(frame) + 1, frame.shape[1])
     for name, frame in tables.items():
-        write_table(book, TABLES[name], frame)
+        write_table(book, SCHEMAS[scenario.format][name], frame)
     write_about(book, about_frame(_about(scenario)))
 
 
@@ -61,19 +78,17 @@ def about_frame(about: dict[str, Any]) -> pd.DataFrame:
 
 
 def _about(scenario: Scenario) -> dict[str, Any]:
-    return {name: float(value) if name in FREIGHT else value for name, value in scenario.about.items()} | {
-        "format": FORMAT
-    }
+    numeric = {name for name, column in ABOUT_NUMBERS.items() if column.since <= scenario.format}
+    about = {name: float(value) if name in numeric else value for name, value in scenario.about.items()}
+    return about | {"format": scenario.format}
 
 
 def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
-    """The tables without the format's unused columns. Routes that follow a rule are saved as the rule."""
-    frames = {"sources": scenario.sources, "markets": scenario.markets}
-    if not scenario.routes_from_coordinates:
-        frames["routes"] = scenario.routes
+    """The tables in use, without the format's unused columns. Routes that follow a rule are saved as it."""
+    schema = SCHEMAS[scenario.format]
     return {
-        name: frame.drop(columns=[column for column in TABLES[name].names if frame[column].isna().all()])
-        for name, frame in frames.items()
+        name: frame.drop(columns=[column for column in schema[name].names if frame[column].isna().all()])
+        for name, frame in scenario.tables.items()
     }
 
 

@@ -113,7 +113,7 @@ def test_json_as_records_rows_columns_or_a_result(document):
 @pytest.mark.parametrize(
     ("name", "data", "words"),
     [
-        ("a.json", b'{"format": 2, "regions": []}', "format 2, which is newer"),
+        ("a.json", b'{"format": 3, "regions": []}', "format 3, and this version"),
         ("a.zip", as_zip([("about.csv", b"format,3"), ("regions.csv", b"")]), "format 3, and this version"),
         ("a.json", b'{"sources": [1,]}', "line 1, column"),
         ("a.json", b'{"sources": [{"slope": 1, "slope": 2}]}', "'slope' comes twice"),
