@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
-from solvers.arrays import Array, Indices, Mask
+from solvers.arrays import Array, Indices, Mask, Single
+
+AnyArray = TypeVar("AnyArray", Array, Single)
 
 
 class Operator(Protocol):
@@ -72,6 +74,11 @@ class Entries:
         x = np.zeros(self.mask.size)
         x[self._places] = y
         return x.reshape(self.mask.shape)
+
+
+def columns_of(matrix: AnyArray, columns: Indices) -> AnyArray:
+    """A copy of some columns. `take` is the faster, but would first copy all of a matrix stored by column."""
+    return matrix.take(columns, axis=1) if matrix.flags.c_contiguous else matrix[:, columns]
 
 
 def dot(a: Array, b: Array) -> float:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers import Status, sparse_precision
-from solvers.problems.precision import METHODS
+from solvers.problems.precision.methods import METHODS
 
 
 def covariance(variables, samples, decades=0.0, seed=0):

@@ -17,7 +17,7 @@ from equilibrium.reports.numbers import count, number
 from solvers import Result, sparse_precision
 from solvers.arrays import Array
 from solvers.problems.matrix_input import Given
-from solvers.problems.precision import METHODS
+from solvers.problems.precision.methods import METHODS
 
 PURPOSE = (
     "Most prices move together, but only a few are linked directly. This estimates a sparse inverse "

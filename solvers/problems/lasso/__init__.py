@@ -1,8 +1,11 @@
 """The lasso: least squares with a penalty that sets most coefficients to exactly 0."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
 from solvers.names import choose
 from solvers.problems.array_input import finite_matrix, finite_vector, positive, unit_of
@@ -11,6 +14,7 @@ from solvers.problems.lasso.statement import Lasso
 from solvers.result import Result
 
 WEIGHTS = (1e-100, 1e100)  # Beyond these, in the data's own units, the answer no longer changes.
+ORDINARY = (1e-6, 1e6)  # With its longest column in this range, a matrix needs no rescaling.
 
 
 def lasso(
@@ -30,13 +34,34 @@ def lasso(
     """
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations)
-    matrix = finite_matrix("A", A)
+    matrix, column_norms, a_unit = _design(A)
     response = finite_vector("b", b, len(matrix), "row of A")
-    a_unit, b_unit = unit_of(matrix), unit_of(response)
-    matrix /= a_unit
+    b_unit = unit_of(response)
     weight = float(np.clip(positive("mu", mu) / a_unit / b_unit, *WEIGHTS))
-    problem = Lasso(matrix, response / b_unit, weight)
-    run = drive(iterate(problem), problem.gap, stopping, progress=progress)
-    x = run.best.x if run.best else np.zeros(matrix.shape[1])
-    objective = problem.objective(problem.fit(x)) * b_unit * b_unit
-    return run.result(x * (b_unit / a_unit) + 0.0, method, objective=objective)
+    problem = Lasso(matrix, response / b_unit, weight, column_norms)
+    run = drive(iterate(problem), partial(problem.gap, tol=tol), stopping, progress=progress)
+    best = run.best or problem.fit(np.zeros(matrix.shape[1]))
+    objective = (
+        problem.objective(problem.fit(best.x) if best.correlations is None else best) * b_unit * b_unit
+    )
+    return run.result(best.x * (b_unit / a_unit) + 0.0, method, objective=objective)
+
+
+def _design(A: ArrayLike) -> tuple[Array, Array, float]:
+    """The matrix in a unit near its entries, the norms of its columns, and that unit.
+
+    Copying and checking a large matrix would cost as much as the solve. Its column norms are needed anyway,
+    and where they are ordinary they show that it can be used as it is.
+    """
+    if type(A) is np.ndarray and A.dtype == float and A.ndim == 2 and A.size and A.flags.forc:
+        norms = _column_norms(A)
+        if ORDINARY[0] < norms.max() < ORDINARY[1]:
+            return A, norms, 1.0
+    matrix = finite_matrix("A", A)
+    unit = unit_of(matrix)
+    matrix /= unit
+    return matrix, _column_norms(matrix), unit
+
+
+def _column_norms(matrix: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->j", matrix, matrix))

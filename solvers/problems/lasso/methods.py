@@ -23,7 +23,7 @@ PRIMAL_PENALTY, DUAL_PENALTY = 100 / 512, 512 / 100
 
 
 def _by_active_set(problem: Lasso) -> Iterator[Fit]:
-    return active_set(problem.A, problem.b, problem.mu)
+    return active_set(problem.A, problem.b, problem.mu, problem.column_norms)
 
 
 def _by_dual_lagrangian(problem: Lasso) -> Iterator[Fit]:

@@ -29,6 +29,7 @@ class Lasso:
     A: Array
     b: Array
     mu: float
+    column_norms: Array
 
     def fit(self, x: Array) -> Fit:
         return Fit(x, self.b - self.A @ x)
@@ -36,17 +37,24 @@ class Lasso:
     def objective(self, fit: Fit) -> float:
         return square(fit.misfit) / 2 + self.mu * float(np.abs(fit.x).sum())
 
-    def gap(self, guess: Fit) -> float:
-        """The duality gap as a share of the objective, from the better of two dual points."""
+    def gap(self, guess: Fit, tol: float) -> float:
+        """The duality gap as a share of the objective, from the better of two dual points.
+
+        A method's own running figures may reject a guess, but never accept one.
+        """
+        if guess.correlations is not None:
+            estimate = self._gap_at(guess, guess.misfit, guess.correlations) / (self.objective(guess) or 1.0)
+            if estimate > tol:
+                return estimate
         fit = self.fit(guess.x)
-        gap = self._gap_at(fit, guess.misfit)
+        gap = self._gap_at(fit, guess.misfit, guess.correlations)
         if square(fit.misfit - guess.misfit) > ROUNDING**2 * square(self.b):
             gap = min(gap, self._gap_at(fit, fit.misfit))
         return gap / (self.objective(fit) or 1.0)
 
-    def _gap_at(self, fit: Fit, theta: Array) -> float:
+    def _gap_at(self, fit: Fit, theta: Array, correlations: Array | None = None) -> float:
         """Written as a sum of terms that are each at least 0, so that nothing cancels."""
-        pull = theta @ self.A
+        pull = theta @ self.A if correlations is None else correlations
         shrink = self.mu / max(self.mu, float(np.abs(pull).max()))
         slack = np.maximum(self.mu - shrink * pull * np.sign(fit.x), 0)
         return square(fit.misfit - shrink * theta) / 2 + dot(slack, np.abs(fit.x))
@@ -61,7 +69,7 @@ class Lasso:
     @cached_property
     def column_size(self) -> float:
         """The mean squared length of a column, which puts a penalty into the units of the data."""
-        return square(self.A) / self.A.shape[1] or 1.0
+        return square(self.column_norms) / self.A.shape[1] or 1.0
 
     @cached_property
     def operator(self) -> Matrix:
