@@ -34,8 +34,8 @@ def thresholding(sample: Array) -> Iterator[Array]:
 
 def relaxed_ppa(sample: Array) -> Iterator[Array]:
     """The best method of lecture 7, with the lecture's parameters."""
-    picks = Entries(~np.isnan(sample))
-    problem = Saddle.equality(NuclearNorm(), picks, picks(sample))
+    sampling = Entries(~np.isnan(sample))
+    problem = Saddle.equality(NuclearNorm(), sampling, sampling(sample))
     steps = primal_dual.METHODS["relaxed-ppa-dp-1"](problem, problem.start(np.zeros(sample.shape), r=0.004))
     next(steps)
     return (w.x for w in steps)

@@ -16,7 +16,7 @@ from benchmarks.matched import TOLERANCES, cheapest
 from benchmarks.timing import print_table, timed
 from solvers import sparse_precision
 from solvers.arrays import Array
-from solvers.problems.precision.statement import Selection
+from solvers.problems.precision.formulation import Selection
 
 ACCURACY = 1e-6
 CAPS = [*range(1, 11), 15, 20, 30, 50, 100]

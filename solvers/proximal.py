@@ -1,4 +1,4 @@
-"""Closed convex functions, known by their proximal maps.
+"""Proximal operators of closed convex functions: Moreau (1965); Parikh and Boyd (2014).
 
 Calling one as `f(v, step)` gives argmin f(x) + ‖x − v‖² / (2·step), and leaves `v` as it was.
 """
@@ -84,8 +84,8 @@ class SquaredDistance:
     plus: Proximal = Zero()
 
     def __call__(self, v: Array, step: float) -> Array:
-        pull = step * self.weight
-        return self.plus((v + pull * self.centre) / (1 + pull), step / (1 + pull))
+        penalty = step * self.weight
+        return self.plus((v + penalty * self.centre) / (1 + penalty), step / (1 + penalty))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Closed convex sets. Calling one projects onto it."""
+"""Euclidean projections P[x] = argmin ‖z − x‖ over a closed convex set. Calling a set projects onto it."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,18 @@ from solvers.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """The points between `lower` and `upper`, entry by entry."""
+    """The points between two bounds, entry by entry. Calling it returns the nearest of them.
+
+    Parameters
+    ----------
+    lower, upper : float or array
+        One bound for all entries, or one for each. Infinity is no bound.
+
+    Examples
+    --------
+    >>> Box(0, 1)(np.array([-2.0, 0.5, 3.0])).tolist()
+    [0.0, 0.5, 1.0]
+    """
 
     lower: Array | float = -np.inf
     upper: Array | float = np.inf
@@ -24,7 +35,20 @@ class Box:
 
 @dataclass(frozen=True, eq=False)
 class Ball:
-    """The points within `radius` of `centre`."""
+    """The points within a distance of a centre. Calling it returns the nearest of them.
+
+    Parameters
+    ----------
+    centre : float or array
+        One number for all entries, or one for each.
+    radius : float
+        The Euclidean distance, 0 or more.
+
+    Examples
+    --------
+    >>> Ball(radius=5)(np.array([6.0, 8.0])).tolist()
+    [3.0, 4.0]
+    """
 
     centre: Array | float = 0.0
     radius: float = 1.0

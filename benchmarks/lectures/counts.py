@@ -18,8 +18,8 @@ from solvers.methods.splitting.glowinski import glowinski
 from solvers.methods.splitting.ye_yuan import ye_yuan
 from solvers.operators import Entries, norm
 from solvers.problems.correlation.bounds import Bounds
-from solvers.problems.correlation.statement import Correlation
-from solvers.problems.matrix_input import Given
+from solvers.problems.correlation.formulation import Correlation
+from solvers.problems.matrix_input import LabelledMatrix
 from solvers.proximal import NuclearNorm
 
 # Lecture 11 gives no parameters. These, with β = 10 and bounds of ±0.1, reproduce its row for n = 500.
@@ -55,15 +55,15 @@ def admm(target: Array, method: splitting.Method) -> int:
 
 def completion(sample: Array, method: str, r: float) -> int:
     """Until the relative misfit on the known entries is 1e-4."""
-    picks = Entries(~np.isnan(sample))
-    known = picks(sample)
-    problem = Saddle.equality(NuclearNorm(), picks, known)
+    sampling = Entries(~np.isnan(sample))
+    known = sampling(sample)
+    problem = Saddle.equality(NuclearNorm(), sampling, known)
     steps = primal_dual.METHODS[method](problem, problem.start(np.zeros(sample.shape), r=r))
-    return _count((norm(picks(w.x) - known) / norm(known) for w in steps), 1e-4)
+    return _count((norm(sampling(w.x) - known) / norm(known) for w in steps), 1e-4)
 
 
 def _correlation(target: Array, bound: float = 1.0) -> Correlation:
-    return Correlation(target, Bounds.read(Given.read("C", target), -bound, bound))
+    return Correlation(target, Bounds.read(LabelledMatrix.read("C", target), -bound, bound))
 
 
 def _count(errors: Iterable[float], tol: float) -> int:

@@ -1,4 +1,7 @@
-"""Anderson acceleration of a fixed-point iteration: Anderson (1965), as in Walker and Ni (2011)."""
+"""Anderson acceleration of a fixed-point iteration: Anderson (1965), as in Walker and Ni (2011).
+
+x⁺ = Σ wᵢ·G(xᵢ),    where the w sum to 1 and minimise ‖Σ wᵢ·(G(xᵢ) − xᵢ)‖
+"""
 
 import numpy as np
 

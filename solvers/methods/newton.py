@@ -1,5 +1,7 @@
 """Semismooth Newton with conjugate gradients: Qi and Sun (2006); Borsdorf and Higham (2010).
 
+    (V + εI)d = −∇f(y) for a generalised Hessian V,    y⁺ = y + t·d with Armijo's t
+
 Minimises a convex function whose gradient is semismooth. Near the minimum each step squares the error.
 """
 

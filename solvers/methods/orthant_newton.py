@@ -1,6 +1,6 @@
 """Orthant-based Newton-CG for min f(x) + Σ weights·|x|: Oztoprak, Nocedal, Rennie and Olsen (2012).
 
-The subgradient g of least norm picks an orthant, in which the objective is smooth. On the entries that are
+The subgradient g of least norm sampling an orthant, in which the objective is smooth. On the entries that are
 free in it, preconditioned conjugate gradients solve ∇²f·d = −g roughly. Then x⁺ = P[x + t·d] with Armijo's t,
 where P sets to 0 each entry that would change sign.
 """

@@ -1,5 +1,7 @@
 """The customised proximal point algorithm for matrix completion, kept in low-rank form.
 
+    ỹ = y + (known − sample(X))/s,    X⁺ = X + sampleᵀ(2ỹ − y)/r with its singular values lowered by 1/r
+
 He, lecture 7, section 4.2, with the partial decomposition of Cai, Candès and Shen (2010). The matrix to be
 thresholded is low-rank plus sparse, and changes little from step to step, so one round of subspace iteration
 from the last singular vectors stands in for its SVD. Sampling shortens a low-rank step by much more than its
@@ -16,10 +18,10 @@ from scipy.sparse import csr_array
 from solvers.arrays import Array
 from solvers.operators import Entries, dot, norm, square
 
-SPARE = 5  # Singular vectors followed beyond the rank, so that the rank can grow.
+OVERSAMPLING = 5  # Singular vectors followed beyond the rank, so that the rank can grow.
 DENSE = 0.2  # With more than this share of the entries known, dense products are the faster.
 FIRST_THRESHOLD = 0.4  # As a share of the largest singular value.
-FIRST_REVIEW, PATIENCE = 5, 1.2
+FIRST_INTERVAL, INTERVAL_GROWTH = 5, 1.2
 
 
 class LowRank(NamedTuple):
@@ -39,9 +41,9 @@ class LowRank(NamedTuple):
 class Scatter:
     """Makes the matrix that has given values at the known entries, in the form that multiplies fastest."""
 
-    def __init__(self, picks: Entries) -> None:
-        self._picks = picks
-        self._pattern = None if picks.mask.mean() > DENSE else csr_array(picks.mask)
+    def __init__(self, sampling: Entries) -> None:
+        self._picks = sampling
+        self._pattern = None if sampling.mask.mean() > DENSE else csr_array(sampling.mask)
 
     def __call__(self, values: Array) -> Array | csr_array:
         if self._pattern is None:
@@ -49,41 +51,44 @@ class Scatter:
         return csr_array((values, self._pattern.indices, self._pattern.indptr), self._pattern.shape)
 
 
-def partial_svd(picks: Entries, known: Array) -> Iterator[LowRank]:
-    """Minimise the nuclear norm of X subject to picks(X) = known, which must not be all zero."""
-    scatter, random = Scatter(picks), np.random.default_rng(0)
-    (rows, columns), share = picks.mask.shape, float(picks.mask.mean())
-    basis, sample = _widened(np.zeros((columns, 0)), min(2 * SPARE, rows, columns), random), scatter(known)
+def partial_svd(sampling: Entries, known: Array) -> Iterator[LowRank]:
+    """Minimise the nuclear norm of X subject to sampling(X) = known, which must not be all zero."""
+    scatter, random = Scatter(sampling), np.random.default_rng(0)
+    (rows, columns), share = sampling.mask.shape, float(sampling.mask.mean())
+    basis, sample = (
+        _widened(np.zeros((columns, 0)), min(2 * OVERSAMPLING, rows, columns), random),
+        scatter(known),
+    )
     for _ in range(3):
         basis = np.linalg.qr(sample.T @ (sample @ basis)).Q
     threshold = FIRST_THRESHOLD * _largest(sample @ basis) / share  # 1/r
-    stride, daring = max(1.0, 0.5 / share), 0.95  # 1/(rs), which is always safe at 1.
+    dual_step, safety = max(1.0, 0.5 / share), 0.95  # 1/(rs), which is always safe at 1.
     w = LowRank(np.zeros((rows, 0)), basis, 0 * known, 0 * known, 0.0)
     yield w
-    wait, least = float(FIRST_REVIEW), math.inf
+    interval, least = float(FIRST_INTERVAL), math.inf
     while True:
         misfits = moves = 0.0
-        for _ in range(round(wait)):
-            rise = (known - w.fitted) * (stride / threshold)
+        for _ in range(round(interval)):
+            rise = (known - w.fitted) * (dual_step / threshold)
             multiplier = w.multiplier + rise
             left, basis = _thresholded(w, scatter(threshold * (multiplier + rise)), threshold)
             rank = left.shape[1]
-            basis = _widened(basis, min(rank + SPARE + rank // 5, rows, columns), random)
-            fitted = picks(left @ basis[:, :rank].T)
+            basis = _widened(basis, min(rank + OVERSAMPLING + rank // 5, rows, columns), random)
+            fitted = sampling(left @ basis[:, :rank].T)
             last, w = w, LowRank(left, basis, fitted, multiplier, _largest(scatter(multiplier) @ basis))
             yield w
             move, seen = _distance(last, w), norm(w.fitted - last.fitted)
             if seen:
-                stride = max(1.0, min(1.1 * stride, daring * (move / seen) ** 2))
-            misfits += norm(w.fitted - known) / norm(known) / round(wait)
-            moves += move / threshold / math.sqrt(max(rank, 1)) / round(wait)
+                dual_step = max(1.0, min(1.1 * dual_step, safety * (move / seen) ** 2))
+            misfits += norm(w.fitted - known) / norm(known) / round(interval)
+            moves += move / threshold / math.sqrt(max(rank, 1)) / round(interval)
         if misfits > least:
-            daring *= 0.97
+            safety *= 0.97
         least = misfits
         # A lower threshold favours the fit over the multiplier. Keep their relative errors level.
         factor = min(max(math.sqrt(moves / misfits / 3), 0.5), 2.0) if misfits else 1.0
         if not 0.7 < factor < 1.4:
-            threshold, wait = threshold * factor, wait * PATIENCE
+            threshold, interval = threshold * factor, interval * INTERVAL_GROWTH
 
 
 def _thresholded(w: LowRank, sparse: Array | csr_array, threshold: float) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""The methods for a variational inequality, put to minimising a smooth convex function over a set."""
+"""Smooth convex minimisation over a set, as the variational inequality with F = ∇f: He, lecture 10, (2.2)."""
 
 from collections.abc import Iterator
 

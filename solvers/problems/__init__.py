@@ -1,1 +1,1 @@
-"""Problems, each a statement of its pieces on top of `solvers.methods`."""
+"""Problems, each a formulation of its pieces on top of `solvers.methods`."""

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Array
-from solvers.problems.matrix_input import Given, numbers
+from solvers.problems.matrix_input import LabelledMatrix, numbers
 
 FINITE = "Give a finite number in every cell."
 
 
 def finite_matrix(name: str, matrix: ArrayLike) -> Array:
-    given = Given.read(name, matrix)
+    given = LabelledMatrix.read(name, matrix)
     given.refuse(~np.isfinite(given.values), FINITE)
     return given.values
 

@@ -1,4 +1,7 @@
-"""Steepest descent with a scaled step on the Hilbert matrix: He, lecture 10, section 1.1."""
+"""Steepest descent with a scaled step on the Hilbert matrix: He, lecture 10, section 1.1.
+
+H = [1/(i + j − 1)],    c = −H·1
+"""
 
 import numpy as np
 from scipy.linalg import hilbert

@@ -12,7 +12,7 @@ ROUNDING = 1e-6  # Wide enough for a symmetric matrix that was worked out in sin
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class LabelledMatrix:
     """A private copy of a matrix, with the labels that it had if it was a DataFrame."""
 
     name: str
@@ -20,7 +20,7 @@ class Given:
     labels: tuple[list[Any], list[Any]] | None
 
     @classmethod
-    def read(cls, name: str, matrix: ArrayLike) -> "Given":
+    def read(cls, name: str, matrix: ArrayLike) -> "LabelledMatrix":
         values = numbers(name, matrix)
         if values.ndim != 2 or values.size == 0:
             raise ValueError(f"{name} has shape {values.shape}. Give a table with rows and columns.")

@@ -1,4 +1,4 @@
-"""A convex quadratic, minimised over a set that is easy to project onto."""
+"""Convex quadratic programming, min ½xᵀHx + cᵀx over a set with an easy projection: He, lecture 10, 1.1."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -15,7 +15,7 @@ from solvers.names import choose
 from solvers.operators import Matrix, dot, norm
 from solvers.oracle import Point
 from solvers.problems.array_input import finite_vector
-from solvers.problems.matrix_input import Given
+from solvers.problems.matrix_input import LabelledMatrix
 from solvers.problems.projection_input import checked_projection
 from solvers.result import Result, Status
 
@@ -50,14 +50,43 @@ def minimise_quadratic(
     max_iterations: int = 100_000,
     progress: Progress | None = None,
 ) -> Result:
-    """Minimise ½xᵀHx + cᵀx for a positive semidefinite `H`, over the set of `project` if there is one.
+    """Minimise ½xᵀHx + cᵀx, over a convex set if one is given.
 
-    The residual is the length of the projected gradient as a share of its length at `x0`, which is 0 unless
-    given. `factor` scales the step of steepest descent. `details` holds the `objective`.
+    Parameters
+    ----------
+    H : array_like
+        A positive semidefinite matrix.
+    c : array_like
+        One number for each row of `H`.
+    project : callable, optional
+        The set: a `Box`, a `Ball`, or a function that returns the nearest point.
+    method : str
+        "auto" needs no tuning. docs/problems.md lists the others.
+    tol : float
+        The length of the projected gradient, as a share of its length at `x0`.
+    max_iterations : int
+        The run stops there, with the best point so far.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+    x0 : array_like, optional
+        The start, which is 0 unless given.
+    factor : float, optional
+        Scales the step of "steepest-descent". It lies between 0 and 2.
+
+    Returns
+    -------
+    Result
+        `details` holds the `objective`.
+
+    Examples
+    --------
+    >>> from solvers import Box
+    >>> minimise_quadratic([[2, 0], [0, 2]], [-1, -6], Box(0, 1)).x.round(4).tolist()
+    [0.5, 1.0]
     """
     iterate = _method(method, factor, constrained=project is not None)
     stopping = Stopping(tol, max_iterations)
-    matrix = Given.read("H", H).symmetric()
+    matrix = LabelledMatrix.read("H", H).symmetric()
     size = len(matrix)
     onto = _anywhere if project is None else checked_projection("project", project, size)
     problem = Quadratic(Matrix(matrix), finite_vector("c", c, size, "row of H"), onto, _curvature(matrix))

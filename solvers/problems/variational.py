@@ -1,4 +1,7 @@
-"""A variational inequality, given by its operator and the projection onto its set."""
+"""A monotone variational inequality, (v − x)ᵀF(x) ≥ 0 for every v in a set: He, lecture 10, (2.1).
+
+It is solved where the natural residual x − P[x − βF(x)] is 0.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,10 +31,37 @@ def solve_vi(
 ) -> Result:
     """Find x in a closed convex set with (v − x)ᵀF(x) ≥ 0 for every v in the set.
 
-    `project` maps a point to the nearest one in the set. `scale`, for a box only, gives the size of each
-    entry of F, and the methods then weigh the entries alike. The residual is ‖x − P[x − βF(x)]‖∞ as
-    a share of its value at the start, where 1/β is the slope of F between the two, so it has no units.
-    `details["points"]` holds every call of F.
+    Parameters
+    ----------
+    F : callable
+        A monotone operator. It is called only inside the set, and never twice at one point.
+    x0 : array_like
+        The start.
+    project : callable
+        The set: a `Box`, a `Ball`, or a function that returns the nearest point.
+    method : str
+        "contraction-d2", "contraction-d1" or "extragradient". If F is the gradient of a convex function, also
+        "projected-gradient", "accelerated" or "convex-contraction".
+    tol : float
+        ‖x − P[x − βF(x)]‖∞ as a share of its value at the start, where 1/β is the slope of F between the two.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+    scale : array_like, optional
+        For a box only: the size of each entry of F. The methods then weigh the entries alike.
+    max_calls : int
+        The run stops after this many calls of F, with the best point so far.
+
+    Returns
+    -------
+    Result
+        `details["points"]` holds every call of F.
+
+    Examples
+    --------
+    >>> from solvers import Ball
+    >>> rotation = lambda x: [x[1] - 0.2, 0.1 - x[0]]
+    >>> solve_vi(rotation, [1, 0], Ball()).x.round(4).tolist()
+    [0.1, 0.2]
     """
     iterate = choose("method", method, METHODS)
     start = np.array(x0, dtype=float)

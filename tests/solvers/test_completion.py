@@ -80,11 +80,11 @@ def test_a_large_matrix_needs_no_full_svd(sizes, share, ceiling, monkeypatch):
 def test_a_perfect_fit_or_a_low_estimate_is_not_taken_for_optimal():
     """Zeros in the gaps fit the known entries, and this multiplier would close the gap if its norm were 1."""
     whole, sample = sampled(12, 9, [1], 0.7)
-    picks = Entries(~np.isnan(sample))
-    known, zeros = picks(whole), np.nan_to_num(sample)
+    sampling = Entries(~np.isnan(sample))
+    known, zeros = sampling(whole), np.nan_to_num(sample)
     nuclear_norm = np.linalg.norm(zeros, "nuc")
     candidate = Candidate(zeros, None, known, nuclear_norm, known * nuclear_norm / (known @ known), 1.0)
-    assert Completion(picks, known).residual(candidate, 1e-6) > 0.1
+    assert Completion(sampling, known).residual(candidate, 1e-6) > 0.1
 
 
 @pytest.mark.parametrize("method", ["auto", "partial-svd"])

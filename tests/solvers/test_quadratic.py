@@ -46,7 +46,7 @@ def steps(method, seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_quadratic_contraction_gains_what_inequality_1_8_promises(seed):
     problem, solution, pairs = steps(contraction.quadratic_contraction, seed)
-    beta, gamma = contraction.REACH / problem.curvature, contraction.GAMMA
+    beta, gamma = contraction.RELATIVE_STEP / problem.curvature, contraction.GAMMA
 
     def squared(d):
         return d @ (d + beta * problem.hessian(d))

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog, lsq_linear
 
 from solvers import Ball, Box, Status, split_feasibility
-from solvers.methods.two_boxes import two_boxes
+from solvers.methods.bvls import bvls
 from solvers.problems.feasibility import METHODS
 
 A = np.random.default_rng(0).normal(size=(12, 6))
@@ -98,7 +98,7 @@ def test_exact_steps_between_boxes_end_at_the_least_distance(seed):
     random = np.random.default_rng(seed)
     matrix, y = random.normal(size=(15, 10)), 3 * random.normal(size=15)
     X, Y = Box(0.0, 1.0), Box(y, y + random.choice([0.1, np.inf], 15))
-    *_, x = two_boxes(matrix, X, Y, np.zeros(10))
+    *_, x = bvls(matrix, X, Y, np.zeros(10))
     assert np.linalg.norm(matrix @ x - Y(matrix @ x)) == pytest.approx(least_distance(matrix, X, Y))
 
 

@@ -51,15 +51,18 @@ def show() -> None:
         else:
             matrix, truth = example(share or 0.6)
         with methods:
-            contest = _choose_methods(matrix)
+            run_settings = _choose_methods(matrix)
         units = _column_sizes(matrix.values) if standardise else np.ones(matrix.values.shape[1])
         identity = controls.table_key(file, "completion.table"), share, standardise
         results = race.run_methods(
-            "completion", identity, contest, partial(complete_matrix, as_frame(matrix) / units)
+            "completion", identity, run_settings, partial(complete_matrix, as_frame(matrix) / units)
         )
         _show_answer(matrix, race.best(results), units, truth)
         race.show_race(
-            results, contest.tol, "Misfit or duality gap", {"Rank": lambda result: result.details["rank"]}
+            results,
+            run_settings.tol,
+            "Misfit or duality gap",
+            {"Rank": lambda result: result.details["rank"]},
         )
 
 
@@ -73,7 +76,7 @@ def example(share: float) -> tuple[Matrix, Array]:
     return Matrix(np.where(random.random(prices.shape) < share, prices, np.nan), markets, dates), prices
 
 
-def _choose_methods(matrix: Matrix) -> controls.Contest:
+def _choose_methods(matrix: Matrix) -> controls.RunSettings:
     if matrix.values.size > QUICK_CELLS:
         return controls.choose_methods("completion.large", METHODS, ("auto",), 1e-4, 500)
     compared = ("auto", "partial-svd", "extended-ppa", "relaxed-ppa-dp-1")

@@ -29,7 +29,7 @@ _CAPITALS = {
 }
 
 
-class Contest(NamedTuple):
+class RunSettings(NamedTuple):
     """The methods to compare, and when each stops."""
 
     methods: tuple[str, ...]
@@ -105,7 +105,7 @@ def method_title(method: str) -> str:
 
 def choose_methods(
     key: str, methods: Iterable[str], compared: Sequence[str], tol: float, max_iterations: int
-) -> Contest:
+) -> RunSettings:
     """`compared`, `tol` and `max_iterations` are what the controls open on."""
     chosen = st.multiselect(
         "Methods to compare", list(methods), compared, method_title, key=f"{key}.methods",
@@ -118,7 +118,7 @@ def choose_methods(
     limit = st.number_input(
         "Most iterations", 1, 1_000_000, max_iterations, 100, key=f"{key}.limit", persist_state="session"
     )
-    return Contest(tuple(chosen) or ("auto",), tol, limit)
+    return RunSettings(tuple(chosen) or ("auto",), tol, limit)
 
 
 def download_matrix(label: str, file_name: str, key: str, values: Array, like: Matrix | None = None) -> None:

@@ -62,7 +62,7 @@ def show() -> None:
                 for name, (label, help) in LIMITS.items()
             }
         compared = ("auto", "dual-ascent", "extended-ppa", "ye-yuan-admm")
-        contest = controls.choose_methods("correlation", METHODS, compared, 1e-8, 1000)
+        run_settings = controls.choose_methods("correlation", METHODS, compared, 1e-8, 1000)
     with right, showing_faults(ValueError):
         matrix = _read(file) if file else EXAMPLE
         with among:
@@ -70,10 +70,10 @@ def show() -> None:
         files = tuple(controls.table_key(limits[name], f"correlation.{name}") for name in LIMITS)
         identity = controls.table_key(file, "correlation.matrix"), span, block, files
         solve = partial(nearest_correlation, as_frame(matrix), *_bounds(matrix, span, block, limits))
-        results = race.run_methods("correlation", identity, contest, solve)
+        results = race.run_methods("correlation", identity, run_settings, solve)
         _show_answer(matrix, race.best(results), "The matrix" if file else "This invented matrix")
         figures = {} if race.best(results).status is Status.INFEASIBLE else {"Distance": _distance}
-        race.show_race(results, contest.tol, "Optimality error", figures)
+        race.show_race(results, run_settings.tol, "Optimality error", figures)
 
 
 def _read(file: Upload) -> Matrix:

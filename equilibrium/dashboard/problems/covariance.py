@@ -16,7 +16,7 @@ from equilibrium.reports.blocks import Card
 from equilibrium.reports.numbers import count, number
 from solvers import Result, sparse_precision
 from solvers.arrays import Array
-from solvers.problems.matrix_input import Given
+from solvers.problems.matrix_input import LabelledMatrix
 from solvers.problems.precision.methods import METHODS
 
 PURPOSE = (
@@ -54,18 +54,20 @@ def show() -> None:
             help="Apply the penalty to correlations. The answer is still in the variables' own units.",
         )  # fmt: skip
         diagonal = st.toggle("Penalise the diagonal", True, "covariance.diagonal", persist_state="session")
-        contest = controls.choose_methods("covariance", METHODS, ("auto", "admm", "ye-yuan-admm"), 1e-8, 1000)
+        run_settings = controls.choose_methods(
+            "covariance", METHODS, ("auto", "admm", "ye-yuan-admm"), 1e-8, 1000
+        )
     with right, showing_faults(ValueError):
         matrix = _read(file, kind) if file else example()
         units = _units(matrix) if standardise else np.ones_like(matrix.values)
         solve = partial(sparse_precision, as_frame(matrix) / units, rho, penalise_diagonal=diagonal)
         identity = controls.table_key(file, "covariance.table"), kind, rho, standardise, diagonal
-        results = race.run_methods("covariance", identity, contest, solve)
+        results = race.run_methods("covariance", identity, run_settings, solve)
         _show_answer(
             matrix, race.best(results), units, "these variables" if file else "these invented prices"
         )
         figures = {"Links": lambda result: result.details["edges"]}
-        race.show_race(results, contest.tol, "Duality gap", figures)
+        race.show_race(results, run_settings.tol, "Duality gap", figures)
 
 
 def example() -> Matrix:
@@ -96,7 +98,7 @@ def _read(file: Upload, kind: str | None) -> Matrix:
 
 def _units(matrix: Matrix) -> Array:
     """What turns covariances into correlations. The check comes first, to quote the user's own figures."""
-    variances = np.diag(Given.read("The covariance matrix", as_frame(matrix)).symmetric())
+    variances = np.diag(LabelledMatrix.read("The covariance matrix", as_frame(matrix)).symmetric())
     spread = np.sqrt(np.where(variances > 0, variances, 1.0))
     return np.outer(spread, spread)
 

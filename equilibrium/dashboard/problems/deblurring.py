@@ -36,7 +36,7 @@ EXAMPLE_SHAPE, NOISE = (110, 150), 0.01
 LONGEST_KERNEL = 101
 
 
-class Subject(NamedTuple):
+class Instance(NamedTuple):
     """`picture` gives the depth and opacity to save with. The `truth` is known if we did the blurring."""
 
     identity: Hashable
@@ -57,22 +57,24 @@ def show() -> None:
             2e-3,
             "The weight on total variation. Raise it for more noise.",
         )
-        contest = controls.choose_methods("deblur", METHODS, ("auto", "admm"), 1e-2, 1000)
+        run_settings = controls.choose_methods("deblur", METHODS, ("auto", "admm"), 1e-2, 1000)
     with right, showing_faults(ValueError):
         with blur_controls:
             kernel = _kernel()
         with image_controls:
-            subject = _own_subject(file, kernel) if file else _example(kernel)
-        identity = subject.identity, kernel.shape, kernel.tobytes(), weight
-        solve = partial(deblur, subject.blurred, kernel, weight)
+            instance = _own_instance(file, kernel) if file else _example(kernel)
+        identity = instance.identity, kernel.shape, kernel.tobytes(), weight
+        solve = partial(deblur, instance.blurred, kernel, weight)
         # A run is slow, so the picture does not wait for the comparison if the first method converges.
-        results = race.run_methods("deblur", identity, contest._replace(methods=contest.methods[:1]), solve)
+        results = race.run_methods(
+            "deblur", identity, run_settings._replace(methods=run_settings.methods[:1]), solve
+        )
         if not race.best(results).converged:
-            results = race.run_methods("deblur", identity, contest, solve)
-        _show_answer(subject, race.best(results), PurePath(file.name).stem if file else "street")
-        results = race.run_methods("deblur", identity, contest, solve)
+            results = race.run_methods("deblur", identity, run_settings, solve)
+        _show_answer(instance, race.best(results), PurePath(file.name).stem if file else "street")
+        results = race.run_methods("deblur", identity, run_settings, solve)
         figures = {"Objective": lambda result: result.details["objective"]}
-        race.show_race(results, contest.tol, "Duality gap", figures)
+        race.show_race(results, run_settings.tol, "Duality gap", figures)
 
 
 def _kernel() -> Array:
@@ -98,22 +100,22 @@ def _own_kernel() -> Array:
     return values / values.sum()
 
 
-def _example(kernel: Array) -> Subject:
+def _example(kernel: Array) -> Instance:
     scene = street(*(side + reach - 1 for side, reach in zip(EXAMPLE_SHAPE, kernel.shape, strict=True)))
     blurred, truth = photograph(scene, kernel, NOISE)
-    return Subject(None, Picture(np.zeros(truth.shape, np.uint8)), blurred, truth)
+    return Instance(None, Picture(np.zeros(truth.shape, np.uint8)), blurred, truth)
 
 
-def _own_subject(file: Upload, kernel: Array) -> Subject:
+def _own_instance(file: Upload, kernel: Array) -> Instance:
     whole = remember("deblur.image", file, partial(read_image, file), keep=1)
     window = _window(*whole.samples.shape[:2])
     picture = whole.cropped(*(slice(*span) for span in window))
     if not st.toggle("It is sharp: blur it first", key="deblur.simulate", persist_state="session"):
-        return Subject((file, window), picture, picture.light, None)
+        return Instance((file, window), picture, picture.light, None)
     margins = [((reach - 1) // 2, reach // 2) for reach in kernel.shape] + [(0, 0)] * (
         picture.samples.ndim - 2
     )
-    return Subject(
+    return Instance(
         (file, window, NOISE), picture, *photograph(np.pad(picture.light, margins, "edge"), kernel, NOISE)
     )
 
@@ -140,19 +142,19 @@ def _window(height: int, width: int) -> tuple[tuple[int, int], ...]:
     return tuple(spans)
 
 
-def _show_answer(subject: Subject, result: Result, name: str) -> None:
+def _show_answer(instance: Instance, result: Result, name: str) -> None:
     words = "The picture is restored."
-    if subject.truth is not None:
-        before, after = (number(255 * np.std(x - subject.truth), 2) for x in (subject.blurred, result.x))
+    if instance.truth is not None:
+        before, after = (number(255 * np.std(x - instance.truth), 2) for x in (instance.blurred, result.x))
         words += f" Its typical error went from {before} to {after} levels out of 255."
     race.show_verdict(result, words)
     for place, title, light in zip(
-        st.columns(2), ("Before", "After"), (subject.blurred, result.x), strict=True
+        st.columns(2), ("Before", "After"), (instance.blurred, result.x), strict=True
     ):
         with place.container(gap="xsmall"):
             heading(title, level=4)
             st.image(
-                png_bytes(subject.picture.with_light(light)), width="stretch", output_format="PNG", alt=title
+                png_bytes(instance.picture.with_light(light)), width="stretch", output_format="PNG", alt=title
             )
-    write = partial(png_bytes, subject.picture.with_light(result.x))
+    write = partial(png_bytes, instance.picture.with_light(result.x))
     download("Download the picture", write, f"{name}-restored.png", "deblur.answer", type="primary")

@@ -42,7 +42,7 @@ FEED_AMOUNTS = Box(np.zeros(6), np.array([60.0, 40, 35, 20, 8, 5]))
 FEED_FLOORS, FEED_CAPS = (99, 19, 3, 2.5, 0.9, 0), (101, 22, 5, 4, 1.2)
 
 
-class Question(NamedTuple):
+class Instance(NamedTuple):
     """`identity` tells one from another in a cache. The boxes hold one limit for each entry."""
 
     identity: Hashable
@@ -58,28 +58,30 @@ def show() -> None:
             "Your table", "split.table", "What one unit of each amount (a column) adds to each total (a row)."
         )
         data_controls = st.container()
-        contest = controls.choose_methods(
+        run_settings = controls.choose_methods(
             "split", METHODS, ("auto", "nested-admm", "self-adaptive-ppa"), 1e-9, 2000
         )
     with right, showing_faults(ValueError):
         with data_controls:
-            question = _own_question(table) if table else _example()
-        solve = partial(split_feasibility, question.matrix.values, question.amounts, question.totals)
-        results = race.run_methods("split", question.identity, contest, solve)
-        _show_answer(question, race.best(results), contest.tol)
-        race.show_race(results, contest.tol, "Error", {"Distance": lambda result: result.details["distance"]})
+            instance = _own_instance(table) if table else _example()
+        solve = partial(split_feasibility, instance.matrix.values, instance.amounts, instance.totals)
+        results = race.run_methods("split", instance.identity, run_settings, solve)
+        _show_answer(instance, race.best(results), run_settings.tol)
+        race.show_race(
+            results, run_settings.tol, "Error", {"Distance": lambda result: result.details["distance"]}
+        )
 
 
-def _example() -> Question:
+def _example() -> Instance:
     budget = controls.slider(
         "Budget for a batch of feed (USD)", "split.budget", range(20, 37), 30,
         "The example is a made-up mix of animal feed. Lower the budget until no mix will do.",
     )  # fmt: skip
     totals = Box(np.array(FEED_FLOORS, float), np.array([*FEED_CAPS, budget], float))
-    return Question(budget, FEED, FEED_AMOUNTS, totals)
+    return Instance(budget, FEED, FEED_AMOUNTS, totals)
 
 
-def _own_question(table: Upload) -> Question:
+def _own_instance(table: Upload) -> Instance:
     matrix = controls.read_table(table, "split.table", longest=LONGEST)
     rows, columns = matrix.values.shape
     asked = (
@@ -88,7 +90,7 @@ def _own_question(table: Upload) -> Question:
     )
     amounts = _limits(asked[0], "column", matrix.column_labels, columns)
     totals = _limits(asked[1], "row", matrix.row_labels, rows)
-    return Question((controls.table_key(table, "split.table"), asked), matrix, amounts, totals)
+    return Instance((controls.table_key(table, "split.table"), asked), matrix, amounts, totals)
 
 
 class _Alike(NamedTuple):
@@ -150,8 +152,8 @@ def _read_limits(file: Upload, each: str, labels: tuple[str, ...] | None, count:
     )
 
 
-def _show_answer(question: Question, result: Result, tol: float) -> None:
-    matrix = question.matrix
+def _show_answer(instance: Instance, result: Result, tol: float) -> None:
+    matrix = instance.matrix
     totals = matrix.values @ result.x
     if result.status is Status.INFEASIBLE:
         distance = number(result.details["distance"])
@@ -166,8 +168,8 @@ def _show_answer(question: Question, result: Result, tol: float) -> None:
     )
     show_blocks(
         [
-            _within("Amounts", columns, result.x, question.amounts, np.zeros(len(columns), bool)),
-            _within("Totals", rows, totals, question.totals, missed),
+            _within("Amounts", columns, result.x, instance.amounts, np.zeros(len(columns), bool)),
+            _within("Totals", rows, totals, instance.totals, missed),
         ]
     )
     labelled = Matrix(result.x, columns, ("amount",))

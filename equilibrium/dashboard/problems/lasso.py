@@ -62,11 +62,13 @@ def show() -> None:
             "Ignore the columns' units", True, "lasso.standardise", persist_state="session",
             help="Penalise each coefficient by its column's spread. It is still given in its own units.",
         )  # fmt: skip
-        contest = controls.choose_methods("lasso", METHODS, ("auto", "dual-admm", "primal-admm"), 1e-8, 2000)
+        run_settings = controls.choose_methods(
+            "lasso", METHODS, ("auto", "dual-admm", "primal-admm"), 1e-8, 2000
+        )
     with right, showing_faults(ValueError):
         with data_controls:
             data = _own_data(table) if table else _example()
-        _show_fit(data, share, intercept, standardise, contest)
+        _show_fit(data, share, intercept, standardise, run_settings)
 
 
 def _example() -> Regression:
@@ -110,7 +112,7 @@ def _lined_up(outcome: Matrix, file: Upload, matrix: Matrix, table: Upload) -> A
 
 
 def _show_fit(
-    data: Regression, share: float, intercept: bool, standardise: bool, contest: controls.Contest
+    data: Regression, share: float, intercept: bool, standardise: bool, run_settings: controls.RunSettings
 ) -> None:
     A, b = (_centred(part) if intercept else part for part in (data.predictors, data.outcome))
     spread = np.sqrt(np.mean(A**2, axis=0)) if standardise else np.ones(A.shape[1])
@@ -118,7 +120,7 @@ def _show_fit(
     A = A / spread
     mu = share * float(np.abs(b @ A).max()) or 1.0
     identity = data.identity, share, intercept, standardise
-    results = race.run_methods("lasso", identity, contest, partial(lasso, A, b, mu))
+    results = race.run_methods("lasso", identity, run_settings, partial(lasso, A, b, mu))
     result = race.best(results)
     coefficients = result.x / spread
     kept = f"{_kept(result):,} of {len(coefficients):,}"
@@ -138,7 +140,7 @@ def _show_fit(
     write = partial(matrix_bytes, np.array(values), labels, ["coefficient"])
     download("Download the coefficients", write, "coefficients.csv", "lasso.answer", type="primary")
     figures = {"Objective": lambda result: result.details["objective"], "Columns kept": _kept}
-    race.show_race(results, contest.tol, "Duality gap", figures)
+    race.show_race(results, run_settings.tol, "Duality gap", figures)
 
 
 def _centred(values: Array) -> Array:

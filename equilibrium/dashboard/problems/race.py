@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.dashboard.memory import remember
-from equilibrium.dashboard.problems.controls import MOST_METHODS, Contest, method_title
+from equilibrium.dashboard.problems.controls import MOST_METHODS, RunSettings, method_title
 from equilibrium.dashboard.widgets import converging, heading, message, progress_bar, show_chart, show_table
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import Spec, axis, spec
@@ -21,19 +21,19 @@ OUTCOMES = {Status.INFEASIBLE: "Proved impossible", Status.NON_FINITE: "Overflow
 DECIDED = (Status.CONVERGED, Status.INFEASIBLE)
 
 
-def run_methods(key: str, data: Hashable, contest: Contest, solve: Callable[..., Result]) -> Results:
+def run_methods(key: str, data: Hashable, run_settings: RunSettings, solve: Callable[..., Result]) -> Results:
     """Call `solve(method=, tol=, max_iterations=, progress=)` for each method, once for the same `data`.
 
     A method that refuses the problem is left out with a warning. If all do, the input is at fault.
     """
-    _, tol, limit = contest
+    _, tol, limit = run_settings
 
     def run(method: str) -> Result:
         with progress_bar(method_title(method)) as advance:
             return solve(method=method, tol=tol, max_iterations=limit, progress=converging(advance, tol))
 
     results, refusals = {}, {}
-    for method in contest.methods:
+    for method in run_settings.methods:
         try:
             identity = data, method, tol, limit
             results[method] = remember(f"{key}.runs", identity, partial(run, method), keep=MOST_METHODS + 2)

@@ -26,7 +26,7 @@ from equilibrium.reports.theme import DASHES, SERIES
 from solvers import Result, minimise_quadratic
 from solvers.arrays import Array
 from solvers.problems.hilbert import FACTORS, PRINTED, SIZES, STARTS, hilbert_problem, scaled_descent
-from solvers.problems.matrix_input import Given
+from solvers.problems.matrix_input import LabelledMatrix
 from solvers.problems.quadratic import METHODS
 
 PURPOSE = (
@@ -44,7 +44,7 @@ COMPARED = ("steepest-descent", "accelerated", "quadratic-contraction")
 Counts = tuple[float, ...]  # Iterations by factor, with NaN where descent did not converge.
 
 
-class Experiment(NamedTuple):
+class Instance(NamedTuple):
     """Minimise ½xᵀHx + cᵀx. `identity` tells one from another in a cache."""
 
     identity: Hashable
@@ -59,12 +59,12 @@ def show() -> None:
         table = controls.upload_table("Your matrix", "steps.table", MATRIX_HELP)
         sizes = [] if table else _sizes()
         factor = controls.slider("Factor, for the comparison", "steps.factor", FACTORS, 0.9)
-        contest = controls.choose_methods("steps", METHODS, COMPARED, 1e-7, 3000)
+        run_settings = controls.choose_methods("steps", METHODS, COMPARED, 1e-7, 3000)
     with right, showing_faults(ValueError):
-        hilberts = [Experiment(size, *hilbert_problem(size)) for size in sizes]
-        experiments = [_own_experiment(table)] if table else hilberts
-        _show_tables(experiments)
-        _show_race(experiments[0], factor, contest)
+        hilberts = [Instance(size, *hilbert_problem(size)) for size in sizes]
+        instances = [_own_instance(table)] if table else hilberts
+        _show_tables(instances)
+        _show_race(instances[0], factor, run_settings)
 
 
 def _sizes() -> list[int]:
@@ -76,39 +76,39 @@ def _sizes() -> list[int]:
     return sorted(chosen or SIZES[:1])
 
 
-def _own_experiment(table: Upload) -> Experiment:
+def _own_instance(table: Upload) -> Instance:
     matrix = controls.read_table(table, "steps.table", longest=LONGEST + 1)
     rows, columns = matrix.values.shape
     square = matrix.values[:, :rows] if columns == rows + 1 else matrix.values
     names = controls.names(matrix.row_labels, rows), controls.names(matrix.column_labels, columns)
-    H = Given(table.name, square, (list(names[0]), list(names[1]))).symmetric()
+    H = LabelledMatrix(table.name, square, (list(names[0]), list(names[1]))).symmetric()
     c = matrix.values[:, rows] if columns > rows else -H @ np.ones(rows)
     labels = matrix.row_labels or (matrix.column_labels and matrix.column_labels[:rows])
-    return Experiment(controls.table_key(table, "steps.table"), H, c, labels)
+    return Instance(controls.table_key(table, "steps.table"), H, c, labels)
 
 
-def _counts(experiment: Experiment, start: str) -> Counts:
+def _counts(instance: Instance, start: str) -> Counts:
     counts = []
-    with progress_bar(f"Size {len(experiment.c)}, from {start}") as advance:
+    with progress_bar(f"Size {len(instance.c)}, from {start}") as advance:
         for done, factor in enumerate(FACTORS):
             advance(done / len(FACTORS), f"factor {factor:g}")
-            result = scaled_descent(experiment.H, experiment.c, start, factor)
+            result = scaled_descent(instance.H, instance.c, start, factor)
             counts.append(result.iterations if result.converged else np.nan)
     return tuple(counts)
 
 
-def _show_tables(experiments: Sequence[Experiment]) -> None:
+def _show_tables(instances: Sequence[Instance]) -> None:
     keep = len(STARTS) * (len(SIZES) + 1)
     counts = {
         (start, len(one.c)): remember("steps", (one.identity, start), partial(_counts, one, start), keep=keep)
-        for one in experiments
+        for one in instances
         for start in STARTS
     }
-    _show_finding(counts["0", len(experiments[0].c)])
+    _show_finding(counts["0", len(instances[0].c)])
     show_chart(_against_factor(counts))
     for number, start in enumerate(STARTS, 1):
         rows: list[list[object]] = []
-        for one in experiments:
+        for one in instances:
             rows.append([str(len(one.c)), *counts[start, len(one.c)]])
             if isinstance(one.identity, int):
                 rows.append([f"{one.identity}, lecture", *PRINTED[start][one.identity]])
@@ -153,15 +153,15 @@ def _against_factor(counts: Mapping[tuple[str, int], Counts]) -> Chart:
     return Chart("Iterations against the factor", frame, note, figure)
 
 
-def _show_race(experiment: Experiment, factor: float, contest: controls.Contest) -> None:
+def _show_race(instance: Instance, factor: float, run_settings: controls.RunSettings) -> None:
     def solve(method: str, **settings: Any) -> Result:
         scaled = factor if method == "steepest-descent" else None
-        return minimise_quadratic(experiment.H, experiment.c, method=method, factor=scaled, **settings)
+        return minimise_quadratic(instance.H, instance.c, method=method, factor=scaled, **settings)
 
-    results = race.run_methods("steps", (experiment.identity, factor), contest, solve)
-    race.show_race(results, contest.tol, "Gradient left")
+    results = race.run_methods("steps", (instance.identity, factor), run_settings, solve)
+    race.show_race(results, run_settings.tol, "Gradient left")
     result = race.best(results)
     if not result.converged:
         race.show_verdict(result, "")
-    labelled = Matrix(result.x, controls.names(experiment.labels, len(result.x)), ("x",))
+    labelled = Matrix(result.x, controls.names(instance.labels, len(result.x)), ("x",))
     controls.download_matrix("Download the minimum", "minimum.csv", "steps", result.x, labelled)

@@ -1,5 +1,7 @@
 """The customised proximal point algorithm: He and Yuan (2012); He, lecture 7, section 1.2.
 
+    ỹ = prox_{θ₂/s}(y − Ax/s),    x̃ = prox_{θ₁/r}(x + Aᵀ(2ỹ − y)/r),    u⁺ = u − γ(u − ũ)
+
 With rs > ‖AᵀA‖, every step moves closer to every solution in the norm of H = [[r, −Aᵀ], [−A, s]]. The
 classical method takes the prediction as it is, and the extended one goes γ times as far, for γ below 2.
 """

@@ -1,5 +1,7 @@
 """Self-adaptive dual ascent: He, lecture 9, section 3, with the rule for β of its Code 5.2.
 
+    x(y) = argmin θ₁(x) − yᵀAx,    y⁺ = prox_{βθ₂}(y − βA·x(y)),    with β‖AΔx‖ ≤ ν‖Δy‖
+
 θ₁ must be strongly convex. Every step raises the dual function. With inequalities the step is projected.
 """
 
@@ -13,7 +15,7 @@ NU, MU = 0.9, 0.6
 
 
 def dual_ascent(problem: Saddle, start: Step, beta: float = 1.0) -> Iterator[Step]:
-    w = respond(problem, start.y, beta)
+    w = minimise_lagrangian(problem, start.y, beta)
     while True:
         yield w
         trial = ascend(problem, w, beta)
@@ -25,7 +27,7 @@ def dual_ascent(problem: Saddle, start: Step, beta: float = 1.0) -> Iterator[Ste
             beta *= 1.5
 
 
-def respond(problem: Saddle, y: Array, beta: float) -> Step:
+def minimise_lagrangian(problem: Saddle, y: Array, beta: float) -> Step:
     """The dual feasible pair at `y`: (1.5a). It has no proximal term in x, so r is 0."""
     if problem.minimise is None:
         raise ValueError("Dual ascent needs a strongly convex objective. Choose another method.")
@@ -35,7 +37,7 @@ def respond(problem: Saddle, y: Array, beta: float) -> Step:
 
 
 def ascend(problem: Saddle, w: Step, beta: float) -> Step:
-    return respond(problem, problem.dual_step(w.x, w.y, 1 / beta), beta)
+    return minimise_lagrangian(problem, problem.dual_step(w.x, w.y, 1 / beta), beta)
 
 
 def _slope(problem: Saddle, a: Step, b: Step) -> float:

@@ -1,5 +1,8 @@
 """Contraction methods on the relaxed proximal point algorithm: He, Fu and Jiang (2009); He, lecture 7.
 
+    primary: u⁺ = u − Md        I: u⁺ = u − γφ/‖Md‖²_D · Md        II: u⁺ = u − γφ/‖d‖²_D · Q⁻ᵀDd
+    where d = u − ũ,  D = diag(r, s),  M = D⁻¹Q  and  φ = dᵀQd
+
 The prediction takes x and y in turn, in either order, with no extrapolation. Its matrix Q is triangular, so
 it needs a correction: the primary step (sections 2.2 and 3.2), or general correction I or II (2.3 and 3.3).
 A prediction that fails the correction's condition is made again with a shorter second step, so ‖A‖ need not
@@ -61,20 +64,20 @@ class Prediction:
 
 @dataclass(frozen=True)
 class Correction:
-    """`strain` must be at most 1, as it always is when rs is `margin` times ‖AᵀA‖."""
+    """`ratio` must be at most 1, as it always is when rs is `margin` times ‖AᵀA‖."""
 
     margin: float
-    strain: Callable[[Prediction], float]
+    ratio: Callable[[Prediction], float]
     correct: Callable[[Pair, Prediction, float], Pair]
 
 
-def _primary_strain(p: Prediction) -> float:
+def _primary_ratio(p: Prediction) -> float:
     """(2.15) and (3.11)."""
     coupling = square(p.crossed.x) / p.r if p.order is Order.PRIMAL_DUAL else square(p.crossed.y) / p.s
     return coupling / (NU * p.length(p.d))
 
 
-def _general_strain(p: Prediction) -> float:
+def _general_ratio(p: Prediction) -> float:
     """(2.21) and (3.13)."""
     return (square(p.crossed.x) / p.r + square(p.crossed.y) / p.s) / (2 * p.length(p.d))
 
@@ -92,9 +95,9 @@ def _general_2(u: Pair, p: Prediction, gamma: float) -> Pair:
     return u.moved(-gamma * p.phi / p.length(p.d), p.second_direction)  # (2.30)
 
 
-PRIMARY = Correction(1.01, _primary_strain, _primary)
-GENERAL_1 = Correction(0.65, _general_strain, _general_1)
-GENERAL_2 = Correction(0.65, _general_strain, _general_2)
+PRIMARY = Correction(1.01, _primary_ratio, _primary)
+GENERAL_1 = Correction(0.65, _general_ratio, _general_1)
+GENERAL_2 = Correction(0.65, _general_ratio, _general_2)
 
 
 def relaxed_ppa(
@@ -110,16 +113,16 @@ def relaxed_ppa(
 def relaxed_step(
     problem: Saddle, w: Step, order: Order, correction: Correction, gamma: float
 ) -> tuple[Step, float]:
-    """The iterate after `w`, and the strain of the prediction that was accepted."""
+    """The iterate after `w`, and the ratio of the prediction that was accepted."""
     u, r, s = w.centre, w.r, w.s
     while True:
         p = _predict(problem, u, order, r, s)
         if p.length(p.d) == 0:
             return Step(p.trial.x, p.trial.y, p.subgradient, u, r, s), 1.0
-        strain = correction.strain(p)
-        if not strain > 1:
-            return Step(p.trial.x, p.trial.y, p.subgradient, correction.correct(u, p, gamma), r, s), strain
-        r, s = (r, 1.25 * strain * s) if order is Order.PRIMAL_DUAL else (1.25 * strain * r, s)
+        ratio = correction.ratio(p)
+        if not ratio > 1:
+            return Step(p.trial.x, p.trial.y, p.subgradient, correction.correct(u, p, gamma), r, s), ratio
+        r, s = (r, 1.25 * ratio * s) if order is Order.PRIMAL_DUAL else (1.25 * ratio * r, s)
 
 
 def _predict(problem: Saddle, u: Pair, order: Order, r: float, s: float) -> Prediction:

@@ -1,4 +1,4 @@
-"""A saddle-point problem as the primal-dual methods see it: He, lecture 7, (1.1) and (4.3)."""
+"""The saddle-point problem min_x max_y θ₁(x) − yᵀAx − θ₂(y): He, lecture 7, (1.1) and (4.3)."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,5 +1,7 @@
 """Projection and contraction for a convex quadratic: He, lecture 10, section 1.1.
 
+    d = x − P[x − β(Hx + c)],    x⁺ = x − γ · ‖d‖² / dᵀ(I + βH)d · d
+
 Every step moves closer to every solution in the norm of G = I + βH.
 """
 
@@ -11,14 +13,14 @@ from solvers.operators import dot, square
 from solvers.oracle import Point
 
 GAMMA = 1.8
-REACH = 5.0  # β‖H‖. Any positive value converges.
+RELATIVE_STEP = 5.0  # β‖H‖. Any positive value converges.
 NU, AIM = 0.95, 0.85  # The largest ratio that is accepted, and the one that the next β aims at.
 LARGEST_GROWTH = 100
 
 
 def quadratic_contraction(problem: Quadratic, start: Array) -> Iterator[Point]:
     """A fixed β and the computed step (1.7). The iterates may lie outside the set."""
-    beta = REACH / problem.curvature
+    beta = RELATIVE_STEP / problem.curvature
     u = problem.at(start)
     while True:
         yield u

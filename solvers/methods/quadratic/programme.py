@@ -1,4 +1,4 @@
-"""A convex quadratic programme as its methods see it."""
+"""The convex quadratic programme min ½xᵀHx + cᵀx over a set: He, lecture 10, section 1.1."""
 
 from dataclasses import dataclass
 

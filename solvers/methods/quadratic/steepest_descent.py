@@ -1,5 +1,7 @@
 """Steepest descent with a scaled step: Dai and Yuan (2003); He, lecture 10, section 1.1.
 
+    g = Hx + c,    x⁺ = x − factor · gᵀg / gᵀHg · g
+
 For a quadratic with no constraint. A factor of 1 minimises along the gradient, and then zigzags. Any factor
 between 0 and 2 lowers the function, and one a little below 1 often needs a twentieth of the steps.
 """
@@ -18,7 +20,7 @@ def steepest_descent(problem: Quadratic, start: Array, factor: float = FACTOR) -
     u = problem.at(start)
     while True:
         yield u
-        bend = dot(u.value, problem.hessian(u.value))
-        if bend <= 0:
+        curvature = dot(u.value, problem.hessian(u.value))
+        if curvature <= 0:
             return
-        u = problem.at(u.x - factor * square(u.value) / bend * u.value)
+        u = problem.at(u.x - factor * square(u.value) / curvature * u.value)

@@ -1,5 +1,7 @@
 """The alternating direction method with an adaptive penalty and Anderson acceleration.
 
+    t⁺ = Anderson mixture of t − γ(Ax + By − b),    β⁺ = √(‖Δλ‖·‖λ‖ / (‖ΔBy‖·‖By‖))
+
 The penalty balances the two relative residuals: He, Yang and Wang (2000); Wohlberg (2017). The acceleration
 acts on the Douglas–Rachford form, whose one variable is t = By + λ/β: Fu, Zhang and Boyd (2020). A plain step
 never lengthens the violation, so an accelerated one that does is thrown away.
@@ -14,8 +16,8 @@ from solvers.methods.splitting.two_blocks import Centre, Split, TwoBlocks
 from solvers.operators import norm
 
 GAMMA = 1.7  # Over-relaxation, which must be below 2.
-FIRST_REVIEW = 3
-PATIENCE = 1.3  # Each change of β lengthens the wait for the next by this factor, so that β settles.
+FIRST_INTERVAL = 3
+INTERVAL_GROWTH = 1.3  # Each change of β lengthens the wait for the next, so that β settles.
 WORTH_CHANGING, LARGEST_CHANGE = 2.0, 10.0
 
 
@@ -24,25 +26,25 @@ def adaptive_admm(problem: TwoBlocks, start: Split, memory: int = 10) -> Iterato
     w = problem.sweep(start.centre, start.beta)
     yield w
     mix = Anderson(w.violation.size, memory)
-    beta, wait = w.beta, float(FIRST_REVIEW)
+    beta, interval = w.beta, float(FIRST_INTERVAL)
     while True:
         mix.forget()
         t = w.centre.by + w.multiplier / beta
         w = _reflect(problem, t, beta)
         yield w
         while beta == w.beta:
-            reviewed = w
-            for _ in range(round(wait)):
-                ahead = mix(t, -GAMMA * w.violation)
-                trial = _reflect(problem, ahead, beta)
+            previous = w
+            for _ in range(round(interval)):
+                t_next = mix(t, -GAMMA * w.violation)
+                trial = _reflect(problem, t_next, beta)
                 if not norm(trial.violation) <= norm(w.violation):
                     mix.forget()
-                    ahead = t - GAMMA * w.violation
-                    trial = _reflect(problem, ahead, beta)
-                t, w = ahead, trial
+                    t_next = t - GAMMA * w.violation
+                    trial = _reflect(problem, t_next, beta)
+                t, w = t_next, trial
                 yield w
-            beta = _balanced(reviewed, w)
-        wait *= PATIENCE
+            beta = _balanced(previous, w)
+        interval *= INTERVAL_GROWTH
 
 
 def _reflect(problem: TwoBlocks, t: Array, beta: float) -> Split:

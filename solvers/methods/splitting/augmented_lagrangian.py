@@ -1,5 +1,7 @@
 """The augmented Lagrangian method: Hestenes (1969) and Powell (1969); He, lecture 11, section 1.
 
+    (x⁺, y⁺) = argmin L(x, y, λ),    λ⁺ = λ − β(Ax⁺ + By⁺ − b)
+
 Every step moves λ closer to every solution, but it has to minimise over x and y together. That is done here
 by sweeps over the two blocks with Nesterov's momentum, so one step costs many of the alternating method's.
 """
@@ -21,15 +23,14 @@ def augmented_lagrangian(problem: TwoBlocks, start: Split, accuracy: float = 0.3
 
 
 def _minimise(problem: TwoBlocks, centre: Centre, beta: float, accuracy: float) -> Split:
-    ahead = last = centre.by
+    extrapolated = last = centre.by
     streak = 0
     for _ in range(MAX_SWEEPS):
-        w = problem.sweep(Centre(ahead, centre.multiplier), beta)
+        w = problem.sweep(Centre(extrapolated, centre.multiplier), beta)
         by = w.centre.by
-        if norm(by - ahead) <= accuracy * norm(w.violation):
+        if norm(by - extrapolated) <= accuracy * norm(w.violation):
             break
-        streak = (
-            streak + 1 if dot(by - ahead, by - last) > 0 else 0
-        )  # Momentum that points uphill is dropped.
-        ahead, last = by + streak / (streak + 3) * (by - last), by
+        # Momentum that points uphill is dropped.
+        streak = streak + 1 if dot(by - extrapolated, by - last) > 0 else 0
+        extrapolated, last = by + streak / (streak + 3) * (by - last), by
     return w

@@ -1,5 +1,7 @@
 """The alternating direction method with a longer step in λ: Glowinski (1984); He, lecture 11, section 5.1.
 
+    x⁺ and y⁺ as in ADMM,    λ⁺ = λ − γβ(Ax⁺ + By⁺ − b)
+
 Converges for γ between 0 and (1 + √5)/2.
 """
 

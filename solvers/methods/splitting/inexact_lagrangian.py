@@ -1,5 +1,7 @@
 """The augmented Lagrangian method with a fixed number of Newton steps: Hestenes (1969) and Powell (1969).
 
+    x⁺ = x − (∇²θ₁ + βAᵀA)⁻¹ ∇ₓ min_y L(x, y, λ),    λ⁺ = λ − β(Ax⁺ + By⁺ − b)
+
 θ₁ must be quadratic. With y eliminated, the augmented Lagrangian is a smooth function of x whose Hessian is
 at most ∇²θ₁ + βAᵀA. A Newton step with that fixed bound is the same as minimising in y and then in x.
 """

@@ -1,7 +1,9 @@
-"""The alternating direction method with one gradient step in place of the minimisation in x.
+"""Linearised ADMM, with one gradient step for the minimisation in x: Ouyang, Chen, Lan and Pasiliao (2015).
 
-Ouyang, Chen, Lan and Pasiliao (2015). θ₁ must be smooth, with a gradient whose Lipschitz constant is L.
-It converges when 1/step exceeds β‖AᵀA‖ + L/2, and solves no linear system.
+    x⁺ = x − step·(∇θ₁(x) + βAᵀ(Ax + By − b − λ/β)),    then y and λ as in ADMM
+
+θ₁ must be smooth, with a gradient whose Lipschitz constant is L. It converges when 1/step exceeds
+β‖AᵀA‖ + L/2, and solves no linear system.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""A problem in two blocks, as the splitting methods see it: He, lecture 11, (1.1)."""
+"""A separable problem in two blocks, and its augmented Lagrangian: He, lecture 11, (1.1).
+
+L(x, y, λ) = θ₁(x) + θ₂(y) − λᵀ(Ax + By − b) + β/2 · ‖Ax + By − b‖²
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The alternating direction method with a computed step: Ye and Yuan (2007); He, lecture 11, section 4.
 
+    v⁺ = v − γα(v − ṽ),    α = 1 + ΔλᵀBΔy / (β‖BΔy‖² + ‖Δλ‖²/β),    where v = (y, λ) and Δ is v − ṽ
+
 The classical step is only a prediction. The correction goes along it by γ times the length that
 guarantees most progress, for γ between 0 and 2.
 """

@@ -1,5 +1,7 @@
 """The accelerated two-step projected gradient method: He, lecture 10, section 4, after Nesterov (1983).
 
+    x⁺ = P[y − βF(y)],    t⁺ = (1 + √(1 + 4t²))/2,    y⁺ = P[x⁺ + (t − 1)/t⁺ · (x⁺ − x)]
+
 Two calls of F for each step, and β never grows. F must be the gradient of a convex function. The lecture
 lets the extrapolated point leave the set; here it is projected, since F may not exist outside.
 """
@@ -12,19 +14,19 @@ from solvers.methods.variational.inequality import Inequality
 from solvers.oracle import Point
 
 
-def accelerated(vi: Inequality, start: Array, beta: float = 1.0) -> Iterator[Point]:
+def accelerated(vi: Inequality, start: Array, beta: float = 1.0, adaptive: bool = True) -> Iterator[Point]:
     x = y = vi.at(start)
     t = 1.0
     yield x
     while True:
-        ahead = vi.at(y.x - beta * vi.field(y))
-        while (r := _curvature(vi, y, ahead) * beta) > 1 / 2:  # (4.1b)
+        trial = vi.step(y, beta)
+        while adaptive and (r := _curvature(vi, y, trial) * beta) > 1 / 2:  # (4.1b)
             beta *= 0.4 / r
-            ahead = vi.at(y.x - beta * vi.field(y))
-        yield ahead
+            trial = vi.step(y, beta)
+        yield trial
         t_next = (1 + math.sqrt(1 + 4 * t**2)) / 2
-        y = vi.at(ahead.x + (t - 1) / t_next * (ahead.x - x.x))
-        x, t = ahead, t_next
+        y = vi.at(trial.x + (t - 1) / t_next * (trial.x - x.x))
+        x, t = trial, t_next
 
 
 def _curvature(vi: Inequality, a: Point, b: Point) -> float:

@@ -1,5 +1,7 @@
 """Projection and contraction for a convex function: He, Liao and Wang (2012); He, lecture 10, section 1.2.
 
+    ũ = P[u − βF(u)],    φ = ‖u − ũ‖² − β(u − ũ)ᵀ(F(u) − F(ũ)),    u⁺ = P[u − γφ/‖u − ũ‖² · (u − ũ)]
+
 F must be the gradient of a convex function. Then u − ũ itself is a good direction, and every step moves
 closer to every solution. The lecture lets the new point leave the set; here it is projected, which only
 brings it closer still.

@@ -1,5 +1,7 @@
 """The extragradient method: Korpelevich (1976), with the step rule of He's lecture 10.
 
+    ũ = P[u − βF(u)],    u⁺ = P[u − βF(ũ)]
+
 Two calls of F for each step. Converges for any monotone Lipschitz F.
 """
 
@@ -11,8 +13,8 @@ from solvers.methods.variational.prediction import predict_and_correct
 from solvers.oracle import Point
 
 
-def extragradient(vi: Inequality, start: Array, beta: float = 1.0) -> Iterator[Point]:
-    return predict_and_correct(vi, start, beta, _correct)
+def extragradient(vi: Inequality, start: Array, beta: float = 1.0, adaptive: bool = True) -> Iterator[Point]:
+    return predict_and_correct(vi, start, beta, _correct, adaptive)
 
 
 def _correct(vi: Inequality, u: Point, trial: Point, beta: float) -> Array:

@@ -1,4 +1,4 @@
-"""A variational inequality as its methods see it."""
+"""The variational inequality VI(Ω, F): find u in Ω with (v − u)ᵀF(u) ≥ 0 on Ω. He, lecture 10, (2.1)."""
 
 from dataclasses import dataclass
 
@@ -35,9 +35,13 @@ class Inequality:
     def norm(self, a: Array) -> float:
         return float(np.sqrt(self.dot(a, a)))
 
+    def step(self, u: Point, beta: float) -> Point:
+        """The projected step P[u − βF(u)]."""
+        return self.at(u.x - beta * self.field(u))
+
     def predict(self, u: Point, beta: float) -> tuple[Point, float]:
         """The trial ũ = P[u − βF(u)] and its ratio r = β‖F(u) − F(ũ)‖ / ‖u − ũ‖."""
-        trial = self.at(u.x - beta * self.field(u))
+        trial = self.step(u, beta)
         distance = self.norm(u.x - trial.x)
         if distance == 0:
             raise Halt(Status.STALLED, "The step is too small to move the point. F may jump, or be noisy.")

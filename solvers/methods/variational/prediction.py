@@ -1,6 +1,9 @@
-"""Prediction and correction: the frame of the extragradient and projection-contraction methods.
+"""Prediction and correction, the frame of the extragradient and projection-contraction methods.
 
-He and Liao, Journal of Optimization Theory and Applications 112 (2002), as used in lecture 10, section 3.
+    ũ = P[u − βF(u)],    accepted once r = β‖F(u) − F(ũ)‖ / ‖u − ũ‖ ≤ ν, unless β is held fixed
+
+β shrinks until then, and grows after a step with r ≤ μ: He and Liao, Journal of Optimization Theory and
+Applications 112 (2002), as used in lecture 10, section 3.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,14 +18,16 @@ NU, MU = 0.9, 0.4
 Correction = Callable[[Inequality, Point, Point, float], Array]
 
 
-def predict_and_correct(vi: Inequality, start: Array, beta: float, correct: Correction) -> Iterator[Point]:
+def predict_and_correct(
+    vi: Inequality, start: Array, beta: float, correct: Correction, adaptive: bool = True
+) -> Iterator[Point]:
     u = vi.at(start)
     while True:
         yield u
         trial, r = vi.predict(u, beta)
-        while r > NU:
+        while adaptive and r > NU:
             beta *= 2 / 3 * min(1, 1 / r)
             trial, r = vi.predict(u, beta)
         u = vi.at(correct(vi, u, trial, beta))
-        if r <= MU:
+        if adaptive and r <= MU:
             beta *= 1.5

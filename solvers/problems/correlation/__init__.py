@@ -1,4 +1,7 @@
-"""The nearest correlation matrix, with or without bounds on its entries."""
+"""The nearest correlation matrix: Higham (2002); He, lectures 7, 9 and 11.
+
+min ½‖X − C‖²  subject to  X ⪰ 0,  diag X = 1  and  lower ≤ X ≤ upper
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,8 +15,8 @@ from solvers.methods.newton import newton
 from solvers.names import choose
 from solvers.operators import norm
 from solvers.problems.correlation.bounds import Bounds
-from solvers.problems.correlation.statement import Candidate, Correlation
-from solvers.problems.matrix_input import Given
+from solvers.problems.correlation.formulation import Candidate, Correlation
+from solvers.problems.matrix_input import LabelledMatrix
 from solvers.result import Result, Status
 
 PATIENCE = 1000
@@ -32,32 +35,56 @@ def nearest_correlation(
     max_iterations: int = 5000,
     progress: Progress | None = None,
 ) -> Result:
-    """The correlation matrix nearest to the symmetric matrix `C` in the Frobenius norm.
+    """Find the correlation matrix nearest to a symmetric matrix in the Frobenius norm.
 
-    A bound is one number for all entries off the diagonal, or a matrix with NaN where there is none. Equal
-    bounds fix an entry. Bounds that no correlation matrix meets give the status `infeasible`. The residual
-    is the largest error of any entry in the optimality conditions. `details` holds the `distance` from `C`
-    and the number of `eigendecompositions`.
+    Parameters
+    ----------
+    C : array_like
+        A symmetric matrix.
+    lower, upper : float or array_like, optional
+        One bound for all entries off the diagonal, or a matrix with NaN where there is none. Equal bounds fix
+        an entry.
+    method : str
+        "auto" needs no tuning. docs/problems.md lists the others.
+    tol : float
+        The largest error of any entry in the optimality conditions.
+    max_iterations : int
+        The run stops there, with the best point so far.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+
+    Returns
+    -------
+    Result
+        Its status is `infeasible` if no correlation matrix meets the bounds. `details` holds the `distance`
+        from `C` and the number of `eigendecompositions`.
+
+    Examples
+    --------
+    >>> nearest_correlation([[1, 1, 0], [1, 1, 1], [0, 1, 1]]).x[0].round(4).tolist()
+    [1.0, 0.7607, 0.1573]
     """
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations, PATIENCE)
-    given = Given.read("The matrix", C)
+    given = LabelledMatrix.read("The matrix", C)
     target = given.symmetric()
     np.fill_diagonal(target, 1)  # The answer does not depend on it, and a large one would only cost digits.
     problem = Correlation(target, Bounds.read(given, lower, upper))
-    run = drive(_watched(problem.bounds, iterate(problem)), problem.residual, stopping, progress=progress)
+    run = drive(
+        _until_infeasible(problem.bounds, iterate(problem)), problem.residual, stopping, progress=progress
+    )
     best = run.best.matrix if run.best else np.eye(len(target))
-    x = problem.bounds.settle(best, REACH * run.residual)
+    x = problem.bounds.nearby_feasible(best, REACH * run.residual)
     return run.result(x, method, distance=norm(x - given.values), eigendecompositions=problem.decompositions)
 
 
-def _watched(bounds: Bounds, candidates: Iterator[Candidate]) -> Iterator[Candidate]:
+def _until_infeasible(bounds: Bounds, candidates: Iterator[Candidate]) -> Iterator[Candidate]:
     """End the run once the violation or the multiplier proves that the bounds admit no matrix."""
     for count, candidate in enumerate(candidates, 1):
         yield candidate
-        if count % CHECK_EVERY == 0 and bounds.anchor[1] < 0:
+        if count % CHECK_EVERY == 0 and bounds.interior[1] < 0:
             violation = bounds(candidate.matrix) - candidate.matrix
-            if bounds.refuted_by(violation) or bounds.refuted_by(candidate.multiplier):
+            if bounds.proves_infeasible(violation) or bounds.proves_infeasible(candidate.multiplier):
                 reason = "No correlation matrix meets the bounds. Widen them, or fix fewer entries."
                 raise Halt(Status.INFEASIBLE, reason)
 
@@ -75,16 +102,16 @@ def _by_newton(problem: Correlation) -> Iterator[Candidate]:
 
 
 def _by_primal_dual(method: primal_dual.Method, problem: Correlation) -> Iterator[Candidate]:
-    return (Candidate(w.x, w.subgradient) for w in method(*problem.saddle(r=_stiffness(problem))))
+    return (Candidate(w.x, w.subgradient) for w in method(*problem.saddle(r=_penalty(problem))))
 
 
 def _by_splitting(method: splitting.Method, problem: Correlation) -> Iterator[Candidate]:
-    for w in method(*problem.two_blocks(beta=2 * _stiffness(problem))):
+    for w in method(*problem.two_blocks(beta=2 * _penalty(problem))):
         # The split doubles the objective, and with it the cone's share of the multiplier.
         yield Candidate(w.x, (w.x - problem.target + w.x_multiplier) / 2)
 
 
-def _stiffness(problem: Correlation) -> float:
+def _penalty(problem: Correlation) -> float:
     """About the size of the multiplier over that of the answer."""
     excess = problem.target - problem.bounds(np.clip(problem.target, -1, 1))
     return 2.0 + norm(excess) / np.sqrt(len(excess)) / 2

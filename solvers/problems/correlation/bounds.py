@@ -1,4 +1,7 @@
-"""Bounds on the entries of a correlation matrix: reading them, meeting them, and proving that none can."""
+"""Box constraints on a correlation matrix: reading them, meeting them, and proving that none can.
+
+The proof is a separating hyperplane W: the least ⟨W, X⟩ in the box is above n·λmax(W).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from solvers.arrays import Array, Mask
 from solvers.operators import dot
-from solvers.problems.matrix_input import Given, numbers
+from solvers.problems.matrix_input import LabelledMatrix, numbers
 
 ROUNDING = 1e-12
 
@@ -21,7 +24,7 @@ class Bounds:
     upper: Array
 
     @classmethod
-    def read(cls, target: Given, lower: ArrayLike | None, upper: ArrayLike | None) -> "Bounds":
+    def read(cls, target: LabelledMatrix, lower: ArrayLike | None, upper: ArrayLike | None) -> "Bounds":
         least, most = _side(target, "lower", lower, 1), _side(target, "upper", upper, -1)
         crossed = np.argwhere(least > most + ROUNDING)
         if len(crossed):
@@ -45,18 +48,18 @@ class Bounds:
         return bool(self.mask.sum() == len(self.mask))
 
     @cached_property
-    def anchor(self) -> tuple[Array, float]:
+    def interior(self) -> tuple[Array, float]:
         """The matrix within the bounds that is nearest to the identity, and its least eigenvalue."""
         matrix = self(np.eye(len(self.lower)))
         return matrix, 1.0 if np.count_nonzero(matrix) == len(matrix) else _least_eigenvalue(matrix)
 
-    def refuted_by(self, weights: Array) -> bool:
+    def proves_infeasible(self, weights: Array) -> bool:
         """Whether the bounds force ⟨weights, X⟩ above n·λmax(weights), which no correlation matrix passes."""
         corner = np.where(weights > 0, np.maximum(self.lower, -1), np.minimum(self.upper, 1))
         most = -len(weights) * _least_eigenvalue(-weights)
         return bool(dot(weights, corner) > most + 1e-10 * np.abs(weights).sum())
 
-    def settle(self, matrix: Array, reach: float) -> Array:
+    def nearby_feasible(self, matrix: Array, reach: float) -> Array:
         """A correlation matrix near a semidefinite `matrix`, exactly in bounds if that is within `reach`."""
         scaled = _unit_diagonal(matrix)
         clipped = self(scaled)
@@ -65,15 +68,15 @@ class Bounds:
         deficit = -_least_eigenvalue(clipped)
         if deficit <= 1e-15 * len(matrix):
             return clipped
-        anchor, room = self.anchor
+        interior, room = self.interior
         if room <= 0:
             return scaled
-        # The least eigenvalue is concave, so this share of the way to the anchor makes up the deficit.
-        move = deficit / (deficit + room) * (anchor - clipped)
+        # The least eigenvalue is concave, so this share of the way to the interior makes up the deficit.
+        move = deficit / (deficit + room) * (interior - clipped)
         return self(clipped + move) if np.abs(move).max() <= reach else scaled
 
 
-def _side(target: Given, name: str, bound: ArrayLike | None, sign: int) -> Array:
+def _side(target: LabelledMatrix, name: str, bound: ArrayLike | None, sign: int) -> Array:
     """One side's bounds. `sign` is 1 for the lower side and −1 for the upper."""
     shape = target.values.shape
     values = numbers(f"The {name} bound", np.nan if bound is None else bound)
@@ -82,7 +85,7 @@ def _side(target: Given, name: str, bound: ArrayLike | None, sign: int) -> Array
             f"The {name} bound has shape {values.shape} but the matrix has shape {shape}. "
             "Give one number, or one for each entry."
         )
-    given = Given(f"The {name} bound", np.broadcast_to(values, shape), target.labels)
+    given = LabelledMatrix(f"The {name} bound", np.broadcast_to(values, shape), target.labels)
     tight = sign * given.values
     given.refuse(tight > 1 + ROUNDING, "That admits no matrix: a correlation lies between −1 and 1.")
     if values.ndim:

@@ -1,4 +1,7 @@
-"""The dual of the problem without bounds, for Newton's method: Qi and Sun (2006), sections 2 and 5."""
+"""The dual of the problem without bounds, for Newton's method: Qi and Sun (2006), sections 2 and 5.
+
+min θ(y) = ½‖(C + diag y)₊‖² − Σy,    ∇θ(y) = diag((C + diag y)₊) − 1
+"""
 
 from functools import cached_property
 

@@ -1,4 +1,7 @@
-"""Total-variation deblurring of a grey or colour image: Rudin, Osher and Fatemi (1992)."""
+"""Total-variation deblurring of a grey or colour image: Rudin, Osher and Fatemi (1992).
+
+min ½‖kernel ∗ x − image‖² + weight · Σ |∇x|
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,7 +16,7 @@ from solvers.methods.douglas_rachford import douglas_rachford
 from solvers.names import choose
 from solvers.problems.array_input import finite_array, finite_matrix, positive, unit_of
 from solvers.problems.deblurring.canvas import Canvas
-from solvers.problems.deblurring.statement import Candidate, Deblurring, Gap
+from solvers.problems.deblurring.formulation import Candidate, Deblurring, Gap
 from solvers.result import Result
 
 MOST_CHANNELS = 4
@@ -30,12 +33,38 @@ def deblur(
     max_iterations: int = 5000,
     progress: Progress | None = None,
 ) -> Result:
-    """The x that minimises ½‖kernel ∗ x − image‖² + weight · TV(x), in the shape and units of `image`.
+    """Find the image x that minimises ½‖kernel ∗ x − image‖² + weight · TV(x).
 
-    `image` is (rows, columns) or (rows, columns, channels). The kernel is used as given, centred on entry
-    (rows // 2, columns // 2). Nothing is assumed about the scene beyond the image's edges. The residual is
-    the duality gap as a share of the objective. `details` holds the `objective`, and the `scene`: x with
-    the margin from which light reached the image.
+    Nothing is assumed about the scene beyond the image's edges.
+
+    Parameters
+    ----------
+    image : array_like
+        Of shape (rows, columns) or (rows, columns, channels).
+    kernel : array_like
+        The blur. It is used as given, centred on entry (rows // 2, columns // 2).
+    weight : float
+        The weight on total variation, in the image's units. Start near a fifth of the noise.
+    method : str
+        "auto" needs no tuning. docs/problems.md lists the others.
+    tol : float
+        The duality gap as a share of the objective.
+    max_iterations : int
+        The run stops there, with the best point so far.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+
+    Returns
+    -------
+    Result
+        `x` has the shape and units of `image`. `details` holds the `objective`, and the `scene`: x with the
+        margin from which light reached the image.
+
+    Examples
+    --------
+    >>> edge = [[1, 1, 2, 3, 4, 4]] * 4
+    >>> deblur(edge, [[1 / 3, 1 / 3, 1 / 3]], weight=0.01).x[0].round(1).tolist()
+    [1.0, 1.0, 1.0, 4.0, 4.0, 4.0]
     """
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations)
@@ -78,7 +107,9 @@ def _kernel(kernel: ArrayLike) -> Array:
 
 def _by_douglas_rachford(problem: Deblurring) -> Iterator[Candidate]:
     layers, start = problem.layers, problem.canvas.extend(problem.photograph)
-    for w in douglas_rachford(layers, layers.solve, partial(problem.pull, step=1 / problem.penalty), start):
+    for w in douglas_rachford(
+        layers, layers.solve, partial(problem.prox_residual, step=1 / problem.penalty), start
+    ):
         yield Candidate(*w, problem.penalty)
 
 

@@ -60,14 +60,14 @@ class Canvas:
         return self.picture(self.response.conj() * fft.rfft2(blurred))
 
     @cached_property
-    def roughness(self) -> Array:
+    def laplacian(self) -> Array:
         """The eigenvalues of DᵀD on the canvas, where D takes differences."""
-        return _roughness(fft.fftfreq(self.shape[0]), fft.rfftfreq(self.shape[1]))
+        return _laplacian(fft.fftfreq(self.shape[0]), fft.rfftfreq(self.shape[1]))
 
-    def least_slope(self, source: Array) -> Array:
+    def least_norm_field(self, source: Array) -> Array:
         """The shortest p inside the scene with Dᵀp = `source`, which must sum to 0: a Poisson equation."""
         rows, columns = self.scene
-        values = _roughness(np.arange(rows) / (2 * rows), np.arange(columns) / (2 * columns))
+        values = _laplacian(np.arange(rows) / (2 * rows), np.arange(columns) / (2 * columns))
         values[0, 0] = np.inf
         potential = np.zeros_like(source)
         waves = fft.dctn(source[:, :rows, :columns], axes=(1, 2))
@@ -98,5 +98,5 @@ def lengths(slope: Array) -> Array:
     return np.sqrt(np.einsum("dcij,dcij->ij", slope, slope))
 
 
-def _roughness(down: Array, across: Array) -> Array:
+def _laplacian(down: Array, across: Array) -> Array:
     return 4 * (np.sin(np.pi * down)[:, None] ** 2 + np.sin(np.pi * across) ** 2)

@@ -1,4 +1,7 @@
-"""Split feasibility: a point of one convex set that a matrix maps into another. Censor and Elfving (1994)."""
+"""Split feasibility: a point of one convex set that a matrix maps into another. Censor and Elfving (1994).
+
+find x in X with Ax in Y
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,14 +13,14 @@ from numpy.typing import ArrayLike
 from solvers.arrays import Array, Map
 from solvers.driver import Progress, Run, Stopping, drive
 from solvers.methods import primal_dual, smooth, splitting, variational
+from solvers.methods.bvls import bvls
 from solvers.methods.splitting.adaptive import adaptive_admm
 from solvers.methods.splitting.admm import admm
-from solvers.methods.two_boxes import two_boxes
 from solvers.names import choose
 from solvers.operators import norm
 from solvers.problems.array_input import finite_matrix
-from solvers.problems.feasibility.statement import Feasibility
-from solvers.problems.feasibility.verdict import Judge
+from solvers.problems.feasibility.certificate import Certifier
+from solvers.problems.feasibility.formulation import Feasibility
 from solvers.problems.projection_input import checked_projection
 from solvers.result import Result, Status
 from solvers.sets import Box
@@ -37,15 +40,38 @@ def split_feasibility(
     max_iterations: int = 10_000,
     progress: Progress | None = None,
 ) -> Result:
-    """A point x of the set of `project_x` with Ax in the set of `project_y`, or proof that there is none.
+    """Find a point x of one convex set with Ax in another, or prove that there is none.
 
-    The status is `converged` when each entry of Ax misses by at most `tol` of the size of its terms. It is
-    `infeasible` when a plane separates the sets, and x is then the point that comes closest. `details`
-    holds the `distance` from Ax to the second set, and the `nearest` point of that set.
+    Parameters
+    ----------
+    A : array_like
+        A matrix.
+    project_x, project_y : callable
+        The sets of x and of Ax: each a `Box`, a `Ball`, or a function that returns the nearest point.
+    method : str
+        "auto" needs no tuning. docs/problems.md lists the others.
+    tol : float
+        How far each entry of Ax may miss, as a share of the size of its terms.
+    max_iterations : int
+        The run stops there, with the best point so far.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+
+    Returns
+    -------
+    Result
+        Its status is `infeasible` when a plane separates the sets, and `x` then comes closest. `details`
+        holds the `distance` from Ax to the second set, and the `nearest` point of that set.
+
+    Examples
+    --------
+    >>> result = split_feasibility([[1, 1]], Box(0, 1), Box(3, 4))
+    >>> result.status.value, round(result.details["distance"], 6)
+    ('infeasible', 1.0)
     """
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations)
-    problem = _statement(finite_matrix("A", A), project_x, project_y)
+    problem = _checked(finite_matrix("A", A), project_x, project_y)
     run = _decide(problem, iterate(problem), stopping, progress)
     x = problem.start if run.best is None else run.best
     nearest = problem.project_y(problem.A @ x)
@@ -54,7 +80,7 @@ def split_feasibility(
         run = replace(run, reason=f"{NO_POINT}: Ax comes no closer to its set than {distance:.6g}.")
     elif run.status is not Status.CONVERGED:
         run = replace(run, reason=f"Neither a point nor proof that there is none was found. {run.reason}")
-        if method == "auto" and _apart_with_even_rows(problem, stopping):
+        if method == "auto" and _infeasible_when_equilibrated(problem, stopping):
             reason = f"{NO_POINT}. The closest that Ax was brought to its set is {distance:.6g}."
             run = replace(run, status=Status.INFEASIBLE, reason=reason)
     return run.result(x, method, distance=distance, nearest=nearest)
@@ -64,30 +90,30 @@ def _decide(
     problem: Feasibility, points: Iterator[Array], stopping: Stopping, progress: Progress | None = None
 ) -> Run[Array]:
     """The run, whose best point is the closest one if it settles nothing."""
-    judge, closest, least = Judge(problem), problem.start, math.inf
+    certify, closest, least = Certifier(problem), problem.start, math.inf
 
     def residual(x: Array) -> float:
         nonlocal closest, least
-        verdict = judge(x)
-        if verdict.distance < least:
-            closest, least = x, verdict.distance
-        return min(verdict.inside, verdict.apart)
+        residuals = certify(x)
+        if residuals.distance < least:
+            closest, least = x, residuals.distance
+        return min(residuals.feasibility, residuals.infeasibility)
 
     run = drive(points, residual, stopping, progress=progress)
     if run.status is not Status.CONVERGED or run.best is None:
         return replace(run, best=closest)
-    return run if judge(run.best).inside <= stopping.tol else replace(run, status=Status.INFEASIBLE)
+    return run if certify(run.best).feasibility <= stopping.tol else replace(run, status=Status.INFEASIBLE)
 
 
-def _apart_with_even_rows(problem: Feasibility, stopping: Stopping) -> bool:
+def _infeasible_when_equilibrated(problem: Feasibility, stopping: Stopping) -> bool:
     """Rounding in rows of large units can drown the proof, which does not depend on the rows' units."""
     if problem.boxes[1] is None:
         return False
-    even = problem.with_even_rows()
+    even = problem.equilibrated()
     return _decide(even, _by_default(even), stopping).status is Status.INFEASIBLE
 
 
-def _statement(A: Array, project_x: Map, project_y: Map) -> Feasibility:
+def _checked(A: Array, project_x: Map, project_y: Map) -> Feasibility:
     if (largest := abs(A).max()) and not SIZES[0] < largest < SIZES[1]:
         raise ValueError(f"The largest entry of A is {largest:g}. Rescale it to compute with it.")
     return Feasibility(
@@ -106,7 +132,7 @@ def _by_default(problem: Feasibility) -> Iterator[Array]:
     X, Y = problem.boxes
     for count, x in enumerate(_by_splitting(adaptive_admm, problem)):
         if X and Y and count == CHEAP_STEPS:
-            yield from two_boxes(problem.A, X, Y, x)
+            yield from bvls(problem.A, X, Y, x)
             return
         yield x
 

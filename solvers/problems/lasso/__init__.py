@@ -1,4 +1,7 @@
-"""The lasso: least squares with a penalty that sets most coefficients to exactly 0."""
+"""The lasso, least squares with a penalty that sets most coefficients to exactly 0: Tibshirani (1996).
+
+min ½‖Ax − b‖² + μ‖x‖₁
+"""
 
 from functools import partial
 
@@ -9,8 +12,8 @@ from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
 from solvers.names import choose
 from solvers.problems.array_input import finite_matrix, finite_vector, positive, unit_of
+from solvers.problems.lasso.formulation import Lasso
 from solvers.problems.lasso.methods import METHODS
-from solvers.problems.lasso.statement import Lasso
 from solvers.result import Result
 
 WEIGHTS = (1e-100, 1e100)  # Beyond these, in the data's own units, the answer no longer changes.
@@ -27,10 +30,34 @@ def lasso(
     max_iterations: int = 10_000,
     progress: Progress | None = None,
 ) -> Result:
-    """The x that minimises ½‖Ax − b‖² + mu·‖x‖₁. There is no intercept: centre A and b to have one.
+    """Find the x that minimises ½‖Ax − b‖² + mu·‖x‖₁.
 
-    The residual is the duality gap as a share of the objective, so the objective is at most that share
-    above its minimum. `details` holds the `objective`.
+    Parameters
+    ----------
+    A : array_like
+        A row for each case and a column for each predictor. For an intercept, centre `A` and `b`.
+    b : array_like
+        The outcome of each case.
+    mu : float
+        The penalty, above 0.
+    method : str
+        "auto" needs no tuning. docs/problems.md lists the others.
+    tol : float
+        The duality gap as a share of the objective, which is then at most that share above its minimum.
+    max_iterations : int
+        The run stops there, with the best point so far.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+
+    Returns
+    -------
+    Result
+        `x` has exact zeros. `details` holds the `objective`.
+
+    Examples
+    --------
+    >>> lasso([[1, 0], [0, 1]], [3, 0.5], mu=1).x.round(6).tolist()
+    [2.0, 0.0]
     """
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations)

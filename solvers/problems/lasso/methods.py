@@ -14,7 +14,7 @@ from solvers.methods.splitting.inexact_lagrangian import inexact_lagrangian
 from solvers.methods.splitting.linearised import linearised_admm
 from solvers.methods.splitting.two_blocks import Split, TwoBlocks
 from solvers.oracle import Point
-from solvers.problems.lasso.statement import Lasso
+from solvers.problems.lasso.formulation import Lasso
 
 # Steps to a stage, for the methods that solve a linear system and for those that only multiply by A.
 EXACT_STEPS, GRADIENT_STEPS = 10, 200
@@ -42,9 +42,9 @@ def _by_dual_admm(problem: Lasso) -> Iterator[Fit]:
         yield Fit(_where_bound(-w.multiplier, w.x), w.y)
 
 
-def _where_bound(x: Array, pull: Array) -> Array:
+def _where_bound(x: Array, products: Array) -> Array:
     """A coefficient is 0 unless its constraint in the dual problem binds."""
-    return np.where(np.abs(pull) == np.abs(pull).max(), x, 0.0)
+    return np.where(np.abs(products) == np.abs(products).max(), x, 0.0)
 
 
 def _primal_splits(method: splitting.Method, problem: Lasso, steps: int) -> Iterator[Split]:

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from solvers.arrays import Array
 from solvers.driver import Progress, Stopping, drive
 from solvers.names import choose
-from solvers.problems.matrix_input import Given, numbers
+from solvers.problems.matrix_input import LabelledMatrix, numbers
+from solvers.problems.precision.formulation import Selection, log_det
 from solvers.problems.precision.methods import METHODS
-from solvers.problems.precision.statement import Selection, log_det
 from solvers.result import Result
 
 SINGULAR = 1e-12
@@ -30,21 +30,48 @@ def sparse_precision(
     max_iterations: int = 10_000,
     progress: Progress | None = None,
 ) -> Result:
-    """The positive definite X that minimises tr(SX) − log det X + rho·Σ|X|, for a covariance matrix `S`.
+    """Find the positive definite X that minimises tr(SX) − log det X + rho·Σ|X|: the graphical lasso.
 
-    A zero in X says that two variables are independent given the rest. The residual is the duality gap,
-    which has no units. `details` holds the `objective` and the count of `edges`, the non-zero pairs.
+    A zero in X says that two variables are independent given the rest.
+
+    Parameters
+    ----------
+    S : array_like
+        A covariance matrix, which may be singular.
+    rho : float
+        The penalty, 0 or more. A larger one gives more zeros.
+    method : str
+        "auto" needs no tuning. docs/problems.md lists the others.
+    tol : float
+        The duality gap, which has no units.
+    max_iterations : int
+        The run stops there, with the best point so far.
+    progress : callable, optional
+        Called after each iteration with its number, the calls so far, the residual and the seconds.
+    penalise_diagonal : bool
+        False gives scikit-learn's problem.
+
+    Returns
+    -------
+    Result
+        `details` holds the `objective` and the count of `edges`, the non-zero pairs.
+
+    Examples
+    --------
+    >>> result = sparse_precision([[1, 0.5, 0.25], [0.5, 1, 0.5], [0.25, 0.5, 1]], 0.2)
+    >>> result.details["edges"], float(result.x[0, 2])
+    (2, 0.0)
     """
     iterate = choose("method", method, METHODS)
     stopping = Stopping(tol, max_iterations, PATIENCE)
-    problem, units = _standardised(Given.read("The covariance matrix", S), rho, penalise_diagonal)
+    problem, units = _standardised(LabelledMatrix.read("The covariance matrix", S), rho, penalise_diagonal)
     run = drive(iterate(problem), problem.gap, stopping, progress=progress)
     x = run.best.precision if run.best and run.residual < math.inf else np.eye(len(units))
     objective = problem.objective(x) + float(np.log(np.diag(units)).sum())
     return run.result(x / units, method, objective=objective, edges=int(np.count_nonzero(np.triu(x, 1))))
 
 
-def _standardised(given: Given, rho: float, penalise_diagonal: bool) -> tuple[Selection, Array]:
+def _standardised(given: LabelledMatrix, rho: float, penalise_diagonal: bool) -> tuple[Selection, Array]:
     """The problem with every variable on one scale, and what each covariance was divided by."""
     covariance, penalty = given.symmetric(), numbers("rho", rho)
     if penalty.ndim or not 0 <= penalty < math.inf:

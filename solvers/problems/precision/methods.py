@@ -11,7 +11,7 @@ from solvers.methods.primal_dual.saddle import Saddle
 from solvers.methods.restarts import restarted
 from solvers.methods.splitting.adaptive import adaptive_admm
 from solvers.operators import Identity, norm
-from solvers.problems.precision.statement import Candidate, Likelihood, Selection
+from solvers.problems.precision.formulation import Candidate, Likelihood, Selection
 from solvers.proximal import L1Norm, NegativeLogDet
 
 

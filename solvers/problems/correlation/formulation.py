@@ -1,4 +1,4 @@
-"""The nearest correlation problem in the form that each family of methods needs."""
+"""The nearest correlation problem as a saddle point, in two blocks and as its dual: lectures 7, 9 and 11."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -37,11 +37,11 @@ class Correlation:
 
     def saddle(self, r: float) -> tuple[Saddle, Step]:
         """Lecture 7, (4.1), and lecture 9, (4.2), with every bounded entry as a constraint."""
-        picks, identity = Entries(self.bounds.mask), np.eye(len(self.target))
+        sampling, identity = Entries(self.bounds.mask), np.eye(len(self.target))
         problem = Saddle.within(
             SquaredDistance(self.target, plus=Indicator(self._project)),
-            picks,
-            Box(picks(self.bounds.lower), picks(self.bounds.upper)),
+            sampling,
+            Box(sampling(self.bounds.lower), sampling(self.bounds.upper)),
             minimise=lambda slope: self._project(self.target + slope),
         )
         return problem, problem.start(identity, r=r)._replace(subgradient=identity - self.target)

@@ -1,4 +1,9 @@
-"""Total-variation deblurring: its duality gap, and the forms in which each family of methods takes it."""
+"""Total-variation deblurring as min g(Lx), where L stacks the blur K on the differences D: Condat (2013).
+
+    dual:  max −⟨u, image⟩ − ½‖u‖²  subject to  Kᵀu + Dᵀp = 0  and  |p| ≤ weight at each pixel
+
+Here are the duality gap, and the forms in which each family of methods takes the problem.
+"""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +24,7 @@ ROUNDING = 1e-12
 BOUND_EVERY = 10  # A new lower bound costs as much as a step.
 SLOPE_PENALTY = 0.4  # In units of the weight over the photograph's mean slope.
 LARGEST_PENALTY = 0.3
-STIFFNESS = 0.5  # Lecture 7's r, in units of the penalty on the slope.
+PROXIMAL_WEIGHT = 0.5  # Lecture 7's r, in units of the penalty on the slope.
 
 
 class Candidate(NamedTuple):
@@ -31,12 +36,12 @@ class Candidate(NamedTuple):
     scale: float
 
 
-class Layers:
+class Stacked:
     """The operator L, which stacks the blurred canvas on `balance` times its differences."""
 
     def __init__(self, canvas: Canvas, balance: float) -> None:
         self.canvas, self.balance = canvas, balance
-        power = np.abs(canvas.response) ** 2 + balance**2 * canvas.roughness
+        power = np.abs(canvas.response) ** 2 + balance**2 * canvas.laplacian
         self.norm = math.sqrt(power.max())
         # A kernel that sums to 0 leaves the mean brightness open. It is then taken to be 0.
         power[0, 0] = power[0, 0] if power[0, 0] > ROUNDING**2 else np.inf
@@ -83,8 +88,8 @@ class Deblurring:
         return min(LARGEST_PENALTY, 10 * self._slope_penalty)
 
     @cached_property
-    def layers(self) -> Layers:
-        return Layers(self.canvas, math.sqrt(self._slope_penalty / self.penalty))
+    def layers(self) -> Stacked:
+        return Stacked(self.canvas, math.sqrt(self._slope_penalty / self.penalty))
 
     def objective(self, layers: Array) -> float:
         variation = self.canvas.variation(layers[1:]) / self.layers.balance
@@ -97,30 +102,32 @@ class Deblurring:
         if abs(canvas.response[0, 0]) > ROUNDING:
             misfit[canvas.seen] -= misfit[canvas.seen].mean(axis=(1, 2), keepdims=True)
         slope = canvas.confine(self.layers.balance * dual[1:])
-        slope -= canvas.least_slope(canvas.blur_adjoint(misfit) + differences_adjoint(slope))
+        slope -= canvas.least_norm_field(canvas.blur_adjoint(misfit) + differences_adjoint(slope))
         shrink = self.weight / max(self.weight, float(lengths(slope).max()))
         return -shrink * dot(misfit[canvas.seen], self.photograph) - shrink**2 * square(misfit) / 2
 
-    def pull(self, v: Array, step: float) -> Array:
+    def prox_residual(self, v: Array, step: float) -> Array:
         """`v` less the proximal map of g there."""
-        pull = np.empty_like(v)
-        pull[0], pull[1:] = 0, v[1:]
-        pull[0][self.canvas.seen] = (v[0][self.canvas.seen] - self.photograph) * (step / (1 + step))
-        slope, longest = self.canvas.confine(pull[1:]), step * self.weight / self.layers.balance
+        prox_residual = np.empty_like(v)
+        prox_residual[0], prox_residual[1:] = 0, v[1:]
+        prox_residual[0][self.canvas.seen] = (v[0][self.canvas.seen] - self.photograph) * (step / (1 + step))
+        slope, longest = self.canvas.confine(prox_residual[1:]), step * self.weight / self.layers.balance
         slope *= longest / np.maximum(lengths(slope), longest)
-        return pull
+        return prox_residual
 
     def two_blocks(self) -> tuple[TwoBlocks, Split]:
         """Lx − y = 0, with g on y."""
-        g = Block.of(lambda v, step: v - self.pull(v, step), -1.0)
+        g = Block.of(lambda v, step: v - self.prox_residual(v, step), -1.0)
         problem = TwoBlocks(Block(self.layers, self.layers.solve), g)
         x = self.canvas.extend(self.photograph)
         return problem, problem.start(x, self.layers(x), beta=self.penalty)
 
     def saddle(self) -> tuple[Saddle, Step]:
         """The min-max form of lecture 7, (4.3), in which θ₂(y) is the conjugate of g at −y."""
-        problem = Saddle(Zero(), self.layers, lambda v, step: -step * self.pull(-v / step, 1 / step))
-        return problem, problem.start(self.canvas.extend(self.photograph), r=STIFFNESS * self._slope_penalty)
+        problem = Saddle(Zero(), self.layers, lambda v, step: -step * self.prox_residual(-v / step, 1 / step))
+        return problem, problem.start(
+            self.canvas.extend(self.photograph), r=PROXIMAL_WEIGHT * self._slope_penalty
+        )
 
 
 class Gap:

@@ -1,4 +1,4 @@
-"""Split feasibility, in the forms in which each family of methods takes it."""
+"""Split feasibility as min ½·dist(Ax, Y)² over X (Byrne, 2002), in the form that each method takes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ from solvers.proximal import Indicator, SquaredDistance
 from solvers.ridge import Ridge
 from solvers.sets import Box
 
-BALANCING_PASSES = 10
+EQUILIBRATION_PASSES = 10
 INNER_STOP = Stopping(tol=1e-3, max_iterations=200)
 
 
@@ -81,12 +81,12 @@ class Feasibility:
         Only a box is as easy to project onto when each entry has a unit of its own.
         """
         x_unit, y_unit = np.ones(self.A.shape[1]), np.ones(self.A.shape[0])
-        for _ in range(BALANCING_PASSES):
+        for _ in range(EQUILIBRATION_PASSES):
             x_unit = x_unit / _lengths(self.A * x_unit / y_unit[:, None], 0, self.boxes[0] is not None)
             y_unit = y_unit * _lengths(self.A * x_unit / y_unit[:, None], 1, self.boxes[1] is not None)
         return x_unit, y_unit
 
-    def with_even_rows(self) -> "Feasibility":
+    def equilibrated(self) -> "Feasibility":
         """The same question with each row in its own unit, and so another distance. Y must be a box."""
         (X, Y), y_unit = self.boxes, self.scales[1]
         assert Y is not None
@@ -104,8 +104,8 @@ class Feasibility:
             return np.concatenate([x, scaled @ x])
 
         def toward_sets(v: Array, step: float) -> Array:
-            y, pull = v[size:] * y_unit, step * y_unit**2
-            y = (y + pull * self.project_y(y)) / (1 + pull)
+            y, penalty = v[size:] * y_unit, step * y_unit**2
+            y = (y + penalty * self.project_y(y)) / (1 + penalty)
             return np.concatenate([self.project_x(v[:size] * x_unit) / x_unit, y / y_unit])
 
         problem = TwoBlocks.consensus(onto_graph, toward_sets)

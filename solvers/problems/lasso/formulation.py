@@ -1,4 +1,7 @@
-"""The lasso: its duality gap, and the forms in which each family of methods takes it."""
+"""The lasso's duality gap, and the forms in which the methods take it: Osborne, Presnell and Turlach (2000).
+
+gap(x, θ) = ½‖b − Ax − θ‖² + Σ |xⱼ|·(μ − sign(xⱼ)·Aⱼᵀθ),    for any θ with ‖Aᵀθ‖∞ ≤ μ
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,9 +57,9 @@ class Lasso:
 
     def _gap_at(self, fit: Fit, theta: Array, correlations: Array | None = None) -> float:
         """Written as a sum of terms that are each at least 0, so that nothing cancels."""
-        pull = theta @ self.A if correlations is None else correlations
-        shrink = self.mu / max(self.mu, float(np.abs(pull).max()))
-        slack = np.maximum(self.mu - shrink * pull * np.sign(fit.x), 0)
+        products = theta @ self.A if correlations is None else correlations
+        shrink = self.mu / max(self.mu, float(np.abs(products).max()))
+        slack = np.maximum(self.mu - shrink * products * np.sign(fit.x), 0)
         return square(fit.misfit - shrink * theta) / 2 + dot(slack, np.abs(fit.x))
 
     def weights(self) -> list[float]:

@@ -1,12 +1,12 @@
-"""Judging a point x of X: Ax lies in Y, or a plane separates all of AX from Y, or neither is shown yet.
+"""Certificates from a point x of X: Ax lies in Y, or a hyperplane separates AX from Y (Farkas), or neither.
 
 With y = P_Y(Ax) and v = Ax − y, all of Y lies behind the plane through y with normal v. Projecting a step
 of length t down the gradient Aᵀv gives z, and then every w in X has
 
     vᵀ(Aw − y) ≥ vᵀ(Az − y) − |(x − z)ᵀ(w − z)| / t.
 
-The first term is the margin. The second, the tilt, fades as t grows if X is bounded, and otherwise as x
-nears the closest point. A small step or a run that stalls is never taken as proof.
+The first term is the margin. The second, the error in the normal, fades as t grows if X is bounded, and
+otherwise as x nears the closest point. A small step or a run that stalls is never taken as proof.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.operators import dot, norm
-from solvers.problems.feasibility.statement import Feasibility
+from solvers.problems.feasibility.formulation import Feasibility
 
 EPSILON = float(np.finfo(float).eps)
 ROUNDING = 1e-13
@@ -23,15 +23,15 @@ STEPS = (1.0, 1e4, 1e8, 1e12)  # t, in units of one over a column's squared leng
 REACH = 1e6  # The plane must hold this many times further out than the size of the data.
 
 
-class Verdict(NamedTuple):
+class Residuals(NamedTuple):
     """How far x is from showing each outcome, as a share of the data's size, and Ax's distance from Y."""
 
-    inside: float
-    apart: float
+    feasibility: float
+    infeasibility: float
     distance: float
 
 
-class Judge:
+class Certifier:
     def __init__(self, problem: Feasibility) -> None:
         self._problem = problem
         self._sizes = np.abs(problem.A)
@@ -42,16 +42,16 @@ class Judge:
         self._x_unit = problem.scales[0]
         self._rows = self._sizes @ self._x_unit
 
-    def __call__(self, x: Array) -> Verdict:
+    def __call__(self, x: Array) -> Residuals:
         image = self._problem.A @ x
         y = self._problem.project_y(image)
         v, sizes = image - y, self._sizes @ np.abs(x) + np.abs(y)
         # Each row is judged by its own terms, so that a row in large units cannot hide one in small units.
         noise = ROUNDING * self._rows * np.abs(x / self._x_unit).max()
         misses = np.divide(np.abs(v) - noise, sizes, out=np.zeros_like(v), where=np.abs(v) > noise)
-        return Verdict(float(misses.max()), self._apart(x, v, sizes) if norm(v) else np.inf, norm(v))
+        return Residuals(float(misses.max()), self._separation(x, v, sizes) if norm(v) else np.inf, norm(v))
 
-    def _apart(self, x: Array, v: Array, sizes: Array) -> float:
+    def _separation(self, x: Array, v: Array, sizes: Array) -> float:
         """The most by which the least distance can fall short of ‖v‖, or infinity if it may be 0."""
         gradient, distance, size = v @ self._problem.A, norm(v), norm(sizes)
         proven, least = False, 0.0
@@ -60,10 +60,10 @@ class Judge:
             target = x - t * gradient
             z = self._problem.project_x(target)
             # What rounding may have done to z. Projecting onto a box adds none.
-            blur = 4 * EPSILON * np.abs(z * (gradient != 0) if self._problem.boxes[0] else target)
-            margin = distance**2 + dot(gradient, z - x) - dot(np.abs(gradient), blur)
-            tilt = norm((np.abs(x - z) + blur) / (t * self._columns))
-            clear = margin > REACH * tilt * size + ROUNDING * dot(np.abs(v), sizes)
-            proven = proven or (clear and tilt <= ROUNDING * size)
-            least = max(least, (margin - tilt * size) / distance)
+            rounding = 4 * EPSILON * np.abs(z * (gradient != 0) if self._problem.boxes[0] else target)
+            margin = distance**2 + dot(gradient, z - x) - dot(np.abs(gradient), rounding)
+            normal_error = norm((np.abs(x - z) + rounding) / (t * self._columns))
+            clear = margin > REACH * normal_error * size + ROUNDING * dot(np.abs(v), sizes)
+            proven = proven or (clear and normal_error <= ROUNDING * size)
+            least = max(least, (margin - normal_error * size) / distance)
         return max(distance - least, 0.0) / size if proven else np.inf
