@@ -33,7 +33,12 @@ def register(commands: Commands) -> None:
         "--max-step", type=float, metavar="PRICE", help="the most that a tax or subsidy may move in one round"
     )
     add("--first-step", type=float, metavar="PRICE", help="the largest tax or subsidy of the first probe")
-    add("--max-calls", type=int, default=5000, metavar="N", help="the most policy rounds to try (5000)")
+    add(
+        "--max-calls",
+        type=int,
+        metavar="N",
+        help="the most policy rounds to try; with it, auto never turns to direct",
+    )
     add("--scaled", action="store_true", help="make the lecture's methods weigh each target by its size")
     parser.set_defaults(run=run)
 

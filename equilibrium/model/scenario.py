@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeAlias
@@ -280,7 +280,8 @@ class Scenario:
 
     @cached_property
     def economy(self) -> Economy:
-        return assembly.economy(self._sets)
+        economy = assembly.economy(self._sets)
+        return replace(economy, fitted_routes=self.fitted_routes) if self.fitted_routes.any() else economy
 
     @cached_property
     def targets(self) -> Targets:

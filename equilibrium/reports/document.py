@@ -7,81 +7,101 @@ import pandas as pd
 
 from equilibrium.files.saving import scenario_json
 from equilibrium.results.solution import Solution
+from equilibrium.results.welfare import Account
 
-FORMAT = 1
-
-FLOW = ["source", "market", "flow"]
+# Each table's fields. `good`, `via` and the parts of the account appear where the solution's table has them.
 FIELDS = {
-    "sources": [
-        *("name", "supply", "price", "tax", "surplus", "surplus_change"),
-        *("max_supply", "max_tax", "tax_revenue", "route_rents"),
-    ],
-    "markets": [
-        *("name", "demand", "price", "subsidy", "surplus", "surplus_change"),
-        *("min_demand", "max_subsidy", "subsidy_cost", "tariff_revenue"),
-    ],
-    "flows": FLOW,
-    "shortfalls": ["side", "name", "target", "quantity", "shortfall"],
-    "regions": [
-        *("name", "producer_surplus", "consumer_surplus", "tax_revenue", "subsidy_cost"),
-        *("tariff_revenue", "route_rents", "net_budget", "net_social_payoff"),
-    ],
-    "calibration": [
-        *("side", "name", "base_price", "baseline_price", "price_gap"),
-        *("base_quantity", "baseline_quantity", "quantity_gap"),
-    ],
-    "checks": ["condition", "residual", "tolerance"],
+    "sources": "name good supply price tax surplus surplus_change max_supply max_tax tax_revenue route_rents "
+    "base_tax tax_change capacity rent",
+    "markets": "name good demand price subsidy surplus surplus_change min_demand max_subsidy subsidy_cost "
+    "tariff_revenue base_subsidy subsidy_change max_price",
+    "flows": "source market good via flow cost duty rent",
+    "hubs": "name good price",
+    "processes": "name hub level process_rents",
+    "quotas": "name used rent quantity holder",
+}
+WHOLE_TABLES = ("shortfalls", "regions", "calibration", "checks")
+# The baseline's fields, and the columns that hold them where that is not `baseline_` and the field.
+BASELINE_FIELDS = {
+    "sources": "name good supply price tax surplus rent",
+    "markets": "name good demand price subsidy surplus",
+    "hubs": "name good price",
+    "processes": "name hub level process_rents",
+    "quotas": "name used rent",
+}
+BASELINE_COLUMNS = {
+    "name": "name",
+    "good": "good",
+    "hub": "hub",
+    "tax": "base_tax",
+    "subsidy": "base_subsidy",
 }
 
 
 def solution_json(solution: Solution, inputs: bool = False) -> dict[str, Any]:
     """The result, with None for each figure that is infinite or unknown. `inputs` adds the scenario."""
-    scenario = solution.scenario
+    scenario, rationing = solution.scenario, solution.rationing
+    tables = {name: getattr(solution, name) for name in FIELDS}
+    before, after, change = map(_account, solution.accounts)
+    groups, baseline_groups = _groups(solution)
+    units: dict[str, Any] = {"quantity": scenario.quantity_unit, "currency": scenario.currency}
     document = {
-        "format": FORMAT,
+        "format": scenario.format,
         "status": str(solution.status),
         "reason": solution.reason,
         "method": solution.method,
         "oracle_calls": int(solution.oracle_calls),
-        "residual": _finite(solution.residual),
-        "targets_met": bool(solution.targets_met),
+        "residual": _plain(solution.residual),
+        "targets_met": solution.targets_met,
+        "floor_share": _plain(solution.floor_share),
+        "budget": rationing and {name: _plain(value) for name, value in vars(rationing).items()},
         "warnings": list(solution.warnings),
         "notes": list(solution.notes),
-        "units": {"quantity": scenario.quantity_unit, "currency": scenario.currency},
-        **{name: records(getattr(solution, name)[fields]) for name, fields in FIELDS.items()},
-        "welfare": {
-            **_account(solution, "policy"),
-            "net_cost": _finite(solution.net_cost),
-            "change": _account(solution, "change"),
-        },
+        "units": units,
+        **{name: records(table.filter(FIELDS[name].split())) for name, table in tables.items()},
+        "groups": groups,
+        **{name: records(getattr(solution, name)) for name in WHOLE_TABLES},
+        "welfare": after | {"net_cost": _plain(solution.net_cost), "change": change},
         "baseline": {
-            "sources": _baseline(solution.sources, "supply"),
-            "markets": _baseline(solution.markets, "demand"),
-            "flows": records(solution.baseline_flows[FLOW]),
-            "welfare": _account(solution, "baseline"),
+            **{name: _baseline(tables[name], fields.split()) for name, fields in BASELINE_FIELDS.items()},
+            "flows": records(solution.baseline_flows),
+            "groups": baseline_groups,
+            "welfare": before,
         },
     }
+    if any(scenario.good_names):
+        units["goods"] = dict(zip(scenario.good_names, scenario.good_units, strict=True))
+        document["regions_by_good"] = records(solution.regions_by_good)
     return document | {"scenario": scenario_json(scenario)} if inputs else document
 
 
-def _baseline(table: pd.DataFrame, quantity: str) -> list[dict[str, Any]]:
-    fields = {f"baseline_{field}": field for field in (quantity, "price", "surplus")}
-    return records(table[["name", *fields]].rename(columns=fields))
-
-
-def _account(solution: Solution, column: str) -> dict[str, float | None]:
-    return {key: _finite(value) for key, value in solution.welfare[column].items()}
-
-
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """The rows of a table, with None for each figure that strict JSON cannot hold."""
-    columns = [
-        list(map(_finite, values.tolist())) if values.dtype.kind == "f" else values.tolist()
-        for _, values in table.items()
-    ]
+    """The rows of a table, with None for each figure that strict JSON cannot hold, and for missing text."""
+    columns = [list(map(_plain, values.tolist())) for _, values in table.items()]
     names = list(table.columns)
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
-def _finite(value: float) -> float | None:
+def _baseline(table: pd.DataFrame, fields: list[str]) -> list[dict[str, Any]]:
+    columns = {BASELINE_COLUMNS.get(field, f"baseline_{field}"): field for field in fields}
+    return records(table.filter(list(columns)).rename(columns=columns))
+
+
+def _groups(solution: Solution) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """Under the policy and in the baseline. A cap has a tax and no subsidy, and a floor the reverse."""
+    policy, baseline = [], []
+    for row, is_cap in zip(records(solution.groups), solution.scenario.targets.groups.is_cap, strict=True):
+        instrument, target = ("tax", "max_supply") if is_cap else ("subsidy", "min_demand")
+        policy.append({field: row[field] for field in ("name", "quantity", instrument, target)})
+        baseline.append({"name": row["name"], "quantity": row["baseline_quantity"], instrument: 0.0})
+    return policy, baseline
+
+
+def _account(account: Account) -> dict[str, float | None]:
+    return {key: _plain(value) for key, value in account.totals().items()}
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, float):
+        return value
     return float(value) + 0.0 if math.isfinite(value) else None

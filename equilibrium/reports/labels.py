@@ -18,8 +18,21 @@ class Units:
     money: str = ""
 
     @classmethod
-    def of(cls, scenario: "Scenario") -> Self:
-        return cls(plural(scenario.quantity_unit), scenario.currency)
+    def of(cls, scenario: "Scenario", good: str | None = None) -> Self:
+        """Those of one good, or of all. Goods in different units have no unit of quantity in common."""
+        units = (
+            {*scenario.good_units} if good is None else {scenario.good_units[scenario.good_names.index(good)]}
+        )
+        return cls(plural(units.pop()) if len(units) == 1 else "", scenario.currency)
+
+    @classmethod
+    def of_group(cls, scenario: "Scenario", name: str) -> Self:
+        """Its members' own, unless weights turn their quantities into something else, such as emissions."""
+        targets = scenario.targets
+        members = targets.groups.weights[[scenario.group_names.index(name)]]
+        units = {scenario.good_units[good] for good in targets.good[members.indices].tolist()}
+        plain = len(units) == 1 and (members.data == 1).all()
+        return cls(plural(units.pop()) if plain else "weighted units", scenario.currency)
 
     @property
     def price(self) -> str:
@@ -33,7 +46,7 @@ class Units:
 
     @property
     def _each(self) -> str:
-        return "unit" if self.quantity in ("", "units") else self.quantity
+        return self.quantity.removesuffix("s") if self.quantity.endswith("units") else self.quantity or "unit"
 
 
 # Column names and their words, under the attribute of `Units` that measures them.

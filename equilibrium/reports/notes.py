@@ -1,79 +1,58 @@
-"""What a reader should be told about a solution, beyond its figures."""
+"""What a reader should be told about a solution, though it casts no doubt on the figures."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from equilibrium.market.blocs import trading_blocs
-from equilibrium.market.outcome import Outcome
-from equilibrium.model.scenario import Scenario
+from equilibrium.reports.numbers import count
 from equilibrium.results.solution import GIVEN, Solution
+from equilibrium.results.surplus import depends_on_path
 from equilibrium.wording import listed
-from solvers.methods.variational import NEED_A_GRADIENT
-from solvers.result import Status
-
-CALIBRATION_GAP = 0.25
 
 
 def notes(solution: Solution) -> Iterator[str]:
-    scenario, method, rtol = solution.scenario, solution.method, solution.rtol
-    baseline, outcome = solution.baseline, solution.outcome
-    searched = solution.status is Status.CONVERGED and method != GIVEN
-    if method in NEED_A_GRADIENT and scenario.economy.routes.tariff_rate.any():
+    if solution.fallback:
+        yield why_direct(solution)
+    if solution.converged and solution.method != GIVEN:
+        yield from _free_constant(solution)
+    economy = solution.scenario.economy
+    if depends_on_path(economy.supply) or depends_on_path(economy.demand):
         yield (
-            f"With a tariff_rate the market's response is not a gradient, so {method} is not sure to "
-            "converge. The learning and direct methods do not rely on one."
+            "The cross effects are not symmetric, so a change in surplus depends on the path that prices "
+            "take. It is measured along the straight one from the baseline."
         )
-    if searched:
-        yield from _free_constant(scenario, outcome, rtol)
-    yield from _odd_prices(scenario, outcome)
-    if baseline.status is Status.UNBOUNDED:
-        yield (
-            "Flat curves leave this market with no baseline. Give them a slope, or give the routes a "
-            "capacity, to see who gains and loses."
-        )
-    else:
-        yield from _poor_calibration(scenario, baseline)
+    yield from solution.scenario.notes
 
 
-def _free_constant(scenario: Scenario, outcome: Outcome, rtol: float) -> Iterator[str]:
-    targets = scenario.targets
-    held = np.abs(targets.margins(outcome.supply, outcome.demand)) <= rtol
-    held &= (targets.bounds > 0) & (outcome.policy < targets.ceilings)
+def why_direct(solution: Solution) -> str:
+    """When and why `auto` turned to the curves, or nothing if it did not."""
+    if not (fallback := solution.fallback):
+        return ""
+    if fallback.cause == "multivalued":
+        return (
+            f"The curve is flat in {listed(solution.scenario.curve_labels, fallback.curves)}, so one "
+            "policy can lead to many quantities. Auto therefore used the direct method, with no rounds."
+        )
+    what = "stalled after" if fallback.cause == "stalled" else "had no answer after"
+    return (
+        f"The search by observation {what} {count(fallback.rounds, 'policy round')}, so auto finished with "
+        "the direct method, which uses the curves."
+    )
+
+
+def _free_constant(solution: Solution) -> Iterator[str]:
+    scenario, outcome = solution.scenario, solution.outcome
+    targets, regions = scenario.targets, len(outcome.policy)
+    held = (np.abs(targets.margins(outcome.supply, outcome.demand)) <= solution.rtol) & (targets.bounds > 0)
+    held = held[:regions] & (outcome.policy < targets.ceilings[:regions])
     if not held[: len(outcome.supply)].any():
         return
     bloc = trading_blocs(scenario.economy, outcome)
     free = ~np.isin(bloc, bloc[~held]) & (np.bincount(bloc)[bloc] > 1)
     if free.any():
-        names = scenario.source_names + scenario.market_names
-        where = "" if free.all() else f" of {listed(names, np.flatnonzero(free))}"
+        where = "" if free.all() else f" of {listed(scenario.curve_labels, np.flatnonzero(free))}"
         yield (
             f"Every cap and floor{where} binds, so the same amount could be added to all these taxes and "
             "subsidies without changing trade. This is the smallest such policy."
-        )
-
-
-def _odd_prices(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
-    names = scenario.source_names + scenario.market_names
-    price = np.concatenate([outcome.supply_price, outcome.demand_price])
-    trading = np.concatenate([outcome.supply, outcome.demand]) > 0
-    if len(negative := np.flatnonzero(trading & (price < 0))):
-        yield (
-            f"The price is negative in {listed(names, negative)}. A straight curve has been followed far "
-            "from its data: check the targets and the units there, or make the curve isoelastic."
-        )
-    if len(unserved := np.flatnonzero(np.isinf(price))):
-        yield (
-            f"Nothing reaches {listed(names, unserved)}, and isoelastic demand has no finite price for "
-            "nothing. Add a route there."
-        )
-
-
-def _poor_calibration(scenario: Scenario, baseline: Outcome) -> Iterator[str]:
-    price = np.concatenate([baseline.supply_price, baseline.demand_price])
-    gap = np.abs(price / scenario.economy.curves.base_price - 1)
-    if len(far := np.flatnonzero(np.isfinite(gap) & (gap > CALIBRATION_GAP))):
-        yield (
-            f"With no policy, the price in {listed(scenario.source_names + scenario.market_names, far)} is "
-            f"over {CALIBRATION_GAP:.0%} away from its base price. Check the freight and the base figures."
         )

@@ -1,19 +1,20 @@
 """A solved scenario, in an economist's tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from equilibrium.market.clearing import TOLERANCE
-from equilibrium.market.conditions import residuals
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.scenario import Scenario
+from equilibrium.results import frames, regional
+from equilibrium.results.checks import Check, budget_check, market_checks, target_checks
 from equilibrium.results.provenance import Fallback, Rationing
-from equilibrium.results.welfare import Account, account, change
-from solvers.arrays import Array, Mask
+from equilibrium.results.welfare import NETWORK_PARTS, account, change
+from solvers.arrays import Indices
 from solvers.result import Status
 
 if TYPE_CHECKING:
@@ -23,34 +24,47 @@ if TYPE_CHECKING:
 GIVEN = "given"  # The `method` of a policy that was typed in, not searched for.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """A policy and the market under it, beside the baseline: the market with no tax or subsidy.
+    """A policy and the market under it, beside the baseline: the market with only the policy in force.
 
-    Trust the tables only when `status` is converged. Otherwise `reason` says what went wrong, and they show
-    the best policy tried, or none if the targets are impossible. Prices are the curves', before tax or
-    subsidy. Each table is built anew when asked for, so changing one changes nothing here.
+    Trust the tables only when `converged`, and read `warnings` first. Otherwise `reason` says what went
+    wrong, and they show the best policy tried, or the baseline if the targets are impossible. Prices are the
+    curves', before tax or subsidy. Each table is built anew when asked for, so changing one changes nothing
+    here.
     """
 
-    scenario: Scenario = field(repr=False)
+    scenario: Scenario
     method: str
     status: Status
     stop_reason: str
     oracle_calls: int
     rtol: float
-    outcome: Outcome = field(repr=False)
-    baseline: Outcome = field(repr=False)
-    rounds: "tuple[Round, ...]" = field(default=(), repr=False)
-    infeasibility: "Infeasibility | None" = field(default=None, repr=False)
-    fallback: Fallback | None = field(default=None, repr=False)
-    rationing: Rationing | None = field(default=None, repr=False)
+    outcome: Outcome
+    baseline: Outcome
+    rounds: "tuple[Round, ...]" = ()
+    infeasibility: "Infeasibility | None" = None
+    fallback: Fallback | None = None
+    rationing: Rationing | None = None
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.CONVERGED
 
     @property
     def reason(self) -> str:
         """Why the solve ended as it did, in sentences."""
-        from equilibrium.api import results
+        return _api().reason(self)
 
-        return results.reason(self)
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason not to take this answer at face value, in sentences. A clean run has none."""
+        return tuple(_api().warnings(self))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know about these figures: the warnings on them, then what needs no action."""
+        return (*_api().on_answer(self), *_api().notes(self))
 
     @property
     def floor_share(self) -> float:
@@ -60,168 +74,148 @@ class Solution:
     @property
     def residual(self) -> float:
         """The worst breach of the equilibrium conditions, as a share of a price or a target."""
-        own = 0.0 if self.method == GIVEN else self._policy_error
-        return max(self.outcome.residual, own)
+        return max([self.outcome.residual, *(check.residual for check in self._target_checks)])
 
     @property
     def targets_met(self) -> bool:
-        return bool(np.isfinite(self.outcome.supply).all() and not self._missed.any())
-
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Every reason not to take this answer at face value, in sentences. A clean run has none."""
-        from equilibrium.api import results
-
-        return tuple(results.warnings(self))
-
-    @cached_property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader should know about this answer, in sentences."""
-        from equilibrium.api import results
-
-        return tuple(results.notes(self))
+        """Whether every cap, floor and price ceiling is met in full."""
+        known = np.isfinite(self.outcome.supply).all()
+        return bool(known and self.floor_share == 1 and not any(map(len, self._missed)))
 
     @property
     def net_cost(self) -> float:
         """The net social payoff given up for the targets. It is negative if the policy offsets a tariff."""
-        return 0.0 - self._change.totals()["net_social_payoff"]
+        return 0.0 - self.accounts[2].totals()["net_social_payoff"]
 
     @property
     def sources(self) -> pd.DataFrame:
-        targets = self.scenario.targets
-        return pd.DataFrame(
-            {
-                "name": self.scenario.source_names,
-                "supply": self.outcome.supply,
-                "price": self.outcome.supply_price,
-                "tax": self.outcome.tax,
-                "surplus": self._after.producer_surplus,
-                "max_supply": _given(targets.max_supply, np.inf),
-                "max_tax": _given(targets.max_tax, np.inf),
-                "tax_revenue": self._after.tax_revenue,
-                "route_rents": self._after.route_rents,
-                "baseline_supply": self.baseline.supply,
-                "baseline_price": self.baseline.supply_price,
-                "baseline_surplus": self._before.producer_surplus,
-                "surplus_change": self._change.producer_surplus,
-            }
-        )
+        return frames.sources(self.scenario, self.baseline, self.outcome, self.accounts)
 
     @property
     def markets(self) -> pd.DataFrame:
-        targets = self.scenario.targets
-        return pd.DataFrame(
-            {
-                "name": self.scenario.market_names,
-                "demand": self.outcome.demand,
-                "price": self.outcome.demand_price,
-                "subsidy": self.outcome.subsidy,
-                "surplus": self._after.consumer_surplus,
-                "min_demand": _given(targets.min_demand, 0.0),
-                "max_subsidy": _given(targets.max_subsidy, np.inf),
-                "subsidy_cost": self._after.subsidy_cost,
-                "tariff_revenue": self._after.tariff_revenue,
-                "baseline_demand": self.baseline.demand,
-                "baseline_price": self.baseline.demand_price,
-                "baseline_surplus": self._before.consumer_surplus,
-                "surplus_change": self._change.consumer_surplus,
-            }
-        )
+        return frames.markets(self.scenario, self.baseline, self.outcome, self.accounts)
 
     @property
     def flows(self) -> pd.DataFrame:
-        """The used routes."""
-        return self._flows(self.outcome)
+        """The used routes. `cost`, `duty` and `rent` share out the price gap on the last unit shipped."""
+        return frames.flows(self.scenario, self.outcome)
 
     @property
     def baseline_flows(self) -> pd.DataFrame:
-        return self._flows(self.baseline)
+        return frames.flows(self.scenario, self.baseline)
+
+    @property
+    def hubs(self) -> pd.DataFrame:
+        """The price of each good at each hub."""
+        return frames.hubs(self.scenario, self.baseline, self.outcome)
+
+    @property
+    def processes(self) -> pd.DataFrame:
+        return frames.processes(self.scenario, self.baseline, self.outcome)
+
+    @property
+    def quotas(self) -> pd.DataFrame:
+        """How much of each quota is used, and the rent on a unit of it."""
+        return frames.quotas(self.scenario, self.baseline, self.outcome)
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """Each joint target's weighted quantity, and its tax or subsidy on a unit of weight."""
+        return frames.groups(self.scenario, self.baseline, self.outcome)
 
     @property
     def shortfalls(self) -> pd.DataFrame:
-        """The targets that are missed, and by how much."""
-        target = self.scenario.targets.bounds
-        quantity = np.concatenate([self.outcome.supply, self.outcome.demand])
-        columns = {"target": target, "quantity": quantity, "shortfall": np.abs(target - quantity)}
-        return self._both_sides(columns, self._missed)
+        """The targets that are missed, and by how much. Where `kind` is max_price, the figures are prices."""
+        return frames.shortfalls(self.scenario, self.outcome, *self._missed)
 
     @property
     def welfare(self) -> pd.DataFrame:
         """The totals of the welfare account."""
-        accounts = {"baseline": self._before, "policy": self._after, "change": self._change}
-        return pd.DataFrame({name: entries.totals() for name, entries in accounts.items()})
+        names = "baseline", "policy", "change"
+        totals = {name: self._own(part.totals()) for name, part in zip(names, self.accounts, strict=True)}
+        return pd.DataFrame(totals)
 
     @property
     def regions(self) -> pd.DataFrame:
-        """The change in each part of the account. A source and a market of one name are one region."""
-        names, parts = self._change.by_region(self.scenario.source_names, self.scenario.market_names)
-        return pd.DataFrame({"name": names, **parts})
+        """The change in each part of the account. A source, a market and a hub of one name are one region."""
+        names = self.scenario.place_names
+        parts = regional.summed(self.accounts[2], self.scenario.economy.nodes.place, len(names))
+        return pd.DataFrame({"name": names, **self._own(parts)})
+
+    @property
+    def regions_by_good(self) -> pd.DataFrame:
+        """Like `regions`, with a row for each region and good."""
+        table = regional.by_region(self.scenario, self.accounts[2])
+        return pd.DataFrame(self._own(dict(table.items()))).reset_index()
 
     @property
     def calibration(self) -> pd.DataFrame:
         """How far the baseline lies from the base prices and quantities given. The gaps are shares."""
-        curves = self.scenario.economy.curves
-        price = np.concatenate([self.baseline.supply_price, self.baseline.demand_price])
-        quantity = np.concatenate([self.baseline.supply, self.baseline.demand])
-        columns = {
-            "base_price": curves.base_price,
-            "baseline_price": price,
-            "price_gap": price / curves.base_price - 1,
-            "base_quantity": curves.base_quantity,
-            "baseline_quantity": quantity,
-            "quantity_gap": quantity / curves.base_quantity - 1,
-        }
-        return self._both_sides(columns, curves.calibrated)
+        return frames.calibration(self.scenario, self.baseline)
 
     @property
     def checks(self) -> pd.DataFrame:
-        """The conditions that prove the equilibrium, recomputed from the flows and the policy."""
-        economy, outcome = self.scenario.economy, self.outcome
-        trade = max(residuals(economy, outcome))
-        rows = [("No route ships at a loss or leaves a profit unused", trade, TOLERANCE)]
-        if self.method != GIVEN:
-            short, spare = self.scenario.targets.breaches(outcome.policy, outcome.supply, outcome.demand)
-            rows += [
-                ("Every target is met, unless its tax or subsidy is at its ceiling", short.max(), self.rtol),
-                ("Nothing is charged or paid where a target has slack", spare.max(), self.rtol),
-            ]
-        return pd.DataFrame(rows, columns=["condition", "residual", "tolerance"])
+        """The conditions that prove the equilibrium, recomputed from the figures reported."""
+        rows = market_checks(self.scenario, self.outcome) + self._target_checks
+        if self.scenario.targets.has_budget and self.method != GIVEN:
+            rows.append(budget_check(self.scenario, self.baseline, self.outcome, self.rtol))
+        return pd.DataFrame(rows)
+
+    def summary(self) -> str:
+        """The verdict, its warnings, the story and the main tables, as `pigou solve` prints them.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import equilibrium
+        >>> "Every target is met" in equilibrium.solve(equilibrium.load("maize")).summary()
+        True
+        """
+        return _api().summary(self)
+
+    def __repr__(self) -> str:
+        title = f" of {self.scenario.title!r}" if self.scenario.title else ""
+        met = "targets met" if self.targets_met else "targets missed"
+        return f"<Solution{title}: {self.status} by {self.method}, {met}, warnings: {len(self.warnings)}>"
 
     @cached_property
-    def _before(self) -> Account:
-        return account(self.scenario.economy, self.baseline)
-
-    @cached_property
-    def _after(self) -> Account:
-        return account(self.scenario.economy, self.outcome)
-
-    @cached_property
-    def _change(self) -> Account:
-        return change(self.scenario.economy, self.baseline, self.outcome)
+    def accounts(self) -> frames.Accounts:
+        """The welfare account at each node: the baseline's, the policy's and the change."""
+        economy = self.scenario.economy
+        before, after = account(economy, self.baseline), account(economy, self.outcome)
+        moved = change(economy, self.baseline, self.outcome)
+        if economy.curves.system:  # Then a level depends on the path, and this one runs through the baseline.
+            for part in ("producer_surplus", "consumer_surplus"):
+                with np.errstate(invalid="ignore"):
+                    level = getattr(before, part) + getattr(moved, part)
+                after = replace(after, **{part: np.where(np.isfinite(level), level, getattr(after, part))})
+        return before, after, moved
 
     @property
-    def _policy_error(self) -> float:
-        outcome = self.outcome
-        return float(self.scenario.targets.misses(outcome.policy, outcome.supply, outcome.demand).max())
+    def _target_checks(self) -> list[Check]:
+        targets = self.scenario.targets.at_floor_share(self.floor_share)
+        return [] if self.method == GIVEN else target_checks(targets, self.outcome, self.rtol)
 
-    @property
-    def _missed(self) -> Mask:
-        return self.scenario.targets.margins(self.outcome.supply, self.outcome.demand) < -self.rtol
+    @cached_property
+    def _missed(self) -> tuple[Indices, Indices]:
+        """The instruments whose cap or floor is missed, and the markets whose price is over its ceiling."""
+        targets, outcome = self.scenario.targets, self.outcome
+        missed = targets.margins(outcome.supply, outcome.demand) < -self.rtol
+        return np.flatnonzero(missed), np.flatnonzero(
+            outcome.demand_price > targets.max_price * (1 + self.rtol)
+        )
 
-    def _flows(self, outcome: Outcome) -> pd.DataFrame:
-        routes = self.scenario.economy.routes
-        source = np.array(self.scenario.source_names, object)[routes.origin[outcome.used]]
-        market = np.array(self.scenario.market_names, object)[
-            routes.destination[outcome.used] - len(outcome.supply)
-        ]
-        return pd.DataFrame({"source": source, "market": market, "flow": outcome.flow})
-
-    def _both_sides(self, columns: dict[str, Array], shown: Mask) -> pd.DataFrame:
-        sources, markets = self.scenario.source_names, self.scenario.market_names
-        sides = ["source"] * len(sources) + ["market"] * len(markets)
-        table = pd.DataFrame({"side": sides, "name": sources + markets, **columns})
-        return table[shown].reset_index(drop=True)
+    def _own(self, parts: dict) -> dict:
+        """The parts of the account that this scenario's format can have."""
+        return {
+            key: part for key, part in parts.items() if self.scenario.format > 1 or key not in NETWORK_PARTS
+        }
 
 
-def _given(values: Array, absent: float) -> Array:
-    return np.where(values == absent, np.nan, values)
+def _api() -> ModuleType:
+    from equilibrium.api import results
+
+    return results

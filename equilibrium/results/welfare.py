@@ -1,129 +1,154 @@
-"""Who gains and who loses. The parts add up to Samuelson's net social payoff (Amer. Econ. Rev. 42, 1952)."""
+"""The welfare account. Its parts add up to Samuelson's net social payoff (Amer. Econ. Rev. 42, 1952)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from equilibrium.market.outcome import Outcome
-from equilibrium.model.curves import Curves
 from equilibrium.model.economy import Economy
-from solvers.arrays import Array, Mask
+from equilibrium.model.network import NO_QUOTA, Routes
+from equilibrium.results.surplus import Point, surplus, surplus_change
+from solvers.arrays import Array, Indices
+
+Money = TypeVar("Money", float, np.ndarray)
 
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """Money by region: the first three at each source, the others at each market.
+    """Money at each node.
 
-    A tariff is collected by the market that imports. A route's rent, which is the profit on a full route
-    plus the carriers' surplus on a sloping one, is counted at its source.
+    A tariff is collected where the route ends, and a route's rent is counted where it starts. A private
+    holder's quota rent is in `quota_rents`, and a government's in `quota_revenue`. A process's rent is
+    counted at its largest output.
     """
 
     producer_surplus: Array
-    tax_revenue: Array
-    route_rents: Array
     consumer_surplus: Array
+    tax_revenue: Array
     subsidy_cost: Array
     tariff_revenue: Array
+    route_rents: Array
+    quota_rents: Array
+    quota_revenue: Array
+    process_rents: Array
+
+    def __sub__(self, other: "Account") -> "Account":
+        return Account(*(getattr(self, part) - getattr(other, part) for part in PARTS))
 
     def totals(self) -> dict[str, float]:
-        parts = with_sums({name: getattr(self, name).sum() for name in PARTS})
-        return {name: float(value) for name, value in parts.items()}
+        return with_sums({part: float(getattr(self, part).sum()) for part in PARTS})
 
-    def by_region(self, sources: Sequence[str], markets: Sequence[str]) -> tuple[list[str], dict[str, Array]]:
-        """The regions' names and their parts. A source and a market of one name are one region."""
-        place = {name: index for index, name in enumerate(dict.fromkeys([*sources, *markets]))}
-        at_source, at_market = [place[name] for name in sources], [place[name] for name in markets]
-        parts: dict[str, np.ndarray] = {
-            name: np.bincount(
-                at_source if name in SOURCE_PARTS else at_market, getattr(self, name), len(place)
-            )
-            for name in PARTS
-        }
-        return list(place), with_sums(parts)
+    def with_surpluses(self, economy: Economy, producers: Array, consumers: Array) -> "Account":
+        """The account with these figures added, which are by source and by market."""
+        return replace(
+            self,
+            producer_surplus=self.producer_surplus + _at(economy, economy.source_node, producers),
+            consumer_surplus=self.consumer_surplus + _at(economy, economy.market_node, consumers),
+        )
 
 
-SOURCE_PARTS = ("producer_surplus", "tax_revenue", "route_rents")
-PARTS = (
-    "producer_surplus",
-    "consumer_surplus",
-    "tax_revenue",
-    "subsidy_cost",
-    "tariff_revenue",
-    "route_rents",
-)
+PARTS = tuple(field.name for field in fields(Account))
+# The parts that only a scenario with quotas or processes can have.
+NETWORK_PARTS = ("quota_rents", "quota_revenue", "process_rents")
 
 
-def with_sums(parts: dict[str, Array]) -> dict[str, Array]:
+def with_sums(parts: dict[str, Money]) -> dict[str, Money]:
     """The parts, followed by the net budget and the net social payoff."""
-    budget = parts["tax_revenue"] + parts["tariff_revenue"] - parts["subsidy_cost"]
-    payoff = parts["producer_surplus"] + parts["consumer_surplus"] + parts["route_rents"] + budget
+    budget = parts["tax_revenue"] + parts["tariff_revenue"] + parts["quota_revenue"] - parts["subsidy_cost"]
+    rents = parts["route_rents"] + parts["quota_rents"] + parts["process_rents"]
+    payoff = parts["producer_surplus"] + parts["consumer_surplus"] + rents + budget
     return {**parts, "net_budget": budget, "net_social_payoff": payoff}
 
 
+class Shipments(NamedTuple):
+    """The used routes, and where the gap between the prices at their ends goes, for the last unit shipped.
+
+    `rent` is what a route earns at its capacity, or loses at its least flow.
+    """
+
+    routes: Routes
+    flow: Array
+    cost: Array
+    duty: Array
+    rent: Array
+    quota_rent: Array
+
+    @classmethod
+    def of(cls, economy: Economy, outcome: Outcome) -> "Shipments":
+        routes, flow, prices = economy.routes.take(outcome.used), outcome.flow, outcome.node_price
+        quota_rent = np.append(outcome.quota_rent, 0.0)[routes.quota]  # NO_QUOTA picks the last.
+        bounded = (flow >= routes.capacity) | (flow <= routes.min_flow)
+        rent = np.where(bounded, routes.profit(prices, flow) - quota_rent, 0.0)
+        cost = routes.cost + routes.margin + routes.slope * flow
+        return cls(routes, flow, cost, routes.duty(prices, flow), rent, quota_rent)
+
+
 def account(economy: Economy, outcome: Outcome) -> Account:
-    """The levels under one outcome. Isoelastic demand with an elasticity up to 1 has an infinite surplus."""
-    routes, flow = economy.routes.take(outcome.used), outcome.flow
-    sources, markets = len(economy.supply), len(economy.demand)
-    prices = outcome.node_price
-    untaxed = prices[routes.origin] + routes.cost + routes.slope * flow
-    duty = routes.tariff + routes.tariff_rate * untaxed
-    profit = np.where(flow >= routes.capacity, prices[routes.destination] - untaxed - duty, 0.0)
-    rent = (profit + routes.slope * flow / 2) * flow
-    return Account(
-        producer_surplus=_surplus_gained(economy.supply, np.zeros(sources), outcome.supply),
-        tax_revenue=outcome.tax * outcome.supply,
-        route_rents=_unknown_with(outcome.supply, np.bincount(routes.origin, rent, sources)),
-        consumer_surplus=_surplus_gained(economy.demand, np.zeros(markets), outcome.demand),
-        subsidy_cost=outcome.subsidy * outcome.demand,
-        tariff_revenue=_unknown_with(
-            outcome.demand, np.bincount(routes.destination - sources, duty * flow, markets)
-        ),
-    )
+    """The levels under one outcome."""
+    return transfers(economy, outcome).with_surpluses(economy, *map(surplus, Point.of(economy, outcome)))
 
 
 def change(
     economy: Economy, before: Outcome, after: Outcome, economy_after: Economy | None = None
 ) -> Account:
-    """After minus before. `economy_after` has the same regions, where the economy itself has changed."""
+    """After minus before. `economy_after` has the same nodes, where the economy itself has changed."""
     later = economy_after or economy
-    first, second = account(economy, before), account(later, after)
+    surpluses = map(surplus_change, Point.of(economy, before), Point.of(later, after))
+    return (transfers(later, after) - transfers(economy, before)).with_surpluses(economy, *surpluses)
+
+
+def transfers(economy: Economy, outcome: Outcome) -> Account:
+    """All of the account but the surplus under the curves, which may be infinite.
+
+    A margin is a cost like freight. A slope that calibration fitted stands for buyers' attachment to a
+    supplier, so the rent of that slope is theirs and not the traders'.
+    """
+    if np.isnan(outcome.supply).any():  # It must not pass for an outcome with no revenue.
+        return Account(*np.full((len(PARTS), len(economy.nodes)), np.nan))
+    routes, flow, _, duty, rent, quota_rent = Shipments.of(economy, outcome)
+    slope_rent = routes.slope * flow**2 / 2
+    attachment = slope_rent * (economy.fitted_routes is not None and economy.fitted_routes[outcome.used])
+    holder = np.append(economy.quotas.holder, "")[routes.quota]
+    public = np.where(holder == "government", quota_rent * flow, 0.0)
+    holder_node = np.where(holder == "exporter", routes.origin, routes.destination)
     return Account(
-        producer_surplus=surplus_change(economy.supply, later.supply, before.supply, after.supply),
-        tax_revenue=second.tax_revenue - first.tax_revenue,
-        route_rents=second.route_rents - first.route_rents,
-        consumer_surplus=surplus_change(economy.demand, later.demand, before.demand, after.demand),
-        subsidy_cost=second.subsidy_cost - first.subsidy_cost,
-        tariff_revenue=second.tariff_revenue - first.tariff_revenue,
+        producer_surplus=np.zeros(len(economy.nodes)),
+        consumer_surplus=_at(economy, routes.destination, attachment),
+        tax_revenue=_at(economy, economy.source_node, outcome.tax * outcome.supply),
+        subsidy_cost=_at(economy, economy.market_node, outcome.subsidy * outcome.demand),
+        tariff_revenue=_at(economy, routes.destination, duty * flow),
+        route_rents=_at(economy, routes.origin, rent * flow + slope_rent - attachment),
+        quota_rents=_at(economy, holder_node, quota_rent * flow - public),
+        quota_revenue=_at(economy, routes.destination, public),
+        process_rents=_at(economy, main_outputs(economy), process_rents(economy, outcome)),
     )
 
 
-def surplus_change(curves: Curves, curves_after: Curves, start: Array, end: Array) -> Array:
-    """An infinite surplus has a finite change along its curve, and none (NaN) if the curve has moved."""
-    along = _surplus_gained(curves, start, end)
-    if curves_after is curves:
-        return along
-    nothing = np.zeros(len(curves))
-    with np.errstate(invalid="ignore"):
-        across = _surplus_gained(curves_after, nothing, end) - _surplus_gained(curves, nothing, start)
-    return np.where(_same(curves, curves_after), along, across)
+def process_rents(economy: Economy, outcome: Outcome) -> Array:
+    """What each process earns over its costs: the profit at its capacity, and slope·level²/2."""
+    processes, level = economy.processes, outcome.level
+    if not len(processes):
+        return np.empty(0)
+    full = (level > 0) & (level >= processes.capacity)
+    return (
+        np.where(full, processes.profit(outcome.node_price, level), 0.0) + processes.slope * level / 2
+    ) * level
 
 
-def _surplus_gained(curves: Curves, start: Array, end: Array) -> Array:
-    def spent(quantity: Array) -> Array:
-        return quantity * np.where(quantity == 0, 0.0, curves.price(quantity))
-
-    return curves.sign * (spent(end) - spent(start) - curves.area(start, end)) + 0.0
-
-
-def _same(first: Curves, second: Curves) -> Mask:
-    same = first.shape == second.shape
-    for name in ("intercept", "slope", "base_price", "base_quantity", "elasticity"):
-        a, b = getattr(first, name), getattr(second, name)
-        same &= (a == b) | (np.isnan(a) & np.isnan(b))
-    return same
+def main_outputs(economy: Economy) -> Indices:
+    """The node of the largest amount in each recipe."""
+    recipes = economy.processes.recipes
+    process = np.repeat(np.arange(recipes.shape[0]), np.diff(recipes.indptr))
+    return recipes.indices[np.lexsort([-recipes.data, process])[recipes.indptr[:-1]]]
 
 
-def _unknown_with(quantity: Array, money: np.ndarray) -> Array:
-    """A missing outcome has no flows to sum, and must not pass for one with no revenue."""
-    return np.where(np.isnan(quantity), np.nan, money)
+def quota_use(economy: Economy, outcome: Outcome) -> Array:
+    quota = economy.routes.quota[outcome.used]
+    counted = quota != NO_QUOTA
+    used = np.bincount(quota[counted], outcome.flow[counted], len(economy.quotas))
+    return np.where(np.isnan(outcome.quota_rent), np.nan, used)
+
+
+def _at(economy: Economy, nodes: Indices, money: Array) -> Array:
+    return np.bincount(nodes, money, len(economy.nodes)).astype(float, copy=False)

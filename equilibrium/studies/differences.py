@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from equilibrium.model.curves import Curves
+from equilibrium.results import regional
 from equilibrium.results.solution import Solution
-from equilibrium.results.welfare import PARTS, SOURCE_PARTS, Account, account, surplus_change
+from equilibrium.results.welfare import NETWORK_PARTS
 from equilibrium.studies.phrases import Phrase
 from equilibrium.wording import listed
-from solvers.arrays import Array, Mask
 from solvers.result import Status
 
 COLUMNS = ("first", "second", "change")
@@ -41,16 +40,14 @@ class Comparison:
     def totals(self) -> pd.DataFrame:
         """The welfare account."""
         with np.errstate(invalid="ignore"):  # One infinite surplus may come while another goes.
-            return pd.DataFrame({name: entries.totals() for name, entries in self._accounts.items()})
+            return pd.DataFrame({name: entries.sum(skipna=False) for name, entries in self._accounts.items()})
 
     @property
     def regions(self) -> pd.DataFrame:
         """The welfare account by region. A source and a market of one name are one region."""
-        with np.errstate(invalid="ignore"):
-            sides = {side: entries.by_region(*self._names) for side, entries in self._accounts.items()}
-        names, parts = sides["first"]
-        columns = {f"{part}_{side}": sides[side][1][part] for part in parts for side in COLUMNS}
-        return pd.DataFrame({"name": names, **columns})
+        sides = self._accounts
+        columns = {f"{part}_{side}": sides[side][part] for part in sides["first"] for side in COLUMNS}
+        return pd.DataFrame(columns).reset_index()
 
     @property
     def sources(self) -> pd.DataFrame:
@@ -65,9 +62,8 @@ class Comparison:
     @property
     def flows(self) -> pd.DataFrame:
         """The routes that either side uses."""
-        both = self.first.flows.merge(
-            self.second.flows, "outer", ["source", "market"], suffixes=("_first", "_second")
-        )
+        first, second = (one.flows[["source", "market", "flow"]] for one in (self.first, self.second))
+        both = first.merge(second, "outer", ["source", "market"], suffixes=("_first", "_second"))
         for side, solution in self._sides.items():
             known = np.isfinite(solution.outcome.supply).all()
             both[f"flow_{side}"] = both[f"flow_{side}"].fillna(0.0 if known else np.nan)
@@ -91,25 +87,17 @@ class Comparison:
         )
 
     @cached_property
-    def _accounts(self) -> dict[str, Account]:
+    def _accounts(self) -> dict[str, pd.DataFrame]:
         """Each side's account over the regions of both, and the change."""
-        first, second = (self._spread(solution) for solution in (self.first, self.second))
-        with np.errstate(invalid="ignore"):
-            change = {part: second[part] - first[part] for part in PARTS}
-        for side, part in enumerate(("producer_surplus", "consumer_surplus")):
-            before, after = (
-                _Side(solution, side, self._names[side]) for solution in (self.first, self.second)
-            )
-            shared = (before.rows >= 0) & (after.rows >= 0)
-            (curves, start), (later, end) = before.take(shared), after.take(shared)
-            change[part][shared] = surplus_change(curves, later, start, end)
-        return {name: Account(**parts) for name, parts in zip(COLUMNS, (first, second, change), strict=True)}
-
-    def _spread(self, solution: Solution) -> dict[str, Array]:
-        entries = account(solution.scenario.economy, solution.outcome)
-        sources, markets = (_Side(solution, side, self._names[side]).rows for side in (0, 1))
-        rows = {part: sources if part in SOURCE_PARTS else markets for part in PARTS}
-        return {part: np.where(at >= 0, getattr(entries, part)[at], 0.0) for part, at in rows.items()}
+        first, second = self.first, self.second
+        change = regional.difference(first.scenario, first.outcome, second.scenario, second.outcome)
+        levels = [regional.by_region(one.scenario, one.accounts[1]) for one in (first, second)]
+        tables = [level.reindex(change.index, fill_value=0.0) for level in levels] + [change]
+        absent = list(NETWORK_PARTS) if first.scenario.format == second.scenario.format == 1 else []
+        return {
+            name: table.drop(columns=absent).groupby("name", sort=False).sum(skipna=False)
+            for name, table in zip(COLUMNS, tables, strict=True)
+        }
 
     def _side(
         self, tables: Sequence[pd.DataFrame], names: list[str], quantity: str, instrument: str, surplus: str
@@ -122,7 +110,9 @@ class Comparison:
             )
             for side, values in zip(COLUMNS, (first, second, second - first), strict=True):
                 columns[f"{figure}_{side}"] = values.to_numpy()
-        surpluses = {f"surplus_{side}": getattr(entries, surplus) for side, entries in self._accounts.items()}
+        surpluses = {
+            f"surplus_{side}": entries[surplus][names].to_numpy() for side, entries in self._accounts.items()
+        }
         return pd.DataFrame(columns | surpluses)
 
     def _failures(self) -> Iterator[str]:
@@ -147,7 +137,9 @@ class Comparison:
                     yield f"The {noun} of the {side} scenario lack {names}, counted there as having no trade."
 
     def _infinities(self) -> Iterator[str]:
-        first, second, change = (entries.consumer_surplus for entries in self._accounts.values())
+        first, second, change = (
+            entries["consumer_surplus"][self._names[1]] for entries in self._accounts.values()
+        )
         if len(unknown := np.flatnonzero((np.isinf(first) | np.isinf(second)) & ~np.isfinite(change))):
             yield (
                 f"Consumer surplus is infinite in {listed(self._names[1], unknown)}, and the two sides "
@@ -160,13 +152,7 @@ class _Side:
     """A solution's sources (0) or markets (1). `rows` has the position of each of `names`, or −1."""
 
     def __init__(self, solution: Solution, side: int, names: Sequence[str]) -> None:
-        scenario, outcome = solution.scenario, solution.outcome
+        scenario = solution.scenario
         self.rows = pd.Index((scenario.source_names, scenario.market_names)[side]).get_indexer(
             pd.Index(names)
         )
-        self._curves = (scenario.economy.supply, scenario.economy.demand)[side]
-        self._quantity = (outcome.supply, outcome.demand)[side]
-
-    def take(self, chosen: Mask) -> tuple[Curves, Array]:
-        rows = self.rows[chosen]
-        return self._curves.take(rows), self._quantity[rows]
