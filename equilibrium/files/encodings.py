@@ -6,8 +6,10 @@ import re
 from collections.abc import Sequence
 from itertools import filterfalse, islice
 
+from equilibrium.files.code_pages import CHINESE, WESTERN, could_be_western, differ, readings
 from equilibrium.model.errors import InputError
-from equilibrium.tables.faults import quoted
+from equilibrium.tables.faults import Faults, quoted
+from equilibrium.wording import listing
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,24 +18,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-WESTERN, CHINESE = "windows-1252", "gb18030"  # The second holds all of GBK.
 _WORD = re.compile(rb"[A-Za-z]{0,30}(?:[\x80-\xff][\x40-\x7e]{0,30}){1,100}")
+_CURE = "Save the file as CSV UTF-8, or, in a scenario, name its encoding under the key encoding in about."
 _JUMBLE = re.compile("(?=.*[\u00a1-\u036f])[\u00a1-\u05ff]{2,4}")
-_LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽžŸß"
-_UNLIKE_WESTERN = re.compile(
-    "|".join(
-        (
-            "[À-ÿ]{4}|^[^A-Za-z\xa0]*[\xa1-ÿ]{2}[^A-Za-z\xa0]*$",  # Nothing but accents and signs.
-            "[a-zß-ÿ][À-ÖØ-Þ]|[À-ÖØ-Þ][ß-ÿ][A-Z]",  # A capital inside a word.
-            "[¤¦¨¬¯¸¶ƒˆ˜†‡‹›]",
-            f"[‚„¡¿«»¢£¥§©®±¼½¾¹²³ªº×÷µ‰][^\x00-\x7f\xa0]{{2}}|[{_LETTER}][‚„¡¿¢£¥§±¼½¾¹³÷][{_LETTER}]",
-            "[¢£¥§©®±¼½¾¹²³×÷][À-ÿ¢£¥§©®±¼½¾¹²³]|[À-ÿ][¢£¥§±¼½¾×÷¡¿]",
-        )
-    )
-)
 
 
-def decode(data: bytes, label: str, encoding: str | None = None, beside: Sequence[bytes] = ()) -> str:
+def decode(
+    data: bytes,
+    label: str,
+    encoding: str | None = None,
+    beside: Sequence[bytes] = (),
+    faults: Faults | None = None,
+) -> str:
     """The text. `encoding`, or failing that the files `beside` this one, settle what is not Unicode."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
@@ -41,7 +37,11 @@ def decode(data: bytes, label: str, encoding: str | None = None, beside: Sequenc
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(_broken(label, data, marked, error.start)) from None
-        text = _decode_as(data, label, encoding or _code_page(data, label, error.start, beside))
+        text = _decode_as(
+            data,
+            label,
+            encoding or _code_page(data, label, error.start, beside, Faults() if faults is None else faults),
+        )
     else:
         if not marked and _chinese_by_chance(text, data):
             text = _decode_as(data, label, encoding or CHINESE)
@@ -79,36 +79,55 @@ def _decode_as(data: bytes, label: str, encoding: str) -> str:
         raise InputError(_broken(label, data, encoding, error.start)) from None
 
 
-def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes]) -> str:
+def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes], faults: Faults) -> str:
+    """Files that came together are judged together, so that a name reads the same in each."""
     if b"\x00" in data:
         return "latin-1"  # It is refused next, as not text.
     if _mostly_utf8(data):
         raise InputError(_broken(label, data, "utf-8", start))
-    words = _words(data)
-    if found := _only_sense(words) or _only_sense(
-        words.union(*(_words(o) for o in beside if not _is_unicode(o)))
-    ):
-        return found
-    word = _WORD.search(data, max(0, start - 30))
-    western, chinese = (
-        quoted(word[0].decode(name, "replace") if word else "") for name in (WESTERN, CHINESE)
-    )
+    own = _words(data) or {data[start : start + 8]}
+    for words in (sorted(own.union(*(_words(o) for o in beside if not _is_unicode(o)))), sorted(own)):
+        pages, western = readings(words), could_be_western(words)
+        if page := _chosen(pages, western):
+            rivals = [
+                other for other in dict.fromkeys([*pages, *[WESTERN] * western]) if differ(words, page, other)
+            ]
+            said = f"Text that is not Unicode was read in the code page {page}."
+            said += f" {_compared(words, [page, *rivals])}" * bool(rivals)
+            # Most Western words are also well spelt in a neighbour's code page, and that is no ground for doubt.
+            if page not in pages or (rivals and page != WESTERN):
+                said, tell = f"{said} {_CURE}", faults.warn
+            else:
+                tell = faults.note
+            if said not in (*faults.warnings, *faults.notes):
+                tell(said)
+            return page
     raise InputError(
         f"{label}, line {_line(data, start)}: the file is not Unicode, and its encoding is in doubt. "
-        f"One word reads as {western} in windows-1252 and as {chinese} in gbk. Save the file as CSV UTF-8, "
-        "or, in a scenario, name its encoding under the key encoding in the about table."
+        f"{_compared(words, pages or [WESTERN, CHINESE])} {_CURE}"
     )
 
 
-def _only_sense(words: set[bytes]) -> str | None:
-    western, chinese = _is_western(words), _is_chinese(words)
-    return None if western == chinese else WESTERN if western else CHINESE
+def _chosen(pages: list[str], could_be_western: bool) -> str | None:
+    """The only good reading; or else the one of the two commonest code pages that is good."""
+    if len(pages) == 1:
+        return pages[0]
+    common = [page for page in pages if page in (WESTERN, CHINESE)] if pages else [WESTERN] * could_be_western
+    return common[0] if len(common) == 1 else None
+
+
+def _compared(words: Sequence[bytes], pages: Sequence[str]) -> str:
+    """The word on which the code pages differ most, as each of them reads it."""
+    texts = ([word.decode(page, "replace") for page in pages] for word in words)
+    shown = max(texts, key=lambda row: (len(set(row)), min(len(row[0]), 8)))
+    return f"One word reads as {listing(f'{quoted(text)} in {page}' for text, page in zip(shown, pages, strict=True))}."
 
 
 def _words(data: bytes) -> set[bytes]:
     """The words with bytes beyond ASCII, from the first lines that have any."""
     lines = islice(filterfalse(bytes.isascii, io.BytesIO(data)), 5000)
-    return {word for line in lines for word in _WORD.findall(line[:100_000])}
+    words = (word for line in lines for word in _WORD.findall(line[:100_000]))
+    return set(islice(dict.fromkeys(islice(words, 50_000)), 1000))
 
 
 def _chinese_by_chance(text: str, data: bytes) -> bool:
@@ -116,7 +135,9 @@ def _chinese_by_chance(text: str, data: bytes) -> bool:
     if text.isascii() or len(text) > 100_000 or text.lstrip().startswith(("{", "[")):
         return False
     words = re.findall(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40]*", text)
-    return all(_JUMBLE.fullmatch(word) for word in words) and _only_sense(_words(data)) == CHINESE
+    return (
+        all(_JUMBLE.fullmatch(word) for word in words) and _chosen(readings(_words(data)), False) == CHINESE
+    )
 
 
 def _is_unicode(data: bytes) -> bool:
@@ -127,24 +148,6 @@ def _mostly_utf8(data: bytes) -> bool:
     """Legacy text is now and then valid UTF-8 by chance, but hardly ever as letters that people use."""
     text = data[: 10**6].decode("utf-8", "replace")
     return len(re.findall("[À-ÿ一-鿿]", text)) >= max(1, text.count("\ufffd"))
-
-
-def _is_western(words: set[bytes]) -> bool:
-    texts = [word.decode(WESTERN, "replace") for word in words]
-    odd = sum(bool(_UNLIKE_WESTERN.search(text)) for text in texts)
-    return not any("\ufffd" in text for text in texts) and odd <= len(texts) // 10
-
-
-def _is_chinese(words: set[bytes]) -> bool:
-    """Real text keeps mostly to GBK's 3,755 everyday characters, and does not put them inside Latin words."""
-    text = b" ".join(words).decode(CHINESE, "replace")
-    codes = [letter.encode(CHINESE) for letter in text if letter >= "\u3000"]
-    pairs = [code for code in codes if len(code) == 2 and code[1] > 0xA0]
-    everyday = sum(0xB0 <= lead <= 0xD7 or lead in (0xA1, 0xA3) for lead, _ in pairs)
-    inside = len(re.findall("[a-z][一-鿿](?![一-鿿])|(?<![一-鿿])[一-鿿][a-z]", text))
-    # Korean has the same bytes as the first three fifths of them, and a Chinese text soon strays beyond.
-    korean = len(set(codes)) >= 10 and all(0xB0 <= code[0] <= 0xC8 for code in codes)
-    return "\ufffd" not in text and bool(codes) and not korean and everyday - inside >= 0.6 * len(codes)
 
 
 def _broken(label: str, data: bytes, encoding: str, start: int) -> str:

@@ -49,13 +49,21 @@ def test_a_single_name_is_enough_to_tell_the_code_page(encoding, names):
     [
         ("cp1251", "Москва"),
         ("cp1250", "Łódź"),
+        ("cp1253", "Θεσσαλονίκη"),
+        ("cp1254", "Eskişehir Muğla İzmir"),
         ("cp932", "とうきょう"),
-        ("cp850", "Zürich"),
         ("gbk", "A区"),
-        ("cp949", "서울 부산 대구 인천 광주 대전"),
+        ("cp949", "서울 대전 부산"),
     ],
 )
-def test_a_doubtful_code_page_is_asked_for_and_can_be_given(encoding, name):
+def test_another_code_page_is_read_and_named(encoding, name):
+    scenario = load_uploads(uploads(rows(name), encoding))
+    assert scenario == expected(name)
+    assert any("code page" in said for said in scenario.notes + scenario.warnings)
+
+
+def test_a_doubtful_code_page_is_asked_for_and_can_be_given():
+    encoding, name = "cp850", "Zürich"
     tables = rows(name)
     message = refusal(load_uploads, uploads(tables, encoding))
     assert all(word in message for word in ("sources.csv, line 2", "UTF-8", "key encoding"))
