@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from equilibrium.files.csv_writer import FORMULA_START
-from equilibrium.files.limits import check_shape
+from equilibrium.files.limits import MAX_COLUMNS, check_density, check_shape
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.sheet import Sheet, key
@@ -21,6 +21,7 @@ from solvers.arrays import Indices
 DELIMITERS = "\t;|,"  # The comma is last, since it may also be a decimal mark.
 _HEAD_ROWS = 60
 _STRETCH = 1 << 20  # Characters read at a time, so that one ragged row slows only its neighbours.
+_LONGEST_LINE = 100 * MAX_COLUMNS
 _END = "\x00"  # A line after the last, which only an unclosed quote can swallow.
 _NUMBER = r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?|(?i:nan?|inf)"
 
@@ -38,7 +39,7 @@ def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
             if "\r\r\n" in text
             else text.replace("\r\n", "\n").replace("\r", "\n")
         )
-    check_shape(label, text.count("\n"), 1)
+    _check_size(text, label)
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's own hint.
         delimiter, text = stated[1], text[stated.end() - 1 :]
     else:
@@ -47,6 +48,19 @@ def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
         text = re.sub(r"(?m)^ +| +$", "", text)
 
     return _sheet(list(_blocks(_Lines(text), delimiter, label)), label, delimiter, guarded="'" in text)
+
+
+def _check_size(text: str, label: str) -> None:
+    """Refuse, by counting alone, what would swamp the readers."""
+    check_shape(label, text.count("\n"), 1)
+    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if text.find("\n", start, start + _LONGEST_LINE) < 0:
+            raise InputError(
+                f"{label}, line {text.count(chr(10), 0, start) + 1:,}: the line runs to millions of characters. "
+                f"A table has at most {MAX_COLUMNS:,} columns. Check that this is the right file."
+            )
+    if len(text) > _LONGEST_LINE and (cells := max(map(text.count, DELIMITERS))):
+        check_density(label, cells, len(text) - cells)
 
 
 class _Lines:
@@ -66,7 +80,7 @@ class _Lines:
 
 
 def _blocks(lines: _Lines, delimiter: str, label: str) -> Iterator[_Block]:
-    count = width = 0
+    count = width = widest = cells = 0
     while stretch := lines.ahead(_STRETCH):
         if block := _bulk(stretch, delimiter, width):
             lines.position += len(stretch)
@@ -74,7 +88,9 @@ def _blocks(lines: _Lines, delimiter: str, label: str) -> Iterator[_Block]:
             records = _records(lines, delimiter, label, count)
             block = _block(list(islice(records, stretch.count("\n") + 1 if count else _HEAD_ROWS)), label)
             width = int(np.bincount(block.widths, block.widths > 0).argmax()) or width
-        count += len(block.widths)
+        count, cells = count + len(block.widths), cells + int(block.widths.sum())
+        widest = max(widest, len(block.columns))
+        _check_cells(label, count, widest, cells)
         yield block
 
 
@@ -130,8 +146,13 @@ def _spaced_numbers(lines: list[str]) -> bool:
 
 def _block(rows: list[list[str]], label: str) -> _Block:
     widths = np.fromiter(map(len, rows), np.intp, len(rows))
-    check_shape(label, len(rows), int(widths.max(initial=0)))
+    _check_cells(label, len(rows), int(widths.max(initial=0)), int(widths.sum()))
     return _Block([pa.chunked_array([column], pa.string()) for column in zip_longest(*rows)], widths)
+
+
+def _check_cells(label: str, rows: int, columns: int, written: int) -> None:
+    check_shape(label, rows, columns)
+    check_density(label, rows * columns, written)
 
 
 def _bulk(text: str, delimiter: str, width: int) -> _Block | None:
@@ -158,7 +179,6 @@ def _bulk(text: str, delimiter: str, width: int) -> _Block | None:
 
 def _sheet(blocks: list[_Block], label: str, delimiter: str, guarded: bool) -> Sheet:
     widths = np.concatenate([np.zeros(0, np.intp), *(block.widths for block in blocks)])
-    check_shape(label, len(widths), widths.max(initial=0))
     columns = []
     for _ in range(widths.max(initial=0)):
         parts: list[pa.Array] = []

@@ -2,16 +2,25 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
 
-from equilibrium.files.limits import check_shape
+from equilibrium.files.entry import Entry
+from equilibrium.files.limits import check_json, check_shape
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells, tidy
+from equilibrium.tables.checks.about import about_sheet, check_format
 from equilibrium.tables.faults import quoted
 from equilibrium.tables.sheet import Sheet, key
+
+_RESULT_KEYS = {"oraclecalls", "study", "status"}
+
+
+class ResultWithoutInputs(InputError):
+    """JSON that Pigou printed, which holds no scenario."""
 
 
 def parse_json(text: str, label: str) -> Any:
@@ -21,7 +30,7 @@ def parse_json(text: str, label: str) -> Any:
             raise InputError(f"{label}: the key {quoted(name)} comes twice in one object. Keep one of them.")
         return found
 
-    check_shape(label, text.count("{"), 1)
+    check_json(label, text)
     try:
         return json.loads(text, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
@@ -36,6 +45,60 @@ def parse_json(text: str, label: str) -> Any:
         raise InputError(
             f"{label} is nested too deeply, or has a number of thousands of digits. Write plain tables."
         ) from None
+
+
+def json_entries(label: str, stem: str, document: Any) -> list[Entry]:
+    """The tables of a document that is one table, an object of tables, or a result with its inputs."""
+    if not isinstance(document, dict) or key(stem) == "about":
+        return [_entry(stem, label, document)]
+    spelt = {key(name): name for name in document}
+    version = document.get(spelt.get("format"))
+    check_format("" if version is None else str(version).strip(), label)
+    if isinstance(inputs := document.get(spelt.get("scenario")), dict):
+        beside = (
+            [] if _RESULT_KEYS & set(spelt) else [name for name in document if document[name] is not inputs]
+        )
+        extras = [
+            _entry(name, f"{label}, {name}", document[name]) for name in beside if key(name) != "format"
+        ]
+        return json_entries(label, "scenario", inputs) + [replace(extra, kind="value") for extra in extras]
+    if "oraclecalls" in spelt or {"study", "units"} <= set(spelt):
+        raise ResultWithoutInputs(
+            f"{label} is a result without its inputs. One saved with --out FILE.json can be loaded."
+        )
+    parts = {name: value for name, value in document.items() if key(name) != "format" and value is not None}
+    tables = {name: value for name, value in parts.items() if isinstance(value, list | dict)}
+    if tables and all(map(_is_column, tables.values())) and "sources" not in spelt:
+        values = [_entry(name, f"{label}, {name}", parts[name]) for name in parts if name not in tables]
+        return [_entry(stem, label, tables), *values]
+    if version is not None and "sources" in spelt:
+        about = spelt.get("about", "about")
+        parts[about] = _with_format(parts.get(about, {}), version)
+    return [_entry(name, f"{label}, {name}", part) for name, part in parts.items()]
+
+
+def _entry(name: str, label: str, part: Any) -> Entry:
+    read = about_sheet if key(name) == "about" and isinstance(part, dict) else json_sheet
+    return Entry(
+        name, label, lambda _: read(part, label), "table" if isinstance(part, list | dict) else "value"
+    )
+
+
+def _with_format(about: Any, version: Any) -> Any:
+    """The about table, in whichever form it came, with the document's format unless it states its own."""
+    if isinstance(about, dict):
+        return about if "format" in map(key, about) else about | {"format": version}
+    if not isinstance(about, list):
+        return {"description": about, "format": version}
+    rows = [row.values() if isinstance(row, dict) else row for row in about if isinstance(row, list | dict)]
+    if any(key(str(cell)) == "format" for row in rows for cell in row):
+        return about
+    records = any(isinstance(row, dict) for row in about)
+    return [*about, {"key": "format", "value": version} if records else ["format", version]]
+
+
+def _is_column(values: Any) -> bool:
+    return isinstance(values, list) and bool(values) and not isinstance(values[0], list | dict)
 
 
 def json_sheet(table: Any, label: str) -> Sheet:

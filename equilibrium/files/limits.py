@@ -8,6 +8,10 @@ MAX_WORKBOOK_BYTES = 500 * 10**6  # Unpacked. A full sheet of routes takes about
 MAX_ROWS = MAX_ROUTES + 1000  # With room for a title and a header.
 MAX_COLUMNS = 20_000
 MAX_CELLS = 100_000_000
+MAX_PACKING = 200  # Tables shrink by 3 to 50 times in a zip.
+MAX_SPARSITY = 50  # Cells for each that is filled.
+_SMALL_BYTES = 20 * 10**6  # Below these two sizes, padding does no harm.
+_FEW_CELLS = 10_000_000
 
 EXCEL_ROWS = 1_048_576
 EXCEL_COLUMNS = 16_384
@@ -34,3 +38,30 @@ def check_shape(label: str, rows: int, columns: int) -> None:
                 f"{label} has {size:,} {what} or more, and the limit is {limit:,}. "
                 "Remove what is not needed, empty rows and columns included."
             )
+
+
+def check_unpacked(label: str, packed: int, unpacked: int, limit: int) -> None:
+    check_bytes(label, unpacked, limit, "unpacks to")
+    if unpacked > max(_SMALL_BYTES, MAX_PACKING * packed):
+        raise InputError(
+            f"{label} unpacks to {unpacked / 1e6:,.0f} MB, over {MAX_PACKING} times its size, so it is mostly "
+            "padding or one thing repeated. Remove empty rows and columns, or give the tables unpacked."
+        )
+
+
+def check_density(label: str, cells: int, filled: int) -> None:
+    """Blank cells take memory too, and a few stray ones far from the table can make millions."""
+    if cells > max(_FEW_CELLS, MAX_SPARSITY * filled):
+        raise InputError(
+            f"{label} spans {cells:,} cells, nearly all of them empty. "
+            "Delete the rows and columns beyond the table."
+        )
+
+
+def check_json(label: str, text: str) -> None:
+    """Each row opens with a bracket, and each cell but one follows a comma."""
+    check_shape(label, text.count("{") + text.count("["), 1)
+    if (cells := text.count(",")) > MAX_CELLS:
+        raise InputError(
+            f"{label} has {cells:,} values, and the limit is {MAX_CELLS:,}. Save it as CSV files."
+        )

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from equilibrium.files.containers import entries, file_entry, label_of
+from equilibrium.files.containers import contents, file_entry, label_of
+from equilibrium.files.entry import tables_of
 from equilibrium.files.examples import EXAMPLES
-from equilibrium.files.loading import build
+from equilibrium.files.loading import build, table_called
 from equilibrium.files.paths import exists, expand
 from equilibrium.files.saving import scenario_bytes
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import TABLES
-from equilibrium.tables.sheet import key
 from solvers.names import nearest
 
 __all__ = ["load", "load_uploads", "scenario_bytes"]
@@ -33,11 +32,11 @@ def load(
         if name.casefold() in EXAMPLES:
             return EXAMPLES[name.casefold()].scenario
         raise InputError(_not_found(name, where))
-    found = entries(where, encoding)
-    if where.is_file() and key(where.stem) in TABLES and len(found) == 1:
+    found = contents(where, encoding)
+    if where.is_file() and table_called(where.stem) and len(tables_of(found)) == 1:
         where = where.parent  # One table stands for the folder that holds them all.
-        found = entries(where, encoding)
-    elif name in EXAMPLES and not any(key(entry.name) in TABLES for entry in found):
+        found = contents(where, encoding)
+    elif name in EXAMPLES and not any(table_called(entry.name) for entry in found):
         return EXAMPLES[name].scenario  # A folder of the same name, kept for the reports perhaps.
     return build(label_of(where), found, decimal, encoding)
 
@@ -48,7 +47,7 @@ def load_uploads(
     """A scenario from (name, bytes) pairs: one file that holds every table, or a file for each."""
     if len(files) == 1:
         name, data = files[0]
-        return build(name, entries((name, data), encoding), decimal, encoding)
+        return build(name, contents((name, data), encoding), decimal, encoding)
     return build(
         "The upload", [file_entry(name, partial(bytes, data)) for name, data in files], decimal, encoding
     )

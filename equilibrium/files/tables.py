@@ -1,11 +1,14 @@
 """The one reader of single tables, whatever kind of file holds them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import chain
 
 import pandas as pd
 
-from equilibrium.files.containers import File, Hints, entries, label_of
+from equilibrium.files.containers import File, contents, entries, label_of
+from equilibrium.files.entry import Entry, Hints, tables_of
+from equilibrium.files.unused import list_unused
 from equilibrium.model.errors import InputError
 from equilibrium.tables.checks.columns import lost_formula
 from equilibrium.tables.faults import Faults, quoted
@@ -22,22 +25,29 @@ def sheet_names(file: File) -> list[str]:
 
 
 def read_sheet(file: File, suits: Callable[[Sheet], bool], hints: Hints, name: str | None = None) -> Sheet:
-    """The cells of the only table, or of the one called `name`, or else of the first that `suits`."""
-    found = entries(file, hints.encoding)
+    """The cells of the only table, or of the one called `name`, or else of the first that `suits`.
+
+    With no `name`, what else the file holds is listed. With one, that is for the caller, who may read more.
+    """
+    label, everything = label_of(file), contents(file, hints.encoding)
+    found = tables_of(everything)
     if not found:
-        raise InputError(f"{label_of(file)} holds no table. Give a CSV file or an Excel workbook (.xlsx).")
+        raise InputError(f"{label} holds no table. Give a CSV file or an Excel workbook (.xlsx).")
     if name and len(found) > 1:
         choices = listing(quoted(entry.name) for entry in found)
         found = [entry for entry in found if key(entry.name) == key(name)]
         if not found:
-            raise InputError(
-                f"{label_of(file)} has no sheet called {name}, only {choices}. Rename the right one."
-            )
-    if len(found) == 1:
-        return found[0].read(hints)
-    sheets = (entry.read(hints) for entry in found)
-    filled = (sheet for sheet in sheets if sheet.counts().any())
-    return next(chain(filter(suits, filled), (entry.read(hints) for entry in found)))
+            raise InputError(f"{label} has no sheet called {name}, only {choices}. Rename the right one.")
+
+    def is_suitable(entry: Entry) -> bool:
+        sheet = entry.read(replace(hints, faults=Faults()))
+        return bool(sheet.counts().any()) and suits(sheet)
+
+    unmarked = (entry for entry in found if not entry.name.startswith("#"))
+    chosen = found[0] if len(found) == 1 else next(filter(is_suitable, unmarked), found[0])
+    if not name:
+        list_unused(label, everything, [chosen], hints.faults)
+    return chosen.read(hints)
 
 
 def read_frame(
@@ -54,7 +64,7 @@ def read_frame(
 
     The names in `expect`, `text` and `numbers` find the header, and are spelt as given here. `numbers` are
     floats, NaN if blank; by default they are all the columns not in `text`. Others are text, "" if blank.
-    `attrs` holds the file's `label` and the reader's `warnings`.
+    `attrs` holds the file's `label` and the reader's `warnings` and `notes`.
     """
     faults = Faults()
     known = [*expect, *text, *(numbers or ())]
@@ -64,7 +74,7 @@ def read_frame(
         top = chain(cells.names, *top_rows(cells).values())
         return len(keys.intersection(map(key, top))) >= min(2, len(keys))
 
-    table = find_table(read_sheet(file, has_header, Hints(known, encoding), sheet), known, faults)
+    table = find_table(read_sheet(file, has_header, Hints(known, encoding, (), faults), sheet), known, faults)
     names = [name for name in table.names if name]
     numeric = {
         name: table[name] for name in names if (name not in text if numbers is None else name in numbers)
@@ -80,5 +90,5 @@ def read_frame(
                 faults.add(f"{table.place(row, name)}: {fault}")
     faults.stop()
     frame = pd.DataFrame(columns, index=table.rows)
-    frame.attrs = {"label": table.label, "warnings": tuple(faults.warnings)}
+    frame.attrs = {"label": table.label, "warnings": tuple(faults.warnings), "notes": tuple(faults.notes)}
     return frame

@@ -119,7 +119,7 @@ def test_json_as_records_rows_columns_or_a_result(document):
         ("a.json", b'{"sources": [{"slope": 1, "slope": 2}]}', "'slope' comes twice"),
         ("a.json", b"[" * 100_000, "nested too deeply"),
         ("a.json", b'{"oracle_calls": 3, "sources": []}', "a result without its inputs"),
-        ("a.xls", b"\xd0\xcf\x11\xe0 old", "Save it as an Excel workbook (.xlsx)"),
+        ("a.xls", b"\xd0\xcf\x11\xe0 old", "cannot be read as a workbook"),
         ("a.ods", as_zip([("mimetype", b"")]), "Save it as an Excel workbook (.xlsx)"),
         ("a.xlsx", as_zip([("xl/workbook.xml", b"<")]), "cannot be read as a workbook"),
         ("a.zip", as_zip(uploads())[:-30], "damaged, cut short"),
