@@ -48,7 +48,7 @@ def readings(words: Collection[bytes]) -> list[str]:
         if texts and fits(texts):
             found.setdefault(texts, page)
     pages = list(found.values())
-    # Nearly any two bytes are a Chinese character. A few may pass another script's test by chance, but not five.
+    # Nearly any two bytes are Chinese. A few may pass another script's test by chance, but not five.
     if CHINESE in pages and len(pages) > 1 and len(_beyond_ascii("".join(_decoded(words, CHINESE)))) >= 5:
         pages.remove(CHINESE)
     return pages

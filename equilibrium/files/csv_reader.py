@@ -56,8 +56,8 @@ def _check_size(text: str, label: str) -> None:
     for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
         if text.find("\n", start, start + _LONGEST_LINE) < 0:
             raise InputError(
-                f"{label}, line {text.count(chr(10), 0, start) + 1:,}: the line runs to millions of characters. "
-                f"A table has at most {MAX_COLUMNS:,} columns. Check that this is the right file."
+                f"{label}, line {text.count(chr(10), 0, start) + 1:,}: the line runs to millions of "
+                f"characters. A table has at most {MAX_COLUMNS:,} columns. Check that this is the right file."
             )
     if len(text) > _LONGEST_LINE and (cells := max(map(text.count, DELIMITERS))):
         check_density(label, cells, len(text) - cells)

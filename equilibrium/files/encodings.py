@@ -94,7 +94,7 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes], fau
             ]
             said = f"Text that is not Unicode was read in the code page {page}."
             said += f" {_compared(words, [page, *rivals])}" * bool(rivals)
-            # Most Western words are also well spelt in a neighbour's code page, and that is no ground for doubt.
+            # Most Western words are well spelt in a neighbour's code page too, which is no ground for doubt.
             if page not in pages or (rivals and page != WESTERN):
                 said, tell = f"{said} {_CURE}", faults.warn
             else:
@@ -120,7 +120,8 @@ def _compared(words: Sequence[bytes], pages: Sequence[str]) -> str:
     """The word on which the code pages differ most, as each of them reads it."""
     texts = ([word.decode(page, "replace") for page in pages] for word in words)
     shown = max(texts, key=lambda row: (len(set(row)), min(len(row[0]), 8)))
-    return f"One word reads as {listing(f'{quoted(text)} in {page}' for text, page in zip(shown, pages, strict=True))}."
+    pairs = (f"{quoted(text)} in {page}" for text, page in zip(shown, pages, strict=True))
+    return f"One word reads as {listing(pairs)}."
 
 
 def _words(data: bytes) -> set[bytes]:

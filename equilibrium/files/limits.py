@@ -44,8 +44,9 @@ def check_unpacked(label: str, packed: int, unpacked: int, limit: int) -> None:
     check_bytes(label, unpacked, limit, "unpacks to")
     if unpacked > max(_SMALL_BYTES, MAX_PACKING * packed):
         raise InputError(
-            f"{label} unpacks to {unpacked / 1e6:,.0f} MB, over {MAX_PACKING} times its size, so it is mostly "
-            "padding or one thing repeated. Remove empty rows and columns, or give the tables unpacked."
+            f"{label} unpacks to {unpacked / 1e6:,.0f} MB, over {MAX_PACKING} times its size, so it is "
+            "mostly padding or one thing repeated. Remove empty rows and columns, or give the tables "
+            "unpacked."
         )
 
 

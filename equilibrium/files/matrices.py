@@ -1,29 +1,37 @@
 """Matrices, with or without labels."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from equilibrium.files.containers import File, Hints
+from equilibrium.files.containers import File
 from equilibrium.files.csv_writer import csv_bytes
+from equilibrium.files.entry import Hints
 from equilibrium.files.labels import are_words, find_labels, is_word
+from equilibrium.files.limits import check_density
 from equilibrium.files.tables import read_sheet
+from equilibrium.files.triangles import Labels, mirrored, squared
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.layout import TOTAL, top_rows, without_notes
 from equilibrium.tables.numbers import Numbers, decimal_mark
 from equilibrium.tables.sheet import Sheet, letters
+from equilibrium.wording import listing
 from solvers.arrays import Array
+
+_MISSING_CODES = (-99, -999, -9999, -99999, 9999, 99999)
 
 
 class Matrix(NamedTuple):
     values: Array
     row_labels: tuple[str, ...] | None
     column_labels: tuple[str, ...] | None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def read_matrix(
@@ -31,22 +39,29 @@ def read_matrix(
     *,
     gaps: bool = False,
     labels: bool | None = None,
+    symmetric: bool = False,
+    diagonal: float | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Matrix:
     """Finite numbers, with NaN for blank cells if `gaps` are allowed.
 
     `labels` says that the first row and column are both labels, or neither. By default the cells tell.
+    A `symmetric` matrix may be given as one triangle, and a blank diagonal then stands for `diagonal`.
     """
     faults = Faults()
-    sheet = _trim(_header_as_row(read_sheet(file, _has_numbers, Hints(encoding=encoding))), gaps, faults)
+    sheet = _header_as_row(read_sheet(file, _has_numbers, Hints(encoding=encoding, faults=faults)))
+    check_density(sheet.label, len(sheet) * len(sheet.columns), int(sheet.counts().sum()))
+    sheet = _trim(sheet, gaps, faults)
     across, down = find_labels(sheet, gaps) if labels is None else (labels, labels)
     body = sheet.take(slice(int(across), None)).select(range(int(down), len(sheet.columns)))
     if not len(body) or not body.columns:
         raise InputError(f"{sheet.label} has labels but no numbers. Fill in the matrix.")
-    column_labels = _column_labels(sheet, down) if across else None
+    column_labels = _column_labels(sheet, down, faults) if across else None
     row_labels = tuple(sheet.columns[0].texts()[int(across) :]) if down else None
-    _refuse_totals(sheet.label, row_labels, column_labels)
+    _check_totals(sheet.label, row_labels, column_labels, faults)
+    if labels is None:
+        _note_labels(sheet.label, row_labels, column_labels, faults)
 
     def place(cell: int, _: str = "") -> str:
         column, row = divmod(cell, len(body))
@@ -59,11 +74,22 @@ def read_matrix(
         np.isinf(values),
         lambda cell: f"{place(cell)}: {quoted(cells[cell])} is infinite. Write a finite number.",
     )
-    if not gaps:
+    _warn_of_codes(values, place, faults)
+    matrix = values.reshape(len(body.columns), -1).T.copy()
+    if symmetric and not faults:
+        matrix, row_labels, column_labels = squared(matrix, row_labels, column_labels)
+        in_order = not (row_labels and column_labels) or row_labels == column_labels
+        if matrix.shape[0] == matrix.shape[1] and in_order:
+            matrix = mirrored(matrix, diagonal, sheet.label, faults)
+    if not gaps and np.isnan(matrix).any():
         cure = "there is no number, and this matrix can have no gaps. Fill in the cell."
-        faults.each(np.isnan(values) & ~faulty, lambda cell: f"{place(cell)}: {cure}")
+        if matrix.size > values.size:
+            raise InputError(
+                f"{sheet.label}: the triangle has gaps, or needs its diagonal. Fill in every cell."
+            )
+        faults.each(np.isnan(matrix.T.ravel()) & ~faulty, lambda cell: f"{place(cell)}: {cure}")
     faults.stop()
-    return Matrix(values.reshape(len(body.columns), -1).T.copy(), row_labels, column_labels)
+    return Matrix(matrix, row_labels, column_labels, tuple(faults.warnings), tuple(faults.notes))
 
 
 def matrix_bytes(
@@ -92,6 +118,8 @@ def _trim(sheet: Sheet, gaps: bool, faults: Faults) -> Sheet:
     widest = max(sum(map(bool, cells)) for cells in top.values())
     if start - 1 in titles and (widest == 1 or (widest == 2 and not top[start - 1][0] and top[start][0])):
         start -= 1  # It is the header of a single column.
+    if skipped := [quoted("".join(cells)) for row, cells in top.items() if row < start]:
+        faults.note(f"{sheet.label}: above the matrix, {listing(skipped)} was taken for a title.")
     sheet = replace(sheet, header=tuple(map(letters, range(len(sheet.columns))))).take(slice(start, None))
     filled = without_notes(sheet.where(sheet.counts() > 0), faults)
     columns = np.flatnonzero([cells.filled().any() for cells in filled.columns])
@@ -103,19 +131,46 @@ def _trim(sheet: Sheet, gaps: bool, faults: Faults) -> Sheet:
     return (filled if down else sheet).select(columns if across else range(columns[0], columns[-1] + 1))
 
 
-def _column_labels(sheet: Sheet, down: bool) -> tuple[str, ...]:
+def _column_labels(sheet: Sheet, down: bool, faults: Faults) -> tuple[str, ...]:
     first = sheet.row(0)
-    if down and first[0] and not first[-1] and all(first[:-1]):  # R leaves the corner out.
+    if down and first[0] and not first[-1] and all(first[:-1]):
+        faults.note(
+            f"{sheet.label}: the header is one cell short, as R writes it, and was moved right by one."
+        )
         return tuple(first[:-1])
     return tuple(first[int(down) :])
 
 
-def _refuse_totals(label: str, row_labels: Sequence[str] | None, column_labels: Sequence[str] | None) -> None:
-    for what, names in (("row", row_labels), ("column", column_labels)):
-        if names and len(names) > 1 and TOTAL.fullmatch(names[-1]):
+def _note_labels(label: str, rows: Labels, columns: Labels, faults: Faults) -> None:
+    for what, names in (("column", rows), ("row", columns)):
+        if names and not are_words(names):
+            shown = listing(map(quoted, names), most=2)
+            faults.note(f"{label}: the first {what}, with {shown}, was read as labels and not as figures.")
+
+
+def _check_totals(label: str, rows: Labels, columns: Labels, faults: Faults) -> None:
+    for what, names in (("row", rows or ()), ("column", columns or ())):
+        if len(names) > 1 and TOTAL.fullmatch(names[-1]):
             raise InputError(
                 f"{label}: the last {what}, {quoted(names[-1])}, looks like totals. "
                 "Delete it, or rename it if it is part of the matrix."
+            )
+        if sums := [quoted(name) for name in names if TOTAL.fullmatch(name) or name.casefold() == "world"]:
+            faults.warn(
+                f"{label}: the {what} {listing(sums)} was read like any other. Delete it if it is a sum."
+            )
+
+
+def _warn_of_codes(values: Array, place: Callable[[int], str], faults: Faults) -> None:
+    """Statistical packages write such figures for "missing". A true one would have neighbours."""
+    coded = np.isin(values, _MISSING_CODES)
+    if coded.any():
+        first = int(coded.argmax())
+        beyond = values[~coded] * np.sign(values[first]) > abs(values[first]) / 4
+        if not beyond.any():
+            faults.warn(
+                f"{place(first)}: {values[first]:g} was read as a figure, but looks like a code for a "
+                "missing one. If it is, leave such cells blank."
             )
 
 

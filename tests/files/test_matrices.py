@@ -100,7 +100,7 @@ def test_a_saved_matrix_reads_back_exactly(shape, down, across):
     ]
     matrix = read_matrix(("m.csv", matrix_bytes(values, *labels)))
     assert_array_equal(matrix.values, values)
-    assert list(matrix[1:]) == labels
+    assert list(matrix[1:3]) == labels
 
 
 def test_pandas_reads_a_saved_matrix():
