@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from equilibrium.api.advice import advise
+    from equilibrium.calibration.calibrate import calibrate
+    from equilibrium.calibration.result import Calibration
     from equilibrium.files.scenarios import load
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
@@ -16,10 +18,12 @@ if TYPE_CHECKING:
     from equilibrium.studies.tradeoff import sweep
 
 __all__ = [
+    "Calibration",
     "InputError",
     "Scenario",
     "Solution",
     "advise",
+    "calibrate",
     "compare",
     "find_policy",
     "load",
@@ -30,6 +34,8 @@ __all__ = [
 
 # Each name is imported on first use, so that `pigou --help` does not wait for pandas and SciPy.
 _HOMES = {
+    "Calibration": "calibration.result",
+    "calibrate": "calibration.calibrate",
     "InputError": "model.errors",
     "Scenario": "model.scenario",
     "Solution": "results.solution",

@@ -6,10 +6,21 @@ import os
 import sys
 from collections.abc import Sequence
 
-from equilibrium.commands import Exit, advise, app, compare, say, solve, sweep, template, uncertainty
+from equilibrium.commands import (
+    Exit,
+    advise,
+    app,
+    calibrate,
+    compare,
+    say,
+    solve,
+    sweep,
+    template,
+    uncertainty,
+)
 from equilibrium.model.errors import InputError
 
-COMMANDS = (app, solve, template, advise, compare, sweep, uncertainty)
+COMMANDS = (app, solve, template, calibrate, advise, compare, sweep, uncertainty)
 
 
 def build_parser() -> argparse.ArgumentParser:

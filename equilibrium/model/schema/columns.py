@@ -126,9 +126,14 @@ def record(name: str, label: str, unit: str, meaning: str, allowed: Range = NOT_
     return Column(name, label, unit, meaning, allowed=allowed, cure=cure, since=2, record=True)
 
 
-def as_entered(figure: str, unit: str) -> Column:
-    meaning = f"Set by calibration: base_{figure} as it was entered, where it had to change."
-    return record(f"observed_{figure}", f"Entered {figure}", unit, meaning)
+def as_entered(figure: str, unit: str) -> tuple[Column, Column]:
+    """What calibration found in a base figure's cell, and what it left there."""
+    entered = f"Set by calibration: base_{figure} as it was entered, where it had to change."
+    fitted = f"Set by calibration: a copy of the base_{figure} that it wrote. One that differs is your own."
+    return (
+        record(f"observed_{figure}", f"Entered {figure}", unit, entered),
+        record(f"fitted_{figure}", f"Fitted {figure}", unit, fitted),
+    )
 
 
 def from_format_2(*columns: Column) -> tuple[Column, ...]:

@@ -69,7 +69,7 @@ def _curve(side: str, moves: str, elasticity: Range) -> tuple[Column, ...]:
 
 _NAME = text("name", "Name", "The region's name, as the routes spell it.", required=True)
 _GOOD = text("good", "Good", "With several goods, a region has a row for each.", blank="the only good")
-_AS_ENTERED = (as_entered("price", "price"), as_entered("quantity", "quantity"))
+_AS_ENTERED = (*as_entered("price", "price"), *as_entered("quantity", "quantity"))
 _COORDINATES = (
     Column(
         "lat",
