@@ -47,7 +47,9 @@ def advise(
         logged = Parts(rounds=log) if isinstance(log, pd.DataFrame) else read(log, "log")
         if logged.rounds is None:
             raise InputError(f"{log} holds no rounds. Give the targets first, and the log second.")
-        parts |= Parts(logged.targets if parts.targets is None else None, logged.rounds, logged.settings)
+        parts |= Parts(
+            logged.targets if parts.targets is None else None, logged.rounds, logged.settings, logged.messages
+        )
     settings = {"noise": noise, "first_step": first_step, "max_step": max_step, "rtol": rtol}
     parts |= Parts(settings={name: value for name, value in settings.items() if value is not None})
     return advice_for(parts.checked())

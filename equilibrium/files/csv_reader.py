@@ -43,7 +43,7 @@ def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's own hint.
         delimiter, text = stated[1], text[stated.end() - 1 :]
     else:
-        delimiter = _delimiter(text, set(map(key, known)))
+        delimiter = _delimiter(text, set(map(key, known)) - {""})
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
 

@@ -96,11 +96,9 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes], fau
             said += f" {_compared(words, [page, *rivals])}" * bool(rivals)
             # Most Western words are well spelt in a neighbour's code page too, which is no ground for doubt.
             if page not in pages or (rivals and page != WESTERN):
-                said, tell = f"{said} {_CURE}", faults.warn
+                faults.warn(f"{said} {_CURE}")
             else:
-                tell = faults.note
-            if said not in (*faults.warnings, *faults.notes):
-                tell(said)
+                faults.note(said)
             return page
     raise InputError(
         f"{label}, line {_line(data, start)}: the file is not Unicode, and its encoding is in doubt. "

@@ -1,25 +1,29 @@
 """Field logs on disk: the tables targets, rounds and about, together in one file or each in its own."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from xlsxwriter import Workbook
 
-from equilibrium.files.containers import File, entries, label_of
+from equilibrium.files.containers import File, contents, label_of
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
+from equilibrium.files.entry import Entry, tables_of
 from equilibrium.files.tables import read_frame
+from equilibrium.files.unused import list_unused
 from equilibrium.files.workbook_writer import workbook_bytes, write_sheet
+from equilibrium.model.content import Messages
 from equilibrium.model.errors import InputError
-from equilibrium.tables.checks.field_log import COLUMNS, TEXT
-from equilibrium.tables.faults import quoted
+from equilibrium.tables.checks.field_log import COLUMNS, vocabulary_of
+from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.field_log import SETTINGS, FieldLog
 from equilibrium.tables.sheet import key
 from solvers.names import nearest
 
 FORMAT = 1
 _TABLE_NAMES = {"targets": "targets", "rounds": "rounds", "log": "rounds", "about": "about"}
-_NUMBERS = ("round", "target", "ceiling", "policy", "quantity")
+_EITHER = vocabulary_of("targets", "rounds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,42 +33,48 @@ class Parts:
     targets: pd.DataFrame | None = None
     rounds: pd.DataFrame | None = None
     settings: dict[str, float] = field(default_factory=dict)
+    messages: Messages = field(default_factory=Messages)  # On the files as a whole. Each table has its own.
 
     def __or__(self, newer: "Parts") -> "Parts":
         return Parts(
             self.targets if newer.targets is None else newer.targets,
             self.rounds if newer.rounds is None else newer.rounds,
             self.settings | newer.settings,
+            self.messages.joined(newer.messages),
         )
 
     def checked(self) -> FieldLog:
         if self.targets is None:
             raise InputError("There are no targets. Give a table with the columns side, name and target.")
-        return FieldLog.from_tables(self.targets, self.rounds, self.settings)
+        log = FieldLog.from_tables(self.targets, self.rounds, self.settings)
+        return replace(log, messages=self.messages.joined(log.messages))
 
 
 def read_parts(file: File, *, decimal: str | None = None, encoding: str | None = None) -> Parts:
     """The tables of `file`. Several are told apart by their names, and a lone one by its columns."""
-    names = [entry.name for entry in entries(file, encoding)]
-    sheets = {_TABLE_NAMES[key(name)]: name for name in names if key(name) in _TABLE_NAMES}
-    parts = Parts()
-    if "about" in sheets:
-        about = read_frame(
-            file,
-            text=["key"],
-            numbers=["value"],
-            sheet=sheets.pop("about"),
-            decimal=decimal,
-            encoding=encoding,
+    everything, faults = contents(file, encoding), Faults()
+    tables = tables_of(everything)
+    sheets: dict[str, Entry] = {}
+    for entry in tables:
+        if (kind := _TABLE_NAMES.get(key(entry.name))) and sheets.setdefault(kind, entry) is not entry:
+            raise InputError(f"Both {sheets[kind].label} and {entry.label} could be the {kind}. Rename one.")
+    read = partial(read_frame, file, decimal=decimal, encoding=encoding)
+    by_name = len(tables) > 1 and bool(sheets.keys() - {"about"})
+    if by_name:
+        list_unused(
+            label_of(file), everything, sheets.values(), faults, sorted({"targets", "rounds"} - {*sheets})
         )
-        parts = Parts(settings=_settings(about))
-        if len(names) == 1:
+    parts = Parts(messages=faults.messages)
+    if about := sheets.pop("about", None):
+        parts |= Parts(settings=_settings(read(text=["key"], numbers=["value"], sheet=about.name)))
+        if len(tables) == 1:
             return parts
-    for kind, sheet in (sheets if sheets and len(names) > 1 else {"": ""}).items():
-        frame = read_frame(file, text=TEXT, numbers=_NUMBERS, sheet=sheet, decimal=decimal, encoding=encoding)
-        is_rounds = kind == "rounds" if kind else _holds_rounds(frame, file)
-        parts = replace(parts, rounds=frame) if is_rounds else replace(parts, targets=frame)
-    return parts
+    if not by_name:
+        kind = "rounds" if _holds_rounds(read(vocabulary=_EITHER), file) else "targets"
+        frame = read(vocabulary=vocabulary_of(kind))
+        return parts | (Parts(rounds=frame) if kind == "rounds" else Parts(targets=frame))
+    frames = {kind: read(vocabulary=vocabulary_of(kind), sheet=entry.name) for kind, entry in sheets.items()}
+    return parts | Parts(frames.get("targets"), frames.get("rounds"))
 
 
 def log_bytes(log: FieldLog, kind: str = "xlsx") -> bytes:
@@ -100,9 +110,16 @@ def template_log() -> FieldLog:
 
 
 def _holds_rounds(frame: pd.DataFrame, file: File) -> bool:
-    if {"round", "policy", "quantity"} & set(frame.columns):
-        return True
-    if {"side", "target", "ceiling"} & set(frame.columns):
+    guessed = {heading.name for heading in frame.attrs["headings"]}
+    for columns in (
+        set(frame.columns) - guessed,
+        set(frame.columns),
+    ):  # Targets may have a year of their own.
+        if {"round", "policy", "quantity"} & columns:
+            return True
+        if {"target", "ceiling"} & columns:
+            return False
+    if "side" in frame:
         return False
     raise InputError(
         f"{label_of(file)} is not a field log. Its targets need the columns {', '.join(COLUMNS['targets'])}, "

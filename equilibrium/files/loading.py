@@ -14,9 +14,12 @@ from equilibrium.tables.checks.scenario import check_scenario
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.numbers import decimal_mark
 from equilibrium.tables.sheet import Sheet, key
+from equilibrium.tables.synonyms import SYNONYMS
 from equilibrium.wording import listing
 
-_HEADERS = {"about": ("key", "value", *ABOUT)} | {name: table.names for name, table in SCHEMA.items()}
+_HEADERS = {"about": ("key", "value", *ABOUT)} | {
+    name: (*table.names, *"|".join(SYNONYMS[name].values()).split("|")) for name, table in SCHEMA.items()
+}
 _NAMES = {key(name): name for name in _HEADERS}
 _NEEDED = ("sources", "markets")
 

@@ -1,6 +1,6 @@
 """Matrices, with or without labels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,14 +16,13 @@ from equilibrium.files.tables import read_sheet
 from equilibrium.files.triangles import Labels, mirrored, squared
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells
+from equilibrium.tables.checks.placeholders import LOOKS_CODED, missing_codes
 from equilibrium.tables.faults import Faults, quoted
-from equilibrium.tables.layout import TOTAL, top_rows, without_notes
+from equilibrium.tables.layout import SHORT_HEADER, TOTAL, top_rows, without_notes
 from equilibrium.tables.numbers import Numbers, decimal_mark
 from equilibrium.tables.sheet import Sheet, letters
 from equilibrium.wording import listing
 from solvers.arrays import Array
-
-_MISSING_CODES = (-99, -999, -9999, -99999, 9999, 99999)
 
 
 class Matrix(NamedTuple):
@@ -74,7 +73,9 @@ def read_matrix(
         np.isinf(values),
         lambda cell: f"{place(cell)}: {quoted(cells[cell])} is infinite. Write a finite number.",
     )
-    _warn_of_codes(values, place, faults)
+    if (coded := missing_codes(values)).any():
+        first = int(coded.argmax())
+        faults.warn(f"{place(first)}: {values[first]:.10g} {LOOKS_CODED}. If it is, leave such cells blank.")
     matrix = values.reshape(len(body.columns), -1).T.copy()
     if symmetric and not faults:
         matrix, row_labels, column_labels = squared(matrix, row_labels, column_labels)
@@ -134,9 +135,7 @@ def _trim(sheet: Sheet, gaps: bool, faults: Faults) -> Sheet:
 def _column_labels(sheet: Sheet, down: bool, faults: Faults) -> tuple[str, ...]:
     first = sheet.row(0)
     if down and first[0] and not first[-1] and all(first[:-1]):
-        faults.note(
-            f"{sheet.label}: the header is one cell short, as R writes it, and was moved right by one."
-        )
+        faults.note(f"{sheet.label}: {SHORT_HEADER}")
         return tuple(first[:-1])
     return tuple(first[int(down) :])
 
@@ -158,19 +157,6 @@ def _check_totals(label: str, rows: Labels, columns: Labels, faults: Faults) -> 
         if sums := [quoted(name) for name in names if TOTAL.fullmatch(name) or name.casefold() == "world"]:
             faults.warn(
                 f"{label}: the {what} {listing(sums)} was read like any other. Delete it if it is a sum."
-            )
-
-
-def _warn_of_codes(values: Array, place: Callable[[int], str], faults: Faults) -> None:
-    """Statistical packages write such figures for "missing". A true one would have neighbours."""
-    coded = np.isin(values, _MISSING_CODES)
-    if coded.any():
-        first = int(coded.argmax())
-        beyond = values[~coded] * np.sign(values[first]) > abs(values[first]) / 4
-        if not beyond.any():
-            faults.warn(
-                f"{place(first)}: {values[first]:g} was read as a figure, but looks like a code for a "
-                "missing one. If it is, leave such cells blank."
             )
 
 

@@ -16,6 +16,7 @@ from equilibrium.files.workbook_writer import check_fits, workbook_bytes, write_
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.schema import ABOUT_NUMBERS, SCHEMAS, Column, Table
+from equilibrium.tables.synonyms import vocabulary_of
 from solvers.names import unknown
 
 
@@ -85,11 +86,16 @@ def _about(scenario: Scenario) -> dict[str, Any]:
 
 def _tables(scenario: Scenario) -> dict[str, pd.DataFrame]:
     """The tables in use, without the format's unused columns. Routes that follow a rule are saved as it."""
-    schema = SCHEMAS[scenario.format]
-    return {
-        name: frame.drop(columns=[column for column in schema[name].names if frame[column].isna().all()])
-        for name, frame in scenario.tables.items()
-    }
+    tables = {}
+    for name, frame in scenario.tables.items():
+        vocabulary = vocabulary_of(name, scenario.format)
+        # A blank lat must stay beside the user's own latitude, which would otherwise be read in its place.
+        guessed = {h.name for own in frame if own not in vocabulary.kinds and (h := vocabulary.meaning(own))}
+        unused = [
+            column for column in vocabulary.kinds if column not in guessed and frame[column].isna().all()
+        ]
+        tables[name] = frame.drop(columns=unused)
+    return tables
 
 
 def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain
 
 import pandas as pd
 
@@ -10,8 +9,10 @@ from equilibrium.files.containers import File, contents, entries, label_of
 from equilibrium.files.entry import Entry, Hints, tables_of
 from equilibrium.files.unused import list_unused
 from equilibrium.model.errors import InputError
-from equilibrium.tables.checks.columns import lost_formula
+from equilibrium.tables.checks.columns import lost_formula, own_columns
+from equilibrium.tables.checks.unused import list_columns
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.headers import TEXT, Vocabulary
 from equilibrium.tables.layout import find_table, top_rows
 from equilibrium.tables.numbers import Numbers, decimal_mark
 from equilibrium.tables.sheet import Sheet, key
@@ -53,32 +54,32 @@ def read_sheet(file: File, suits: Callable[[Sheet], bool], hints: Hints, name: s
 def read_frame(
     file: File,
     *,
-    expect: Sequence[str] = (),
     text: Sequence[str] = (),
-    numbers: Sequence[str] | None = None,
+    numbers: Sequence[str] = (),
+    vocabulary: Vocabulary | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
     """A table with a header, indexed by the row numbers that the user sees.
 
-    The names in `expect`, `text` and `numbers` find the header, and are spelt as given here. `numbers` are
-    floats, NaN if blank; by default they are all the columns not in `text`. Others are text, "" if blank.
-    `attrs` holds the file's `label` and the reader's `warnings` and `notes`.
+    The names in `text` and `numbers`, or else the `vocabulary`, find the header, and are spelt as given here.
+    Numbers are floats, NaN if blank. Other columns are text, "" if blank. `attrs` holds the file's `label`,
+    the reader's `warnings` and `notes`, and the `headings` that say more than a name.
     """
     faults = Faults()
-    known = [*expect, *text, *(numbers or ())]
-    keys = set(map(key, known))
+    words = vocabulary or Vocabulary(dict.fromkeys(text, TEXT) | dict.fromkeys(numbers, ""))
+    text = [name for name, kind in words.kinds.items() if kind == TEXT]
 
     def has_header(cells: Sheet) -> bool:
-        top = chain(cells.names, *top_rows(cells).values())
-        return len(keys.intersection(map(key, top))) >= min(2, len(keys))
+        return max(map(words.count, [cells.names, *top_rows(cells).values()])) >= min(2, len(words.kinds))
 
-    table = find_table(read_sheet(file, has_header, Hints(known, encoding, (), faults), sheet), known, faults)
+    hints = Hints([*words.kinds, *"|".join(words.synonyms.values()).split("|")], encoding, (), faults)
+    table = find_table(read_sheet(file, has_header, hints, sheet), words, faults)
     names = [name for name in table.names if name]
-    numeric = {
-        name: table[name] for name in names if (name not in text if numbers is None else name in numbers)
-    }
+    numeric = {name: table[name] for name in names if name in words.kinds and name not in text}
+    if vocabulary is None:
+        list_columns(table.label, own_columns(table, words.kinds), words, names, faults)
     reader = Numbers(numeric, table.place, table.delimiter, decimal_mark(decimal))
     columns = {
         name: reader.read(name, faults, gaps=True)[0] if name in numeric else table[name].texts()
@@ -91,4 +92,5 @@ def read_frame(
     faults.stop()
     frame = pd.DataFrame(columns, index=table.rows)
     frame.attrs = {"label": table.label, "warnings": tuple(faults.warnings), "notes": tuple(faults.notes)}
+    frame.attrs["headings"] = tuple(table.headings.values())
     return frame

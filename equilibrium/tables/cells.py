@@ -79,7 +79,8 @@ class Cells:
 
     def take(self, rows: Indices | slice) -> "Cells":
         length = len(range(self.length)[rows]) if isinstance(rows, slice) else len(rows)
-        numbers, merged = (None if part is None else part[rows] for part in (self.numbers, self.merged))
+        numbers = None if self.numbers is None else self.numbers[rows]
+        merged = None if self.merged is None else self.merged[rows]
         text = self.text
         if text is not None:
             text = text[rows] if isinstance(rows, slice) else text.take(rows)

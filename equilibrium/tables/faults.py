@@ -42,10 +42,12 @@ class Faults:
         self._unlisted += len(rows) - len(listed)
 
     def warn(self, warning: str) -> None:
-        self.warnings.append(warning)
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def note(self, note: str) -> None:
-        self.notes.append(note)
+        if note not in self.notes:
+            self.notes.append(note)
 
     @property
     def messages(self) -> Messages:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from equilibrium.model.content import Messages
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.targets import Targets
 from equilibrium.tables.checks.field_log import COLUMNS, checked_tables
@@ -32,6 +33,7 @@ class FieldLog:
     regions: pd.DataFrame
     rounds: pd.DataFrame
     settings: Mapping[str, float] = field(default_factory=dict)
+    messages: Messages = field(default_factory=Messages)
 
     @classmethod
     def from_tables(
@@ -41,7 +43,18 @@ class FieldLog:
         settings: Mapping[str, float] | None = None,
     ) -> Self:
         rounds = pd.DataFrame(columns=list(COLUMNS["rounds"])) if rounds is None else rounds
-        return cls(*checked_tables(targets, rounds), dict(settings or {}))
+        regions, rounds, messages = checked_tables(targets, rounds)
+        return cls(regions, rounds, dict(settings or {}), messages)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on what was accepted but is probably a mistake, or was not used."""
+        return self.messages.warnings
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on how headers and layouts were read, and on free text that was not used."""
+        return self.messages.notes
 
     @cached_property
     def names(self) -> list[str]:

@@ -26,7 +26,7 @@ _REWRITES = (
     (r"^([^eE]*[\d.,]) ?%$", r"\1e-2"),  # As an exponent, 7.3% is exactly the float 0.073.
     ("∞", "inf"),
 )
-_MISSING = r"(?i)^(na|n/a|n\.a\.|nan|null|none|<na>)$"
+_MISSING = r"(?i)^(na|n/a|n\.[ad]\.?|nan|null|none|<na>|[-‐‑‒–—―−－]{1,3}|\.{1,3}|…|:|no (limit|cap|floor))$"
 
 
 def _pattern(mark: Mark) -> str:
@@ -78,7 +78,7 @@ class Written:
         return as_mask(pc.match_substring(self.cells.text, symbol))
 
     def missing(self) -> Mask:
-        """Cells that say, as R and pandas do, that they have no value."""
+        """Cells that say, as R, pandas and printed tables do, that they have no value."""
         return as_mask(pc.match_substring_regex(self.text, _MISSING))
 
 

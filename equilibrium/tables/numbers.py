@@ -53,7 +53,7 @@ class Numbers:
     ) -> tuple[Array, Mask]:
         """A column's values, NaN where blank or faulty, and where it is faulty.
 
-        A `rate` may be a percentage. A cell such as NA is blank, with a warning unless `gaps` are expected.
+        A `rate` may be a percentage. A cell such as NA is blank, with a note unless `gaps` are expected.
         """
         cells, written = self.columns[name], self._written.get(name)
         if written is None:
@@ -80,7 +80,8 @@ class Numbers:
             refuse(unread & ~missing, lambda row: not_a_number(cells[row]))
             if missing.any() and not gaps:
                 first = int(missing.argmax())
-                faults.warn(f"{self.place(first, name)}: {quoted(cells[first])} was read as a blank cell.")
+                others = f", as were {more:,} more like it" if (more := missing.sum() - 1) else ""
+                faults.note(f"{self.place(first, name)}: {quoted(cells[first])} was read as blank{others}.")
         return np.where(faulty, np.nan, values) if faulty.any() else values, faulty
 
     @cached_property

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,22 @@ from equilibrium.tables.cells import Cells, tidy
 from solvers.arrays import Indices, Mask
 
 
+class Heading(NamedTuple):
+    """A header as it was `typed`, with the column that it names, the `unit` that it states, and its kind."""
+
+    name: str
+    typed: str
+    unit: str
+    kind: str
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """`rows` are the numbers that the user sees beside each row.
 
     `header` is None while the cells are still as a file has them, title and header among them. Text files
-    also give their `delimiter`, and `widths`: how many cells each row had.
+    also give their `delimiter`, and `widths` and `header_width`: how many cells each row had. `headings` are
+    those headers that say more than a column's name.
     """
 
     label: str
@@ -27,6 +38,8 @@ class Sheet:
     header: tuple[str, ...] | None = None
     delimiter: str = ""
     widths: Indices | None = None
+    header_width: int | None = None
+    headings: Mapping[str, Heading] = field(default_factory=dict)
 
     @classmethod
     def of_frame(cls, label: str, frame: pd.DataFrame) -> "Sheet":
@@ -58,6 +71,7 @@ class Sheet:
         return [cells[row] for cells in self.columns]
 
     def place(self, row: int, column: str = "") -> str:
+        column = self.headings[column].typed if column in self.headings else column
         return f"{self.label}, row {self.rows[row]}" + (f", column {column[:60]}" if column else "")
 
     def take(self, rows: Indices | slice) -> "Sheet":

@@ -166,7 +166,10 @@ def test_limits(limit, size, kind, words, monkeypatch):
 
 def test_a_table_is_found_by_its_sheets_name_or_its_header():
     book = ("log.xlsx", as_workbook({"Notes": [["Kept by", "us"]], "Rounds ": [["Round", "Tax"], [1, 2.5]]}))
-    for frame in (read_frame(book, sheet="rounds"), read_frame(book, expect=["Round", "Tax"])):
+    for frame in (
+        read_frame(book, numbers=["Round", "Tax"], sheet="rounds"),
+        read_frame(book, numbers=["Round", "Tax"]),
+    ):
         assert frame.to_dict("index") == {2: {"Round": 1, "Tax": 2.5}}
     assert "no sheet called log" in refusal(read_frame, book, sheet="log")
 

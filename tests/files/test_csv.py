@@ -14,7 +14,7 @@ from tests.files.spreadsheets import as_csv, expected, refusal, rows, uploads
 
 def column(*cells, delimiter=",", **options):
     text = as_csv([["name", "x"], *(["a", cell] for cell in cells)], delimiter=delimiter)
-    return read_frame(("t.csv", text.encode()), text=["name"], **options).x.tolist()
+    return read_frame(("t.csv", text.encode()), text=["name"], numbers=["x"], **options).x.tolist()
 
 
 @pytest.mark.parametrize("delimiter", ",;\t|")
@@ -171,7 +171,7 @@ def test_about_can_state_the_decimal_mark(mark, cost):
 
 
 @pytest.mark.parametrize(
-    "cell", ["2,5", "1 2", "1.2.3", "1,23,4", "12 t", "-", "0x10", "1_000", "5%", "#N/A", "=1+1"]
+    "cell", ["2,5", "1 2", "1.2.3", "1,23,4", "12 t", "0x10", "1_000", "5%", "#N/A", "=1+1"]
 )
 def test_what_is_nearly_a_number_is_refused(cell):
     assert f"row 4, column x: '{cell}'" in refusal(column, "1.5", "0.5", cell)

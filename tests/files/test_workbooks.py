@@ -77,6 +77,12 @@ def test_a_cost_merged_across_a_matrix_opens_each_route():
     assert merged(tables, routes="A1:C1 B3:C3").routes["cost"].tolist() == [7, 7, 1, 2]
 
 
+def test_a_merged_cap_may_be_a_joint_one():
+    scenario = merged(rows(), sources="D2:D3")
+    assert scenario.sources["max_supply"].tolist() == [3000, 3000, 1250000]
+    assert any("max_supply" in warning and "merged" in warning for warning in scenario.warnings)
+
+
 def test_merging_for_layout_changes_nothing():
     tables = rows()
     header, *body = ([*row[:2], None, row[2]] for row in tables["markets"])

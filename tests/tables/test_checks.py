@@ -89,7 +89,7 @@ def test_a_firm_called_total_may_have_routes():
         ("sources", lambda frame: frame.rename(columns={"slope": "slop"}), "lacks slope"),
         ("sources", lambda frame: frame.assign(Slope=1), "2 columns called 'slope'"),
         ("markets", lambda frame: frame[:0], "markets has no rows"),
-        ("routes", lambda frame: frame.set_axis(["from", "to", "price"], axis=1), "no column called source"),
+        ("routes", lambda frame: frame.set_axis(["a", "b", "price"], axis=1), "no column called source"),
         ("routes", lambda frame: frame[:0], "no routes"),
         ("routes", lambda frame: None, "no routes"),
     ],
@@ -107,10 +107,8 @@ def test_a_table_that_cannot_be_made_out_is_one_fault(table, spoil, words):
         (("routes", 0, "capacity", 0), "The market 'Port' has no route"),
         (("routes", 0, "cost", -1), "cost of -1"),
         (("routes", 0, "tarif", 1), "If it means tariff,"),
-        (("routes", 0, "capacity (t)", 1), "If it means capacity,"),
         (("markets", 0, "max_subsidey", 1), "If it means max_subsidy,"),
         (("sources", 0, "max_suply", 1), "If it means max_supply,"),
-        (("sources", 1, "max_supply", "NA"), "'NA' was read as a blank cell"),
     ],
 )
 def test_a_probable_mistake_is_accepted_with_a_warning(edit, words):

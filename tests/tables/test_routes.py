@@ -70,6 +70,8 @@ def test_too_many_pairs_are_refused_before_they_are_built():
     "routes",
     [
         matrix(),
+        matrix().T,
+        matrix().rename_axis("market"),
         matrix().fillna(np.inf),
         matrix().rename_axis("from \\ to").reset_index(),
         matrix().rename(columns=str.upper),
@@ -83,8 +85,7 @@ def test_a_matrix_gives_the_same_routes_as_a_list(routes):
 @pytest.mark.parametrize(
     ("routes", "words"),
     [
-        (matrix().T, "Transpose"),
-        (matrix().rename_axis("market"), "Transpose"),
+        (matrix().T.rename_axis("source"), "Transpose"),
         (
             matrix().rename(columns={"Capital": "Capitol"}),
             "header: there is no market 'Capitol'. Did you mean",

@@ -12,10 +12,11 @@ from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, NEWEST_FORMAT
 from equilibrium.tables.cells import Cells, spell
 from equilibrium.tables.checks.columns import lost_formula, read_numbers
 from equilibrium.tables.faults import Faults, quoted
-from equilibrium.tables.layout import top_rows
+from equilibrium.tables.layout import note_titles, top_rows
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.numbers import Numbers, decimal_mark
 from equilibrium.tables.sheet import Sheet, key
+from equilibrium.wording import listing
 
 _SPELLING = {key(name): name for name in ABOUT}
 _HOW_TO_READ = ("format", "decimal", "encoding")  # They describe one file, and do not outlive it.
@@ -60,7 +61,7 @@ def about_sheet(about: Mapping[str, Any] | pd.DataFrame, label: str = "about") -
 def find_about(sheet: Sheet | None, faults: Faults) -> About:
     if sheet is None or not sheet.counts().any():
         return About()
-    sheet = _pairs(sheet)
+    sheet = _pairs(sheet, faults)
     about = About(sheet.label, delimiter=sheet.delimiter)
     if len(sheet) > _MOST_KEYS:
         raise InputError(
@@ -70,6 +71,10 @@ def find_about(sheet: Sheet | None, faults: Faults) -> About:
         name, value, *rest = [*sheet.row(row), ""]
         name = _SPELLING.get(key(name), name)
         place = f"{sheet.place(row)}, key {name[:60]}"
+        if any(rest) and not (value and sheet.delimiter):
+            faults.warn(
+                f"{place}: {quoted(next(filter(None, rest)))} stands beside the value, and was not used."
+            )
         if not value:
             continue
         if not name:
@@ -88,15 +93,22 @@ def find_about(sheet: Sheet | None, faults: Faults) -> About:
     return about
 
 
-def _pairs(sheet: Sheet) -> Sheet:
+def _pairs(sheet: Sheet, faults: Faults) -> Sheet:
     """The rows below the header, which is optional, with the keys first and the values second."""
     if sheet.header is None:
-        for row, cells in top_rows(sheet).items():
+        top = top_rows(sheet)
+        for row, cells in top.items():
             if {"key", "value"} <= set(map(key, cells)):
+                note_titles(sheet, {at: title for at, title in top.items() if at < row}, faults)
                 sheet = replace(sheet.take(slice(row + 1, None)), header=tuple(cells))
                 break
     keys = [key(name) for name in sheet.names]
     if {"key", "value"} <= set(keys):
+        others = [
+            name for at, name in enumerate(sheet.names) if keys[at] not in ("", "key", "value", "meaning")
+        ]
+        if others := [quoted(name) for name in others if sheet[name].filled().any()]:
+            faults.note(f"{sheet.label}: only key and value are read, and not {listing(others)}.")
         unnamed = [at for at, name in enumerate(keys) if not name and at > keys.index("value")]
         return sheet.select([keys.index("key"), keys.index("value"), *unnamed])
     sheet = sheet.select(at for at, cells in enumerate(sheet.columns) if cells.filled().any())

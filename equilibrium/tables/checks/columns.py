@@ -1,5 +1,6 @@
 """What the schema says of each column: that it is there, and that its cells are of the right kind."""
 
+from collections.abc import Collection
 from math import inf, isfinite
 
 import numpy as np
@@ -75,9 +76,9 @@ def lost_formula(text: str) -> str:
     return not_a_number(text) if text.startswith(NO_STORED_VALUE) else ""
 
 
-def own_columns(sheet: Sheet, table: Table) -> Columns:
+def own_columns(sheet: Sheet, known: Collection[str]) -> Columns:
     """The columns that the schema does not know, kept for the user."""
-    return {name: _numbers_or_text(sheet[name]) for name in sheet.names if name and name not in table.names}
+    return {name: _numbers_or_text(sheet[name]) for name in sheet.names if name and name not in known}
 
 
 def _numbers_or_text(cells: Cells) -> np.ndarray:

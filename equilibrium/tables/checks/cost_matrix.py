@@ -1,66 +1,187 @@
-"""Routes laid out as a matrix of costs, with sources down and markets across. A blank cell is closed."""
+"""Routes laid out as a matrix of costs. A blank cell is closed.
 
-from collections.abc import Collection
-from dataclasses import dataclass
+Sources go down and markets across, unless the names or the labels in the corner say otherwise.
+"""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from equilibrium.model.errors import InputError
-from equilibrium.model.schema import SCHEMAS
 from equilibrium.tables.cells import Cells
-from equilibrium.tables.faults import Faults
-from equilibrium.tables.layout import below_header, top_rows
-from equilibrium.tables.sheet import Sheet, key
+from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.layout import SHORT_HEADER, below, headed, note_titles, top_rows
+from equilibrium.tables.sheet import Heading, Sheet, key
+from equilibrium.tables.synonyms import MARKET, SOURCE, vocabulary_of
+from equilibrium.tables.units import read_measure
+from equilibrium.wording import listing
+from solvers.arrays import Mask
 
-_LIST_HEADER = set(map(key, SCHEMAS[1]["routes"].names))
-_MARKETS_DOWN = ("market", "markets", "to", "destination")
+_ROLES = {
+    word + plural: side
+    for side, words in (("source", f"{SOURCE}|exporting"), ("market", f"{MARKET}|importing"))
+    for word in words.split("|")
+    for plural in ("", "s")
+}
+_OTHER = {"source": "market", "market": "source"}
+_ACROSS = re.compile(r"→|►|▶|\bacross\b|\bcol(umn)?s?\b")
+_DOWN = re.compile(r"↓|▼|\bdown\b|\brows?\b")
+_DASH = re.compile(r"[-‐‑‒–—―−－]*")
+
+
+class Ends(NamedTuple):
+    """The names at which a route may start, and at which it may end. The hubs are among both."""
+
+    sources: Collection[str]
+    markets: Collection[str]
+    hubs: Collection[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class CostMatrix(Sheet):
     """A matrix unrolled into a list of routes, whose faults still name the matrix's own cells."""
 
+    across: str = "market"
+
     def place(self, row: int, column: str = "") -> str:
-        if column == "market":
+        if column == self.across:
             return f"{self.label}, header"
-        return super().place(row, "" if column == "source" else self["market"][row])
+        name = "" if column == _OTHER[self.across] else f", column {self[self.across][row][:60]}"
+        return super().place(row) + name
 
 
-def find_matrix(
-    sheet: Sheet, sources: Collection[str], markets: Collection[str], faults: Faults
-) -> CostMatrix | None:
+def find_matrix(sheet: Sheet, ends: Ends, faults: Faults) -> CostMatrix | None:
     """The routes, if no row is a list's header and some row is mostly names of regions."""
     rows = top_rows(sheet) if sheet.header is None else {-1: list(sheet.header)}
-    keys = {row: [key(cell) for cell in cells] for row, cells in rows.items()}
-    if any(len(_LIST_HEADER.intersection(cells)) > 1 for cells in keys.values()):
+    if any(_heads_a_list(cells, ends) for cells in rows.values()):
         return None
-    for regions in (markets, sources):  # With sources across it is still a matrix, the wrong way round.
+    for regions in (ends.markets, ends.sources):
         names = set(map(key, regions)) - {""}
-        matches = {row: sum(cell in names for cell in cells[1:]) for row, cells in keys.items()}
+        matches = {row: sum(key(cell) in names for cell in cells[1:]) for row, cells in rows.items()}
         best = max(matches, key=matches.__getitem__)
         # Half will do in the first row. Further down, "North, Port, 5" is a route under a misspelt header.
         if matches[best] and 2 * matches[best] + (best == min(rows)) > sum(map(bool, rows[best][1:])):
-            table = sheet if sheet.header else below_header(sheet, best, faults)
-            return _unroll(table, sources, markets)
+            above = rows.get(best - 1, [])
+            if sheet.header is None:
+                skipped = best - any(map(_role, above))
+                note_titles(sheet, {row: cells for row, cells in rows.items() if row < skipped}, faults)
+                sheet = _table(below(sheet, best), rows[best], names, faults)
+            return _unroll(sheet, ends, rows[best], above, faults)
     return None
 
 
-def _unroll(sheet: Sheet, sources: Collection[str], markets: Collection[str]) -> CostMatrix:
+def _heads_a_list(cells: Sequence[str], ends: Ends) -> bool:
+    """Source and market with no third cell may also label the two sides of a matrix."""
+    vocabulary = vocabulary_of("routes", 1)
+    words = [c for c in cells if c and (vocabulary.spelt(c) or not (c in ends.sources or c in ends.markets))]
+    found = {heading.name for word in words[:1000] if (heading := vocabulary.meaning(word))}
+    return len(found) > 1 and not (found == set(_OTHER) and sum(map(bool, cells)) == 2 < len(cells))
+
+
+def _table(body: Sheet, header: list[str], regions: Collection[str], faults: Faults) -> Sheet:
+    if key(header[0]) in regions and all(header[:-1]) and not header[-1] and body.columns[-1].filled().any():
+        header = ["", *header[:-1]]
+        faults.note(f"{body.label}: {SHORT_HEADER}")
+    return headed(body, header, faults)
+
+
+def _unroll(
+    sheet: Sheet, ends: Ends, header: Sequence[str], above: Sequence[str], faults: Faults
+) -> CostMatrix:
     side = next((at for at, name in enumerate(sheet.names) if key(name) == "source"), 0)
     grid = sheet.select(at for at in range(len(sheet.columns)) if at != side)
-    spelling = {key(name): name for name in markets}
-    across = [name if name in markets else spelling.get(key(name), name) for name in grid.names]
-    strangers = set(sheet.columns[side].texts()).isdisjoint(sources) and set(across).isdisjoint(markets)
-    if strangers or key(sheet.names[side]) in _MARKETS_DOWN:
-        raise InputError(
-            f"{sheet.label} seems to have markets down and sources across. Transpose it: a matrix of costs "
-            "has a row for each source and a column for each market."
-        )
+    corner, down = sheet.names[side], sheet.columns[side]
+    first = list(header).index(grid.names[0])
+    said = _said_down([corner, *above[:first]], above[first:])
+    across = _OTHER[_side_down(sheet.label, said, set(down.texts()), grid.names, ends, faults)]
+    regions = ends.markets if across == "market" else ends.sources
+    spelling = {key(name): name for name in regions}
+    names = [name if name in regions else spelling.get(key(name), name) for name in grid.names]
     costs = Cells.joined(grid.columns)
-    row, column = np.nonzero(costs.filled().reshape(len(across), len(sheet)).T)
-    columns = (
-        sheet.columns[side].take(row),
-        Cells.of_values(across).take(column),
-        costs.take(column * len(sheet) + row),
+    filled = costs.filled().reshape(len(names), len(sheet)).T
+    _warn_of_blanks(grid, filled, list(down.texts()), names, ends, faults)
+    row, column = np.nonzero(filled)
+    found = {_OTHER[across]: down.take(row), across: Cells.of_values(names).take(column)}
+    columns = (found["source"], found["market"], costs.take(column * len(sheet) + row))
+    matrix = CostMatrix(sheet.label, columns, sheet.rows[row], ("source", "market", "cost"), sheet.delimiter)
+    return replace(matrix, headings=_unit_in(corner), across=across)
+
+
+def _role(text: str) -> str | None:
+    """The side that a label names first."""
+    return next(
+        (_ROLES[word] for word in re.findall(r"[^\W\d_]+", text[:200].lower()) if word in _ROLES), None
     )
-    return CostMatrix(sheet.label, columns, sheet.rows[row], ("source", "market", "cost"), sheet.delimiter)
+
+
+def _said_down(left: Sequence[str], top: Sequence[str]) -> set[str]:
+    """The sides that the labels put down the left: "to \\ from", "to → from ↓", or one above the names."""
+    said = {_OTHER[role] for role in map(_role, top) if role}
+    for label in left:
+        if role := _role(label):
+            ways = [(found.start(), way) for way in (_DOWN, _ACROSS) if (found := way.search(label.lower()))]
+            # In "from → to" the arrow is the goods' way, and not the matrix's.
+            pointed = len(ways) > 1 or label.rstrip(" )").endswith(("→", "►", "▶", "across", "columns"))
+            said.add(_OTHER[role] if pointed and min(ways, key=lambda way: way[0])[1] is _ACROSS else role)
+    return said
+
+
+def _side_down(
+    label: str, said: set[str], down: Collection[str], across: Sequence[str], ends: Ends, faults: Faults
+) -> str:
+    sources, markets = (set(map(key, names)) for names in ends[:2])
+    left, top = (set(map(key, names)) for names in (down, across))
+    lead = len(left & sources) + len(top & markets) - len(left & markets) - len(top & sources)
+    if lead > 0:  # With every name on its usual side, a label such as "to" only points at the header.
+        return "source"
+    if len(said) > 1 or (lead and said == {"source"}):
+        raise InputError(
+            f"{label} seems to have markets down and sources across, but a label in its corner says "
+            "otherwise. Transpose it, or write market \\ source in the corner."
+        )
+    if lead or said == {"market"}:
+        faults.note(f"{label}: read as a matrix of costs with markets down and sources across.")
+        return "market"
+    if not said:
+        faults.note(
+            f"{label}: read as a matrix of costs with sources down and markets across. For the other way "
+            "round, write market \\ source in its corner."
+        )
+    return "source"
+
+
+def _unit_in(corner: str) -> Mapping[str, Heading]:
+    unit = found[1] if (found := re.search(r"[(\[](.*)[)\]]", corner[:200])) else corner
+    return {"cost": Heading("cost", corner, unit, "price")} if read_measure(unit) else {}
+
+
+def _warn_of_blanks(
+    grid: Sheet, filled: Mask, down: list[str], across: list[str], ends: Ends, faults: Faults
+) -> None:
+    """Tables of distances leave out the diagonal, and often one triangle. Here that closes the routes."""
+    places = [
+        name for name in dict.fromkeys([*down, *across]) if name in ends.sources and name in ends.markets
+    ]
+    rows, columns = ({name: at for at, name in enumerate(names)} for names in (down, across))
+
+    def is_blank(start: str, end: str) -> bool:
+        if start not in rows or end not in columns:
+            return True
+        row, column = rows[start], columns[end]
+        return not filled[row, column] or (start == end and bool(_DASH.fullmatch(grid.columns[column][row])))
+
+    if shut := [name for name in places if name not in ends.hubs and is_blank(name, name)]:
+        faults.warn(
+            f"{grid.label}: the diagonal is blank for {listing(map(quoted, shut))}, so a region cannot sell "
+            "to itself. Write 0 if that costs nothing, or NA if it is meant."
+        )
+    padded = np.pad(filled, (0, 1))  # A name that a side lacks is at −1.
+    given = padded[np.ix_(*([side.get(name, -1) for name in places] for side in (rows, columns)))]
+    if len(places) > 1 and (given != given.T)[~np.eye(len(places), dtype=bool)].all():
+        faults.warn(
+            f"{grid.label}: only one triangle of the matrix is filled, so goods can move one way only. If "
+            "each cost holds both ways, fill in the other triangle. If not, write NA there."
+        )

@@ -3,9 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from equilibrium.model.content import Messages
 from equilibrium.model.errors import InputError
+from equilibrium.model.schema import Columns
+from equilibrium.tables.checks.columns import own_columns
+from equilibrium.tables.checks.log_figures import numbered_rounds, refuse_totals, warn_of_placeholders
+from equilibrium.tables.checks.units import check_unit_columns, check_units
+from equilibrium.tables.checks.unused import list_columns
 from equilibrium.tables.faults import Faults, quoted
-from equilibrium.tables.sheet import key
+from equilibrium.tables.headers import Vocabulary, match_headers
+from equilibrium.tables.notation import is_missing
+from equilibrium.tables.sheet import Sheet
+from equilibrium.tables.synonyms import PLACE
 from equilibrium.wording import listing
 from solvers.names import nearest
 
@@ -27,15 +36,42 @@ COLUMNS = {
 }
 TEXT = ("side", "name")
 _OPTIONAL = ("ceiling",)
+# What each column of figures holds, where units matter. A round may be a label, such as 2019/20.
+_KINDS = dict.fromkeys((*TEXT, "round"), "text") | {
+    "target": "quantity",
+    "ceiling": "price",
+    "policy": "price",
+    "quantity": "quantity",
+}
+_SYNONYMS = {
+    "round": "year|season|period|marketing year|crop year|fiscal year",
+    "side": "type|role|kind",
+    "name": PLACE,
+    "target": "cap or floor|cap/floor|target quantity|goal",
+    "ceiling": "max policy|policy ceiling|max tax or subsidy",
+    "policy": "tax or subsidy|tax/subsidy|instrument",
+    "quantity": "observed|observed quantity|qty|volume",
+}
+_SIDES = {"source": "source|supply|supplier|producer", "market": "market|demand|consumer"}
 
 
-def checked_tables(targets: pd.DataFrame, rounds: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Clean copies, the targets with their sources first."""
+def vocabulary_of(*tables: str) -> Vocabulary:
+    """The headers that these tables of a log may have."""
+    return Vocabulary({name: _KINDS.get(name, "") for table in tables for name in COLUMNS[table]}, _SYNONYMS)
+
+
+def checked_tables(
+    targets: pd.DataFrame, rounds: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame, Messages]:
+    """Clean copies, the targets with their sources first, and the warnings and notes on them."""
     faults = Faults()
     regions, log = _Table("targets", targets, faults), _Table("rounds", rounds, faults)
+    check_units([(table.label, heading) for table in (regions, log) for heading in table.headings], faults)
     faults.stop()
     for table in (regions, log):
         table.check_cells()
+    faults.stop()
+    refuse_totals(log.frame, log.label, faults)
     faults.stop()
     regions.check_unique(["side", "name"])
     log.check_unique(["round", "side", "name"])
@@ -44,8 +80,11 @@ def checked_tables(targets: pd.DataFrame, rounds: pd.DataFrame) -> tuple[pd.Data
     faults.stop()
     _check_policies(regions.frame, log)
     faults.stop()
+    warn_of_placeholders(log.frame, log.label, faults)
+    own = {table.label: table.list_own() for table in (regions, log)}
+    check_unit_columns(own, faults, {})
     ordered = regions.frame.sort_values("side", ascending=False, kind="stable", ignore_index=True)
-    return ordered, log.frame.astype({"round": "int64"}).reset_index(drop=True)
+    return ordered, log.frame.astype({"round": "int64"}).reset_index(drop=True), faults.messages
 
 
 class _Table:
@@ -54,9 +93,13 @@ class _Table:
             raise InputError(f"The {kind} must be a table (a DataFrame), not a {type(given).__name__}.")
         self.columns, self.faults = list(COLUMNS[kind]), faults
         self.label = given.attrs.get("label", kind)
-        frame = given.rename(
-            columns=lambda header: key(str(header)) if key(str(header)) in COLUMNS[kind] else header
-        )
+        self.vocabulary = vocabulary_of(kind)
+        faults.warnings += given.attrs.get("warnings", ())
+        faults.notes += given.attrs.get("notes", ())
+        found = match_headers(self.label, list(map(str, given.columns)), self.vocabulary, faults)
+        self.headings = [*given.attrs.get("headings", ()), *found.values()]
+        headers = [found[at].name if at in found else header for at, header in enumerate(given.columns)]
+        frame = given.set_axis(headers, axis="columns")
         if "label" not in given.attrs:
             frame = frame.set_axis(range(1, len(frame) + 1))
         own = [str(header) for header in frame.columns if header not in self.columns]
@@ -89,6 +132,14 @@ class _Table:
         for column in self.columns:
             self.frame[column] = self._text(column) if column in TEXT else self._numbers(column)
 
+    def list_own(self) -> tuple[Columns, np.ndarray]:
+        """Account for the user's own columns. Returns them, and a blank good for each row."""
+        sheet = Sheet.of_frame(self.label, self.frame.drop(columns=self.columns).reset_index(drop=True))
+        own = own_columns(sheet, ())
+        filled = [name for name in self.columns if self.frame[name].notna().any()]
+        list_columns(self.label, own, self.vocabulary, filled, self.faults)
+        return own, np.full(len(sheet), "", object)
+
     def check_unique(self, columns: list[str]) -> None:
         within = " in this round" if "round" in columns else ""
         self.each(self.frame.duplicated(columns), "name", f"is listed twice{within}. Keep one of the rows.")
@@ -97,6 +148,7 @@ class _Table:
         text = self.frame[column].astype("str").fillna("").str.strip()
         if column == "side":
             text = text.str.lower().str.removesuffix("s")
+            text = text.replace({word: side for side, words in _SIDES.items() for word in words.split("|")})
             self.each(~text.isin(["source", "market"]), column, "is not a side. Write source or market.")
         else:
             self.each(text == "", column, "is not a name. Name the region, or delete the row.")
@@ -104,15 +156,17 @@ class _Table:
 
     def _numbers(self, column: str) -> pd.Series:
         cells = self.frame[column]
+        if column == "round":
+            cells = numbered_rounds(cells, self.label, self.faults)
         numbers = pd.to_numeric(cells, errors="coerce").astype(float)
-        blank = cells.isna() | (cells == "")
+        blank = cells.isna() | cells.isin([c for c in cells.unique() if isinstance(c, str) and is_missing(c)])
         if column == "round":
             whole = (numbers.abs() < 1e15) & (numbers == numbers.round())
             self.each(~whole, column, "is not a round. Give a whole number that rises with time.")
         else:
             endless = np.isinf(numbers) & (column in ("policy", "quantity"))
             self.each(~blank & (numbers.isna() | endless), column, "is not a number. Correct or clear it.")
-            self.each(numbers < 0, column, "is negative. Give 0 or more.")
+            self.each(numbers < 0, column, "is negative. Give 0 or more, or clear it if it is not known.")
         return numbers
 
 

@@ -1,35 +1,76 @@
 """Making out each of a scenario's tables on its sheet."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
 
 from equilibrium.model.errors import InputError
-from equilibrium.model.schema import MAX_REGIONS, MAX_ROUTES, Table
+from equilibrium.model.schema import (
+    CALIBRATION,
+    LINE,
+    MAX_REGIONS,
+    MAX_ROUTES,
+    NEWEST_FORMAT,
+    ROUTES,
+    SCHEMAS,
+    Table,
+)
 from equilibrium.model.sets import SIDES
 from equilibrium.tables.checks.columns import require_columns
-from equilibrium.tables.checks.cost_matrix import find_matrix
+from equilibrium.tables.checks.cost_matrix import Ends, find_matrix
 from equilibrium.tables.checks.regions import require_curves
 from equilibrium.tables.checks.routes import check_size
 from equilibrium.tables.faults import Faults
+from equilibrium.tables.headers import Vocabulary
 from equilibrium.tables.layout import find_table
 from equilibrium.tables.sheet import Sheet
+from equilibrium.tables.synonyms import vocabulary_of
 
 _AS_MATRIX = ", or lay the costs out as a matrix with the sources' names down and the markets' names across"
 _LONG_TABLES = ("recipes", "members", "cross_elasticities")
 
 
-def find_tables(sheets: Mapping[str, Sheet], schema: Mapping[str, Table], faults: Faults) -> dict[str, Sheet]:
-    """The tables that could be made out. An optional one with no rows, as a template has, is absent."""
-    found: dict[str, Sheet] = {}
+def find_tables(sheets: Mapping[str, Sheet], version: int, faults: Faults, settled: bool) -> dict[str, Sheet]:
+    """The tables that could be made out. An optional one with no rows, as a template has, is absent.
+
+    Where the columns' meanings are `settled`, a header is guessed only if its table could not do without it.
+    """
+    schema, found = SCHEMAS[version], dict[str, Sheet]()
+    several = version > 1 and _has_several_goods(sheets)
+
+    def words(table: Table) -> Vocabulary:
+        optional = [c.name for c in table.columns if not c.required and c.name not in (*LINE, *CALIBRATION)]
+        optional += ["slope"] * (table.name == "routes")
+        exact = optional if settled else [] if several else ["good"]
+        return vocabulary_of(table.name, version).without_guessing(exact)
+
     for name, table in schema.items():
         if name != "routes" and (name in SIDES.values() or is_filled(sheets.get(name))):
             with faults.gathering():
-                found[name] = _find(sheets[name], table, faults)
+                found[name] = _find(sheets[name], table, words(table), faults)
     if set(SIDES.values()) <= set(found) and is_filled(sheets.get("routes")):
         with faults.gathering():
-            ends = (_names(found, table) | _names(found, "hubs") for table in SIDES.values())
-            found["routes"] = _find_routes(sheets["routes"], schema["routes"], *ends, faults=faults)
+            ends = Ends(*(_names(found, table) | _names(found, "hubs") for table in SIDES.values()))
+            ends = ends._replace(hubs=_names(found, "hubs"))
+            found["routes"] = _find_routes(sheets["routes"], words(schema["routes"]), ends, faults)
     return {name: found[name] for name in schema if found.get(name)}
+
+
+def _has_several_goods(sheets: Mapping[str, Sheet]) -> bool:
+    """With one good, a column such as product or crop only describes its rows."""
+    if any(is_filled(sheets.get(name)) for name in ("goods", "recipes", "cross_elasticities")):
+        return True
+    for name in SIDES.values():
+        vocabulary = vocabulary_of(name, NEWEST_FORMAT)
+        if name not in sheets or (sheets[name].header and all(map(vocabulary.spelt, sheets[name].names))):
+            continue
+        with suppress(InputError):
+            table = find_table(sheets[name], vocabulary.without_guessing(["good"]), Faults(), "name")
+            if pd.Index(table["name"].texts()).has_duplicates:
+                return True
+    return False
 
 
 def is_filled(sheet: Sheet | None) -> bool:
@@ -40,10 +81,10 @@ def _names(found: Mapping[str, Sheet], table: str) -> set[str]:
     return set(found[table]["name"].distinct()[0]) - {""} if table in found else set()
 
 
-def _find(sheet: Sheet, table: Table, faults: Faults) -> Sheet:
-    sheet = find_table(sheet, table.names, faults)
-    if table.names[0] not in sheet.names and sheet.names[:1] == ("",):
-        sheet = replace(sheet, header=(table.names[0], *sheet.names[1:]))
+def _find(sheet: Sheet, table: Table, vocabulary: Vocabulary, faults: Faults) -> Sheet:
+    if table.name in SIDES.values() and not (sheet.header and all(map(vocabulary.spelt, sheet.names))):
+        vocabulary = _for_curves(sheet, vocabulary)
+    sheet = find_table(sheet, vocabulary, faults, table.names[0])
     require_columns(sheet, table)
     if table.name in SIDES.values():
         require_curves(sheet, table)
@@ -58,12 +99,21 @@ def _find(sheet: Sheet, table: Table, faults: Faults) -> Sheet:
     return sheet
 
 
-def _find_routes(
-    sheet: Sheet, table: Table, sources: Collection[str], markets: Collection[str], faults: Faults
-) -> Sheet:
-    routes: Sheet | None = find_matrix(sheet, sources, markets, faults)
+def _for_curves(sheet: Sheet, vocabulary: Vocabulary) -> Vocabulary:
+    """Where every row has its curve already, a column such as price is the user's own."""
+    plain = vocabulary.without_guessing((*LINE, *CALIBRATION))
+    with suppress(InputError):
+        table = find_table(sheet, plain, Faults(), "name")
+        whole = [np.all([table[name].filled() for name in form], axis=0) for form in (LINE, CALIBRATION)]
+        if np.any(whole, axis=0).all():
+            return plain
+    return vocabulary
+
+
+def _find_routes(sheet: Sheet, vocabulary: Vocabulary, ends: Ends, faults: Faults) -> Sheet:
+    routes: Sheet | None = find_matrix(sheet, ends, faults)
     if routes is None:
-        routes = find_table(sheet, table.names, faults)
-        require_columns(routes, table, _AS_MATRIX)
+        routes = find_table(sheet, vocabulary, faults)
+        require_columns(routes, ROUTES, _AS_MATRIX)
     check_size(routes.label, len(routes))
     return routes

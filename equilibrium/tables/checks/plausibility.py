@@ -10,6 +10,9 @@ from equilibrium.model.content import Content
 from equilibrium.model.schema import ABOUT_NUMBERS, is_blank
 from equilibrium.model.sets import ABSENT, SIDES, Sets
 from equilibrium.tables.cells import spell
+from equilibrium.tables.checks.placeholders import warn_of_placeholders
+from equilibrium.tables.checks.totals import warn_of_aggregates
+from equilibrium.tables.checks.units import check_unit_columns
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.wording import listing
 from solvers.arrays import Mask
@@ -17,7 +20,16 @@ from solvers.arrays import Mask
 
 def check_plausibility(content: Content, faults: Faults) -> None:
     sets = content.sets()
-    for check in (_isolated, _near_twins, _odd_routes, _not_monotone):
+    for warning in warn_of_placeholders(content, sets):
+        faults.warn(warning)
+    units = dict(zip(sets.goods, sets.units(content.about.get("quantity_unit", "")), strict=True))
+    own = {
+        name: (content.own[name], table["good"])
+        for name, table in sets.tables.items()
+        if name in content.own and "good" in table
+    }
+    check_unit_columns(own, faults, units, content.about.get("currency", ""))
+    for check in (warn_of_aggregates, _isolated, _near_twins, _odd_routes, _not_monotone):
         for warning in check(sets):
             faults.warn(warning)
     if content.format > 1 and (fitted := content.about.get("fitted_trade_elasticity")):

@@ -1,6 +1,6 @@
 """Reading a scenario's tables in one format, from each table alone to all of them together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from equilibrium.model.content import Content, index_sets
 from equilibrium.model.freight import routes_by_distance
@@ -9,8 +9,11 @@ from equilibrium.model.sets import SIDES, Sets, distinct
 from equilibrium.tables.checks import freight, goods, groups, processes, regions, routes
 from equilibrium.tables.checks.about import About, check_about
 from equilibrium.tables.checks.columns import own_columns
+from equilibrium.tables.checks.cost_matrix import CostMatrix
 from equilibrium.tables.checks.finding import find_tables
+from equilibrium.tables.checks.placeholders import check_free_routes
 from equilibrium.tables.checks.rows import Rows, names_in
+from equilibrium.tables.checks.units import check_units
 from equilibrium.tables.faults import Faults
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.numbers import Numbers
@@ -23,12 +26,18 @@ class Reading:
     """`misread` is set where what this format adds makes no sense, as if it were the user's own."""
 
     def __init__(
-        self, sheets: Mapping[str, Sheet], about: About, version: int, decimal: Mark | None, faults: Faults
+        self,
+        sheets: Mapping[str, Sheet],
+        about: About,
+        version: int,
+        decimal: Mark | None,
+        faults: Faults,
+        settled: bool = False,
     ) -> None:
         self.version, self.faults, self.about, self.misread = version, faults, about, False
         schema = SCHEMAS[version]
         self.rows: dict[str, Rows] = {}
-        for name, sheet in find_tables(sheets, schema, faults).items():
+        for name, sheet in find_tables(sheets, version, faults, settled).items():
             figures = {c.name: sheet[c.name] for c in schema[name].columns if c.kind != "text"}
             numbers = Numbers(figures, sheet.place, sheet.delimiter, decimal, _HOW_TO_STATE)
             self.rows[name] = Rows(sheet, schema[name], numbers, faults)
@@ -46,11 +55,18 @@ class Reading:
         self.faults.stop()
         tables = {name: rows.clean() for name, rows in self.rows.items() if len(rows)}
         own = {
-            name: found for name, rows in self.rows.items() if (found := own_columns(rows.sheet, rows.table))
+            name: found
+            for name, rows in self.rows.items()
+            if (found := own_columns(rows.sheet, rows.table.names))
         }
         by_distance = self._by_distance(tables, about, "routes" in own)
         sets = index_sets(tables)
-        self._check_together(sets, sets.units(about.get("quantity_unit", "")))
+        units = sets.units(about.get("quantity_unit", ""))
+        headings = [
+            (rows.sheet.label, h) for rows in self.rows.values() for h in rows.sheet.headings.values()
+        ]
+        check_units(headings, self.faults, units, about.get("currency", ""))
+        self._check_together(sets, units)
         self.faults.stop()
         tables = {name: tables[name] for name in SCHEMAS[self.version] if name in tables}
         version = min(self.version, lowest_format(tables, about))
@@ -92,7 +108,7 @@ class Reading:
             self.faults.stop()
         names = goods.check_goods(read)
         processes.name_processes(read, names)
-        references = {
+        references: dict[str, dict[str, tuple[Sequence[str], str]]] = {
             "routes": {"good": (names, "good"), "quota": (names_in(read, "quotas"), "quota")},
             "members": {"group": (names_in(read, "groups"), "group"), "good": (names, "good")},
             "cross_elasticities": {"good": (names, "good"), "price_of": (names, "good")},
@@ -126,6 +142,7 @@ class Reading:
             self.faults.add(freight.NO_GOOD_IN_COMMON if listed else freight.NO_ROUTES)
         elif "routes" in read:
             routes.check_routes(read["routes"], sets)
+            check_free_routes(sets, isinstance(read["routes"].sheet, CostMatrix), self.faults)
         if "quotas" in read:
             routes.check_quotas(read["quotas"], sets, units)
         if "groups" in read:

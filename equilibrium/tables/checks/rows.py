@@ -54,6 +54,17 @@ class Rows:
                 self.columns[name] = self.texts(name)
             else:
                 self.columns[name], self.entered[name] = read_numbers(self.numbers, column, self.faults)
+                self._warn_if_merged(column)
+
+    def _warn_if_merged(self, column: Column) -> None:
+        """A price holds for each row that it spans, but a quantity may be meant for them all together."""
+        merged = self.sheet[column.name].merged
+        if column.unit == "quantity" and merged is not None and merged.any():
+            self.faults.warn(
+                f"{self.sheet.place(int(merged.argmax()), column.name)}: a merged cell gives each of its "
+                f"rows the whole {column.name}. Unmerge it; a joint limit belongs in the groups or quotas "
+                "table."
+            )
 
     def texts(self, column: str) -> np.ndarray:
         texts, codes = self.sheet[column].distinct()

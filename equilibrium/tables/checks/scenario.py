@@ -25,7 +25,7 @@ def check_scenario(
     about = find_about(sheets.get("about"), faults)
     decimal = decimal or about.decimal
     if (about.format or usual_format) == 1:
-        content = _in_format_1(sheets, about, decimal, faults)
+        content = _in_format_1(sheets, about, decimal, faults, settled=True)
     else:
         reading = Reading(sheets, about, NEWEST_FORMAT, decimal, deepcopy(faults))
         try:
@@ -46,11 +46,13 @@ def check_scenario(
     return content._replace(on_checking=found.messages)
 
 
-def _in_format_1(sheets: Mapping[str, Sheet], about: About, decimal: Mark | None, faults: Faults) -> Content:
+def _in_format_1(
+    sheets: Mapping[str, Sheet], about: About, decimal: Mark | None, faults: Faults, settled: bool = False
+) -> Content:
     for name, sheet in sheets.items():
         if name in SCHEMA and SCHEMA[name].since > 1 and (sheet.counts() > 0).sum() > (sheet.header is None):
             faults.warn(
                 f"{sheet.label} was not read, since format 1 has no {name} table. "
                 "To use it, set format to 2 in the about table."
             )
-    return Reading(sheets, about, 1, decimal, faults).content()
+    return Reading(sheets, about, 1, decimal, faults, settled).content()

@@ -1,0 +1,96 @@
+"""What people call the columns of a scenario."""
+
+from functools import cache
+
+from equilibrium.model.schema import SCHEMAS
+from equilibrium.tables.headers import TEXT, Vocabulary
+
+PLACE = (
+    "country|countries|region|area|province|state|district|county|zone|place|location|city|node|country name|"
+    "region name|pays|país|país o región|região|région|land|国家|地区|名称"
+)
+SOURCE = "source|origin|from|exporter|exporting country|producer|supplier|seller|source name|origin country"
+MARKET = (
+    "market|destination|dest|to|importer|importing country|consumer|buyer|market name|destination country"
+)
+_GOOD = {"good": "commodity|commodities|product|item|crop"}
+_POINT = {"lat": "latitude", "lon": "longitude|long|lng"}
+_BASE = {"base_price": "price|observed price|baseline price|reference price|current price|p0"}
+_QUANTITY = "quantity|qty|volume|observed quantity|baseline quantity|reference quantity|q0"
+_CAP = {
+    "max_supply": "cap|production cap|output cap|extraction cap|harvest cap|supply limit|production limit|"
+    "output limit|production ceiling|supply ceiling|production quota|max production|max output|supply max",
+    "max_tax": "tax cap|tax limit|tax max",
+}
+_FLOOR = {
+    "min_demand": "floor|consumption floor|delivery floor|min consumption|min delivery|demand min",
+    "max_subsidy": "subsidy cap|subsidy limit|subsidy max",
+}
+_ELASTICITY = "price elasticity|own price elasticity|{0} elasticity|elasticity of {0}|price elasticity of {0}"
+
+# Besides these, each column goes by its label in the schema.
+SYNONYMS = {
+    "sources": {
+        "name": f"{PLACE}|{SOURCE}",
+        **_GOOD,
+        "base_price": f"{_BASE['base_price']}|producer price|supply price|farm gate price",
+        "base_quantity": f"{_QUANTITY}|supply|production|output|base supply|base production",
+        "elasticity": _ELASTICITY.format("supply"),
+        **_CAP,
+        "base_tax": "current tax|existing tax",
+        **_POINT,
+    },
+    "markets": {
+        "name": f"{PLACE}|{MARKET}",
+        **_GOOD,
+        "base_price": f"{_BASE['base_price']}|consumer price|demand price|retail price",
+        "base_quantity": f"{_QUANTITY}|demand|consumption|use|base demand|base consumption",
+        "elasticity": _ELASTICITY.format("demand"),
+        **_FLOOR,
+        "base_subsidy": "current subsidy|existing subsidy",
+        "max_price": "price cap",
+        **_POINT,
+    },
+    "routes": {
+        "source": SOURCE,
+        "market": MARKET,
+        **_GOOD,
+        "cost": "freight|freight rate|transport|transport cost|transportation cost|shipping|shipping cost|"
+        "trade cost|unit cost",
+        "capacity": "max flow|route capacity|max capacity",
+        "tariff": "duty|import duty|import tariff|specific tariff|specific duty",
+        "tariff_rate": "duty rate|ad valorem|ad valorem tariff|ad valorem duty",
+        "loss": "losses|loss rate",
+    },
+    "goods": {"name": f"good|{_GOOD['good']}"},
+    "hubs": {"name": f"hub|port|{PLACE}", **_POINT},
+    "processes": {"name": "process", "hub": "location|place"},
+    "recipes": {**_GOOD, "amount": "coefficient"},
+    "quotas": {"name": "quota", "quantity": "limit|volume"},
+    "groups": {"name": "group", **_CAP, **_FLOOR},
+    "members": {"name": f"member|{PLACE}", **_GOOD},
+    "cross_elasticities": {"name": PLACE, **_GOOD, "elasticity": "cross elasticity"},
+}
+
+# Too vague to read, but worth a suggestion.
+HINTS = {
+    "sources": {"tax": "base_tax or max_tax", "quota": "max_supply", "limit": "max_supply or capacity"},
+    "markets": {
+        "subsidy": "base_subsidy or max_subsidy",
+        "ceiling": "max_price or max_subsidy",
+        "budget": "the key max_subsidy_cost of the about table",
+    },
+    "routes": dict.fromkeys(("flow", "quantity", "volume", "trade"), "base_flow") | {"limit": "capacity"},
+    "about": {"budget": "max_subsidy_cost", "unit": "quantity_unit", "units": "quantity_unit"}
+    | dict.fromkeys(("handling", "handlingcharge", "handlingcost", "fixedcost"), "freight_fixed"),
+}
+
+
+@cache
+def vocabulary_of(table: str, version: int) -> Vocabulary:
+    columns, others = SCHEMAS[version][table].columns, SYNONYMS[table]
+    return Vocabulary(
+        {column.name: TEXT if column.kind == "text" else column.unit for column in columns},
+        {column.name: f"{column.label}|{others.get(column.name, column.name)}" for column in columns},
+        {column.name for column in columns if column.record},
+    )
