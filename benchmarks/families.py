@@ -11,6 +11,8 @@ from equilibrium.model.scenario import Scenario
 from equilibrium.tables.lecture import lecture_market
 from solvers.arrays import Array
 
+Range = tuple[float, float]
+ELASTIC, INELASTIC = (0.2, 1.2), (0.07, 0.13)
 BINDING = 0.4  # The share of targets that the market misses when left alone.
 
 
@@ -19,25 +21,25 @@ def lecture(seed: int, times: int = 1) -> Scenario:
     return lecture_market(20 * times, 50 * times, seed)
 
 
-def uneven(seed: int, times: int = 1, curve: str = "linear") -> Scenario:
+def uneven(seed: int, times: int = 1, curve: str = "linear", elasticity: Range = ELASTIC) -> Scenario:
     """20 × 50, sizes log-normal with σ 1.5, elasticities 0.2 to 1.2, freight up to 44% of the price."""
     random = np.random.default_rng(seed)
     supply, demand = (100 * random.lognormal(0, 1.5, count * times) for count in (20, 50))
     supply *= demand.sum() / supply.sum()
     distance = _distances(random.random((len(supply), 2)), random.random((len(demand), 2)))
-    sources = _regions(random, "S", supply, random.uniform(90, 110, len(supply)), curve)
-    markets = _regions(random, "M", demand, random.uniform(100, 120, len(demand)), curve)
+    sources = _regions(random, "S", supply, random.uniform(90, 110, len(supply)), curve, elasticity)
+    markets = _regions(random, "M", demand, random.uniform(100, 120, len(demand)), curve, elasticity)
     return _with_targets(random, sources, markets, 2 + 30 * distance)
 
 
-def segmented(seed: int, times: int = 1) -> Scenario:
+def segmented(seed: int, times: int = 1, curve: str = "linear", elasticity: Range = ELASTIC) -> Scenario:
     """30 regions that each make and use the good, with freight that averages 90% of the price."""
     random = np.random.default_rng(seed)
     demand = 100 * random.lognormal(0, 1.5, 30 * times)
     supply = demand * random.lognormal(0, 0.3, len(demand))
     places, price = random.random((len(demand), 2)), random.uniform(80, 120, len(demand))
     distance = _distances(places, places)
-    sources, markets = (_regions(random, "R", size, price, "linear") for size in (supply, demand))
+    sources, markets = (_regions(random, "R", size, price, curve, elasticity) for size in (supply, demand))
     return _with_targets(random, sources, markets, np.where(distance > 0, 10 + 150 * distance, 0.0))
 
 
@@ -49,13 +51,30 @@ FAMILIES: dict[str, Callable[..., Scenario]] = {
 }
 
 
+def rough(scenario: Scenario, seed: int) -> Scenario:
+    """A ministry's guess: log-normal errors of 0.5 on elasticities, 0.2 on freight and 0.05 on quantities."""
+    random = np.random.default_rng([seed, 1])
+
+    def blurred(table: pd.DataFrame, **errors: float) -> pd.DataFrame:
+        factors = {name: random.lognormal(0, error, len(table)) for name, error in errors.items()}
+        return table.assign(**{name: table[name] * factor for name, factor in factors.items()})
+
+    sides = {
+        name: blurred(getattr(scenario, name), elasticity=0.5, base_quantity=0.05)
+        for name in ("sources", "markets")
+    }
+    return scenario.replace(**sides, routes=blurred(scenario.routes, cost=0.2))
+
+
 def _distances(start: Array, end: Array) -> Array:
     return np.linalg.norm(start[:, None] - end, axis=2)
 
 
-def _regions(random: np.random.Generator, prefix: str, size: Array, price: Array, curve: str) -> pd.DataFrame:
+def _regions(
+    random: np.random.Generator, prefix: str, size: Array, price: Array, curve: str, limits: Range
+) -> pd.DataFrame:
     names = [f"{prefix}{number}" for number in range(1, len(size) + 1)]
-    elasticity = random.uniform(0.2, 1.2, len(size))
+    elasticity = random.uniform(*limits, len(size))
     return pd.DataFrame(
         {"name": names, "base_quantity": size, "base_price": price, "elasticity": elasticity, "curve": curve}
     )

@@ -20,9 +20,10 @@ from benchmarks.families import FAMILIES
 from benchmarks.timing import print_table
 from equilibrium.market.traders import Traders
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.learning.method import learning_under_noise
+from equilibrium.policy.learning.evidence import Assumptions
+from equilibrium.policy.learning.method import learning
 from equilibrium.policy.search import Settings, search
-from equilibrium.policy.trials import Trials
+from equilibrium.policy.trials import Schedule, Trials
 from solvers.arrays import Array
 from solvers.methods.variational import METHODS
 
@@ -201,8 +202,8 @@ def lecture_tables(seeds: range = range(20)) -> None:
 
 def _kept_going(seed: int, rounds: int) -> list[float]:
     referee = Referee(market("uneven", seed), noise=NOISE, seed=seed)
-    trials = Trials(referee, referee.targets, rounds, None)
-    list(islice(learning_under_noise(trials, NOISE, None, None), rounds))
+    trials = Trials(referee, Schedule((referee.targets,)), rounds, None)
+    list(islice(learning(trials, Assumptions(NOISE)), rounds))
     return referee.misses
 
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from equilibrium.api.advice import advise
+    from equilibrium.api.search import find_policy
     from equilibrium.calibration.calibrate import calibrate
     from equilibrium.calibration.result import Calibration
     from equilibrium.files.scenarios import load
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
-    from equilibrium.policy.search import find_policy
     from equilibrium.policy.solve import solve
     from equilibrium.results.solution import Solution
     from equilibrium.studies.comparison import compare
@@ -40,7 +40,7 @@ _HOMES = {
     "Scenario": "model.scenario",
     "Solution": "results.solution",
     "advise": "api.advice",
-    "find_policy": "policy.search",
+    "find_policy": "api.search",
     "load": "files.scenarios",
     "solve": "policy.solve",
     "compare": "studies.comparison",

@@ -6,13 +6,14 @@ from enum import StrEnum
 import numpy as np
 import pandas as pd
 
-from equilibrium.policy.infeasibility.observations import behavioural_conflict, total_conflict
+from equilibrium.policy.infeasibility.observations import Watch, total_conflict
 from equilibrium.policy.learning.evidence import Evidence
+from equilibrium.policy.learning.method import advised
 from equilibrium.policy.learning.probe import FIRST_STEP, first_step
-from equilibrium.policy.learning.proposal import Proposal, propose
-from equilibrium.policy.learning.verdict import NOISES, miss_bounds, within_noise
+from equilibrium.policy.learning.proposal import Proposal, under
+from equilibrium.policy.learning.stopping import NOISES, miss_bounds, within_noise
 from equilibrium.policy.search import Settings
-from equilibrium.policy.trials import Round
+from equilibrium.policy.trials import Observation
 from equilibrium.tables.field_log import FieldLog
 from equilibrium.wording import listed
 from solvers.arrays import Array, Mask
@@ -65,15 +66,23 @@ class Advice:
 def advice_for(log: FieldLog) -> Advice:
     given: dict = {"rtol": RTOL, **log.settings}
     settings = Settings(**given)
-    evidence = Evidence.of(log.targets, settings.noise, log.policy, log.quantity)
+    rounds = [
+        Observation(policy, quantity, quantity * np.nan)
+        for policy, quantity in zip(log.policy, log.quantity, strict=True)
+    ]
+    evidence = Evidence.of(log.targets, settings.assumptions, rounds)
     if not len(evidence):
         return _first_advice(log, evidence, settings)
-    proposal = propose(evidence, settings.first_step, settings.max_step)
+    proposal = advised(evidence)[0]
     met = within_noise(evidence, proposal, settings.rtol)
     action, reason = _decide(log, evidence, proposal, met, settings)
     now = evidence.policy[-1]
     stays = action in (Action.KEEP, Action.INFEASIBLE)
-    expected = proposal.present if stays else proposal.expected
+    expected = (
+        proposal.present
+        if stays
+        else proposal.plan and under(proposal.plan, proposal.policy).level * proposal.plan.positions.scale
+    )
     unseen = np.isnan(log.quantity).all(axis=0)
     regions = _table(
         log,
@@ -88,9 +97,9 @@ def advice_for(log: FieldLog) -> Advice:
 
 
 def _first_advice(log: FieldLog, evidence: Evidence, settings: Settings) -> Advice:
-    size = min(first_step(evidence, settings.first_step), settings.max_step or np.inf)
+    size = min(first_step(evidence), settings.max_step or np.inf)
     regions = _table(
-        log, last_policy=np.nan, observed=np.nan, estimate=np.nan, met=~evidence.has_target,
+        log, last_policy=np.nan, observed=np.nan, estimate=np.nan, met=~log.targets.has_target,
         policy=np.minimum(size, evidence.ceiling), expected=np.nan,
     )  # fmt: skip
     reason = (
@@ -111,7 +120,7 @@ def _decide(
         return Action.KEEP, f"No policy within the ceilings does better. They leave {short} off target."
     if conflict := _conflict(log, evidence, settings):
         return Action.INFEASIBLE, conflict
-    if proposal.expected is None:
+    if proposal.plan is None:
         opening = "One round cannot show" if len(evidence) == 1 else "The rounds do not yet show clearly"
         return Action.PROBE, f"{opening} how the market responds, so this is a modest probe to find out."
     if met.all():
@@ -138,13 +147,9 @@ def _conflict(log: FieldLog, evidence: Evidence, settings: Settings) -> str | No
     closed = whole.any() and (np.abs(net.sum(axis=1)) <= blur)[whole].all()
     if closed and (reason := total_conflict(log.targets)):
         return reason
-    m = len(log.targets.max_supply)
-    rounds = [
-        Round(policy[:m], policy[m:], quantity[:m], quantity[m:], np.nan)
-        for policy, quantity in zip(log.policy[whole], log.quantity[whole], strict=True)
-    ]
-    conflict = behavioural_conflict(log.targets, rounds, settings.first_step or FIRST_STEP, settings.noise)
-    return conflict and conflict.explain(f"of {listed(log.names, np.flatnonzero(conflict.group))}")
+    watch = Watch(log.targets, settings.first_step or FIRST_STEP, settings.noise)
+    conflict = watch.conflict([seen for seen in evidence.rounds if not np.isnan(seen.quantity).any()])
+    return conflict and conflict.explain(f"of {listed(log.names, np.flatnonzero(conflict.chosen))}")
 
 
 def _notes(log: FieldLog, evidence: Evidence, settings: Settings, action: Action) -> tuple[str, ...]:
@@ -166,7 +171,7 @@ def _notes(log: FieldLog, evidence: Evidence, settings: Settings, action: Action
     note(never & evidence.free, "Never observed: {}. The tax or subsidy there is left as it is.")
     note(missing[-1] & ~never, "Not observed in the last round: {}. Earlier rounds stand in.")
     note(missing[:-1].any(axis=0) & ~missing[-1], "Not observed in an earlier round: {}. The rest was used.")
-    note((now > 0) & ~evidence.has_target, "Taxed or subsidised with no target: {}. That is to be lifted.")
+    note((now > 0) & ~log.targets.has_target, "Taxed or subsidised with no target: {}. That is to be lifted.")
     note(now > log.targets.ceilings, "Above the ceiling in the last round: {}.")
     if not settings.noise and _disagree(log.policy, log.quantity):
         notes.append("One policy gave different quantities in different rounds. Set noise to allow for that.")

@@ -1,22 +1,23 @@
 """The search for taxes and subsidies in a market that can only be observed."""
 
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 
 from equilibrium.model.errors import InputError
 from equilibrium.model.targets import Targets
-from equilibrium.policy.arguments import check_number, read_targets
-from equilibrium.policy.infeasibility.observations import total_conflict, watched
-from equilibrium.policy.learning.method import learning, learning_under_noise
+from equilibrium.policy.arguments import check_number
+from equilibrium.policy.infeasibility.observations import Watch, check_behaviour, total_conflict, watched
+from equilibrium.policy.learning.evidence import Assumptions, Prior
+from equilibrium.policy.learning.method import learning
 from equilibrium.policy.learning.probe import FIRST_STEP
-from equilibrium.policy.learning.verdict import NOISES
-from equilibrium.policy.trials import Observe, Round, Trials
+from equilibrium.policy.learning.stopping import NOISES
+from equilibrium.policy.trials import Observe, Round, Schedule, Trials
 from solvers.arrays import Array
-from solvers.driver import Halt, Progress, Stopping, drive
+from solvers.driver import Halt, Progress, Run, Stopping, drive
 from solvers.methods.variational import METHODS
 from solvers.methods.variational.inequality import Inequality
 from solvers.names import unknown
@@ -39,6 +40,9 @@ class Settings:
     max_calls: int = 1000
     first_step: float | None = None
     feasible: bool = False
+    gentle: bool = False
+    moving: bool = False
+    prior: Prior | None = None
 
     def __post_init__(self) -> None:
         if self.method not in (names := ("auto", *BLACK_BOX_METHODS)):
@@ -54,6 +58,19 @@ class Settings:
             raise InputError(f"max_calls is {self.max_calls!r}. Give a whole number, 1 or more.")
         if self.noise and self.method in METHODS:
             raise InputError(f"{self.method} needs exact observations. With noise, use the learning method.")
+        for name in ("gentle", "moving"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}. Give True or False.")
+        for name in ("gentle", "moving", "prior"):
+            if getattr(self, name) and self.method in METHODS:
+                raise InputError(
+                    f"{self.method} cannot use {name}. Use the learning method, or leave it out."
+                )
+
+    @property
+    def assumptions(self) -> Assumptions:
+        gentle = self.gentle or self.moving
+        return Assumptions(self.noise, self.first_step, self.max_step, gentle, self.moving, self.prior)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,54 +97,26 @@ class Search:
         return self.status is Status.CONVERGED
 
 
-def find_policy(
-    observe: Observe,
-    max_supply: Any,
-    min_demand: Any,
-    *,
-    max_tax: Any = None,
-    max_subsidy: Any = None,
-    method: str = "auto",
-    rtol: float = 1e-6,
-    noise: float = 0.0,
-    max_step: float | None = None,
-    max_calls: int = 1000,
-    first_step: float | None = None,
-    scaled: bool = False,
-    progress: Progress | None = None,
-) -> Search:
-    """Find the taxes and subsidies that meet the targets, in few calls of `observe`.
-
-    `observe(tax, subsidy)` returns `(supply, demand)`, in the order of `max_supply` and `min_demand`, where
-    None marks a region with no target. A ceiling is one number, or one for each region. `rtol` is the miss
-    allowed and `noise` the standard error of an observation, both as shares. No tax or subsidy moves more
-    than `max_step` in a round, nor more than `first_step` in the first. `scaled` makes the lecture's
-    methods weigh each target by its size.
-    """
-    if not callable(observe):
-        raise InputError("observe must be a function that takes (tax, subsidy) and returns (supply, demand).")
-    targets = read_targets(max_supply, min_demand, max_tax, max_subsidy)
-    settings = Settings(method, rtol, scaled, noise, max_step, max_calls, first_step)
-    return search(observe, targets, settings, progress)
-
-
 def search(
-    observe: Observe, targets: Targets, settings: Settings, progress: Progress | None = None
+    observe: Observe, targets: Targets | Schedule, settings: Settings, progress: Progress | None = None
 ) -> Search:
     """Run one method from the policy in force, on arguments that are already checked."""
     method = "learning" if settings.method == "auto" else settings.method
-    trials = Trials(observe, targets, settings.max_calls, settings.max_step)
-    run = drive(
-        _rounds(method, trials, settings),
-        lambda tried: tried.residual,
-        Stopping(settings.rtol + NOISES * settings.noise, 10 * settings.max_calls, PATIENCE),
-        calls=lambda: trials.calls,
-        progress=progress,
-    )
+    schedule = targets if isinstance(targets, Schedule) else Schedule((targets,))
+    trials = Trials(observe, schedule, settings.max_calls, settings.max_step)
+    tolerance = settings.rtol + NOISES * settings.noise
+    rounds = _rounds(method, trials, settings)
+    if settings.moving:
+        run = _tracked(rounds, trials, tolerance, progress)
+    else:
+        stopping = Stopping(tolerance, 10 * settings.max_calls, PATIENCE)
+        run = drive(
+            rounds, lambda tried: tried.residual, stopping, calls=lambda: trials.calls, progress=progress
+        )
     instruments = trials.instruments(run.best)
-    tax, subsidy = targets.applied(instruments)
+    tax, subsidy = trials.targets.applied(instruments)
     reason = run.reason
-    if settings.noise and run.status is Status.CONVERGED:
+    if settings.noise and not settings.moving and run.status is Status.CONVERGED:
         reason = f"Allowing for noise, every target is met to within {run.residual:.2%}."
     return Search(
         tax, subsidy, run.status, reason, method, run.calls, run.residual, run.history, tuple(trials.rounds),
@@ -135,23 +124,47 @@ def search(
     )  # fmt: skip
 
 
+def _tracked(
+    rounds: Iterator[Round], trials: Trials, tolerance: float, progress: Progress | None
+) -> Run[Round]:
+    """A moving market is never done with: play every round, and judge the last."""
+    history: list[Record] = []
+    last, began = None, time.perf_counter()
+    status, reason = Status.CALL_LIMIT, ""
+    try:
+        for last in rounds:
+            history.append(Record(len(history), trials.calls, last.residual, time.perf_counter() - began))
+            if progress:
+                progress(history[-1])
+    except Halt as halt:
+        status, reason = halt.status, halt.reason
+    if last and status is Status.CALL_LIMIT:
+        status = Status.CONVERGED if last.residual <= tolerance else status
+        reason = (
+            f"The market moves, so all {trials.calls:,} rounds were played. In the last, the worst miss was "
+            f"{'at most ' * (last.residual != trials.rounds[-1].residual)}{last.residual:.2%}."
+        )
+    return Run(last, last.residual if last else np.inf, status, reason, trials.calls, tuple(history))
+
+
 def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     """The method's rounds, under watch for impossible targets unless they are known to be possible."""
-    if method != "learning":
-        rounds = _lecture_method(method, trials, settings)
-    elif len(trials.targets.groups) or np.isfinite(trials.targets.max_price).any():
-        rounds = _lecture_method("contraction-d2", trials, replace(settings, scaled=True))
-    elif settings.noise:
-        rounds = learning_under_noise(trials, settings.noise, settings.first_step, settings.max_step)
-    else:
-        rounds = learning(trials, settings.first_step, settings.max_step)
-    if not settings.feasible:
-        if reason := total_conflict(trials.targets):
-            raise Halt(Status.INFEASIBLE, reason)
-        rounds = watched(
-            rounds, trials, settings.first_step or FIRST_STEP, settings.noise, method == "learning"
-        )
-    yield from rounds
+    targets, assumed = trials.targets, settings.assumptions
+    rounds = learning(trials, assumed) if method == "learning" else _lecture_method(method, trials, settings)
+    if settings.feasible:
+        yield from rounds
+        return
+    # With several goods, one may be made from another, and its totals prove nothing.
+    if not (trials.schedule.changes or targets.good.any()) and (reason := total_conflict(targets)):
+        raise Halt(Status.INFEASIBLE, reason)
+    watch = Watch(targets, settings.first_step or FIRST_STEP, settings.noise)
+    if not assumed.gentle:
+        yield from watched(rounds, trials, watch, method == "learning")
+        return
+    for tried in rounds:
+        yield tried
+        if not trials.schedule.changes:
+            check_behaviour(trials, watch)
 
 
 def _lecture_method(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:

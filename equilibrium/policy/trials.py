@@ -34,12 +34,38 @@ class Round(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """A round as the methods use it: each instrument's rise above the one in force at the start, and each
-    source's and then market's quantity and curve price. What was not observed is NaN."""
+    """A round as the methods use it. What was not observed is NaN.
+
+    `policy` is each instrument's rise above the one in force at the start. The quantity and the curve's price
+    are each source's and then each market's, as is `stretch`: the factor by which the curve is known to have
+    shifted since the first round. `time` counts seasons.
+    """
 
     policy: Array
     quantity: Array
     price: Array
+    time: float = 0.0
+    stretch: Array | float = 1.0
+
+
+class Schedule(NamedTuple):
+    """What is known beforehand of each round, counted from 0: its targets, and the shifts of the curves.
+
+    A shift is a share of the quantity, since the round before. The last targets hold from then on.
+    """
+
+    by_round: tuple[Targets, ...]
+    shifts: Array = np.empty((0, 1))
+
+    def targets(self, number: int) -> Targets:
+        return self.by_round[min(number, len(self.by_round) - 1)]
+
+    @property
+    def changes(self) -> bool:
+        return len(self.by_round) > 1 or bool(self.shifts.any())
+
+    def stretch(self, number: int) -> Array:
+        return np.prod(1 + self.shifts[1 : number + 1], axis=0)
 
 
 class Trials(Oracle):
@@ -49,12 +75,12 @@ class Trials(Oracle):
     A point more than `max_step` away is reached through rounds on the way there, which count like any other.
     """
 
-    def __init__(self, observe: Observe, targets: Targets, max_calls: int, max_step: float | None) -> None:
+    def __init__(self, observe: Observe, schedule: Schedule, max_calls: int, max_step: float | None) -> None:
         super().__init__(self._slack, max_calls)
         self._observe = observe
         self._max_step = max_step or np.inf
-        self.targets = targets
-        self.free = targets.room > 0
+        self.schedule, self.targets = schedule, schedule.targets(0)
+        self.free = np.any([targets.room > 0 for targets in schedule.by_round], axis=0)
         self.rounds: list[Round] = []
         self.seen: list[Observation] = []
         self._by_round: dict[int, Observation] = {}
@@ -70,6 +96,11 @@ class Trials(Oracle):
                     raise Halt(Status.STALLED, "max_step is too small to change the policy. Raise it.")
             super().__call__(stop)
         return super().__call__(x)
+
+    def afresh(self, x: Array) -> Point:
+        """Call the market even if `x` has been tried: it may have moved since."""
+        self._seen.pop((x + 0.0).tobytes(), None)
+        return self(x)
 
     @property
     def best(self) -> Round:
@@ -102,7 +133,8 @@ class Trials(Oracle):
         return self._in_force + share * (x - self._in_force)
 
     def _slack(self, x: Array) -> Array:
-        targets, self._in_force = self.targets, x
+        number, self._in_force = len(self.rounds), x
+        self.targets = targets = self.schedule.targets(number)
         rise = np.zeros(len(self.free))
         rise[self.free] = x
         instruments = targets.raised(rise)
@@ -110,7 +142,11 @@ class Trials(Oracle):
         supply, demand, *prices = self._checked(self._observe(tax.copy(), subsidy.copy()))
         misses = targets.misses(instruments, supply, demand, prices[1])
         self.rounds.append(Round(tax, subsidy, supply, demand, float(misses.max()) + 0.0))
-        self.seen.append(Observation(rise, self.rounds[-1].quantity, np.concatenate(prices)))
+        self.seen.append(
+            Observation(
+                rise, self.rounds[-1].quantity, np.concatenate(prices), number, self.schedule.stretch(number)
+            )
+        )
         self._by_round[id(supply)] = self.seen[-1]
         slack = targets.slack(supply, demand)
         if np.isfinite(targets.max_price).any():
@@ -122,7 +158,7 @@ class Trials(Oracle):
         """Supply, demand and their prices. A price that was not given is NaN."""
         shapes = [self.targets.max_supply.shape, self.targets.min_demand.shape] * 2
         try:
-            parts = list(answer)
+            parts: list[ArrayLike | None] = list(answer)
             parts += [None, None] * (len(parts) == 2)
             sides = [
                 np.full(shape, np.nan) if part is None and at > 1 else np.array(part, dtype=float, ndmin=1)

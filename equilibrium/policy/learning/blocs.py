@@ -5,7 +5,7 @@ agree more closely than chance allows, given how many sets were tried, is a bloc
 Noise hides such balances; the whole market is then one bloc.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import comb
 
@@ -17,16 +17,44 @@ CHANCE = 1e-4  # Of a false bloc, for each size of set that is searched.
 BUDGET = 60_000  # Sets listed at a time. Two lists are matched, so its square is searched.
 
 
-def find_blocs(net: Array, earlier: Indices) -> Indices:
-    """Each region's bloc, numbered from 0. `net` is purchases, or minus sales; `earlier` is past answers."""
+def blocs_by_good(net: Array, good: Indices, earlier: Indices, prices: Array) -> Indices:
+    """Each region's bloc, numbered from 0. `prices` are the traders', by round, and NaN where not seen."""
+    blocs = np.zeros(len(net), dtype=np.intp)
+    for members in (good == each for each in np.unique(good)):
+        hints = []
+        if np.isfinite(prices[-1, members]).any():
+            now, tolerance = prices[-1, members], price_tolerance(prices[-1, members])
+            hints = [alike(now - then, tolerance) for then in (0.0, *prices[-3:-1, members][::-1])]
+        blocs[members] = blocs.max() + 1 + find_blocs(net[members], earlier[:, members], hints)
+    return np.unique(blocs, return_inverse=True)[1]
+
+
+def price_tolerance(prices: Array) -> float:
+    """Exact prices that differ by less than this differ by rounding."""
+    return float(1e-8 * np.nanmax(np.abs(prices)))
+
+
+def alike(values: Array, tolerance: float) -> Indices:
+    """Number the sets of nearly equal values. Each NaN is a set of its own."""
+    order = np.argsort(values)
+    labels = np.empty(len(values), dtype=np.intp)
+    labels[order] = np.cumsum(~(np.diff(values[order], prepend=values[order[0]]) <= tolerance))
+    return labels
+
+
+def find_blocs(net: Array, earlier: Indices, hints: Sequence[Indices] = ()) -> Indices:
+    """One good's blocs. `net` is purchases, or minus sales, and `earlier` is past answers.
+
+    Each of `hints` groups the regions that are likely to be together.
+    """
     volume = np.abs(net)
     blocs = np.zeros(len(net), dtype=np.intp)
     if not abs(net.sum()) < 1e-7 * volume.sum():
         return blocs
     trading = volume > 1e-10 * volume.sum()
     # Small blocs are sought among regions, and large ones among groups that have kept together so far.
-    groupings = [np.arange(len(net))]
-    if earlier.any():
+    groupings = [np.arange(len(net)), *hints]
+    if (earlier != earlier[:, :1]).any():
         groupings += [common_groups(earlier), earlier[-1]]
     for grouping in groupings:
         rest = np.flatnonzero(trading & (blocs == 0))
@@ -45,10 +73,10 @@ def split_blocs(net: Array, blocs: Indices, hints: Array) -> Indices:
     """
     blocs = blocs.copy()
     volume = np.abs(net)
-    if not abs(net.sum()) < 1e-7 * volume.sum():
-        return blocs
-    trading = volume > 1e-10 * volume.sum()
-    waiting = list(np.flatnonzero(np.bincount(blocs, trading) > 4))
+    totals = np.bincount(blocs, volume)
+    trading = volume > 1e-10 * totals[blocs]
+    balanced = np.abs(np.bincount(blocs, net)) < 1e-7 * totals
+    waiting = list(np.flatnonzero(balanced & (np.bincount(blocs, trading) > 4)))
     while waiting:
         bloc = waiting.pop()
         members = np.flatnonzero((blocs == bloc) & trading)

@@ -4,59 +4,73 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from equilibrium.policy.learning.blend import Start, blend, last_round
+from equilibrium.policy.learning.anderson import last_round, mixed
 from equilibrium.policy.learning.blocs import split_blocs
+from equilibrium.policy.learning.caution import cautious_aim, cautious_box, hedged
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit, fit_market
-from equilibrium.policy.learning.links import headroom
-from equilibrium.policy.learning.plan import Plan
-from equilibrium.policy.learning.position import Positions, locate
-from equilibrium.policy.learning.probe import first_step, probe_direction, probe_size, too_wild
-from equilibrium.policy.learning.trust import allowed_box, trusted_box
+from equilibrium.policy.learning.plan import Cleared, Plan
+from equilibrium.policy.learning.position import locate
+from equilibrium.policy.learning.probe import probe, too_wild
+from equilibrium.policy.learning.trade_thresholds import between_blocs, between_prices
+from equilibrium.policy.learning.trust_region import allowed_box, trusted_box
 from solvers.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """The policy to try and the quantities expected from it, which a probe cannot foresee.
+    """The policy to try, and the fitted market that chose it. A probe has none.
 
     `present` is the best estimate of the true quantities in the last round, and `doubt` its standard error.
     """
 
     policy: Array
-    expected: Array | None
     present: Array
     doubt: Array
+    plan: Plan | None = None
 
 
-def propose(evidence: Evidence, first: float | None = None, max_step: float | None = None) -> Proposal:
-    size = probe_size(evidence, first_step(evidence, first))
-    if size is not None:
-        probe = evidence.policy[0] + size * probe_direction(evidence)
-        return Proposal(np.clip(probe, *allowed_box(evidence, max_step)), None, *_average(evidence))
-    evidence = _without_wild_probes(evidence)
-    evidence, fit = _fitted(evidence)
-    positions = locate(evidence, fit)
-    room = headroom(evidence, fit, positions)
-    low, high = trusted_box(evidence, max_step)
+def propose(evidence: Evidence) -> Proposal:
+    believed = evidence.assumed.prior is not None and len(evidence) == 1
+    if not believed and (policy := probe(evidence)) is not None:
+        return Proposal(np.clip(policy, *allowed_box(evidence)), *_average(evidence))
+    evidence, fit = _fitted(_without_wild_probes(evidence))
+    aim = cautious_aim(evidence, fit)
+    positions = locate(evidence, fit, aim)
+    box = cautious_box(evidence, fit, *trusted_box(evidence, evidence.per_instrument(fit.price)))
+    start = last_round(evidence, fit, positions)
+    plan = Plan(evidence, fit, positions, between_blocs(evidence, fit, positions), start, aim, *box)
+    network = between_prices(evidence, fit, positions)
+    revealed = network is not None and _reproduces(replace(plan, network=network))
+    if network and revealed:
+        plan = replace(plan, network=network)
+    cleared = plan.clear()
+    if len(evidence) > 2 and evidence.assumed.exact and not revealed:
+        plan = replace(plan, start=mixed(evidence, fit, positions, cleared.policy, cleared.push))
+        cleared = plan.clear()
+    if evidence.assumed.gentle:
+        plan, cleared = hedged(plan, cleared)
+    return Proposal(cleared.policy, *_present(plan), plan)
 
-    def solve_from(start: Start) -> tuple[Array, Array]:
-        return Plan(evidence, fit, start, positions.wanted - start.push, low, high, positions.stuck).clear(
-            room
-        )
 
-    policy, level = solve_from(last_round(evidence, fit, positions))
-    if len(evidence) > 2:
-        policy, level = solve_from(blend(evidence, fit, positions, policy, solving=True))
-    return Proposal(policy, level * evidence.size, *_present(evidence, fit, positions, room))
+def under(plan: Plan, policy: Array) -> Cleared:
+    """The fitted market under a given policy."""
+    return replace(plan, low=policy, high=policy).clear()
+
+
+def _reproduces(plan: Plan) -> bool:
+    """Whether the network explains the last round. It cannot if freight varies with load or price."""
+    evidence = plan.evidence
+    shift = under(plan, evidence.policy[-1]).shift
+    return bool((np.abs(shift) < 1e-6 * plan.fit.price).all())
 
 
 def _fitted(evidence: Evidence) -> tuple[Evidence, Fit]:
     """Fit, and fit again if the price moves that the fit implies give away more blocs."""
     fit = fit_market(evidence)
-    if evidence.noise:
+    if evidence.noise or len(evidence) == 1:
         return evidence, fit
-    moves = np.nan_to_num(evidence.steps(evidence.policy - fit.response.push(evidence.level)))
+    moves = np.nan_to_num(evidence.steps(evidence.applied - fit.response.push(fit.level)))
     blocs = evidence.blocs.copy()
     for row in reversed(range(max(len(evidence) - 8, 0), len(evidence))):
         steps = np.flatnonzero((evidence.parents == row) | (np.arange(1, len(evidence)) == row))
@@ -64,32 +78,34 @@ def _fitted(evidence: Evidence) -> tuple[Evidence, Fit]:
         blocs[row] = split_blocs(evidence.sign * evidence.quantity[row], blocs[row], hints)
     if np.array_equal(blocs, evidence.blocs):
         return evidence, fit
-    evidence = replace(evidence, blocs=blocs)
-    return evidence, fit_market(evidence)
+    evidence = replace(evidence, found_blocs=tuple(blocs))
+    return evidence, fit if np.isfinite(evidence.node_price).all() else fit_market(evidence)
 
 
 def _without_wild_probes(evidence: Evidence) -> Evidence:
     """Drop opening probes that were far longer than the one that the market answered."""
-    wild = np.concatenate([[False], too_wild(evidence)])
-    opening = np.logical_and.accumulate(wild[1:])
+    opening = np.logical_and.accumulate(too_wild(evidence)[1:])
+    if not opening.any() or opening[-1]:
+        return evidence
     kept = evidence.take(np.flatnonzero(~np.concatenate([[False], opening])))
-    return kept if not opening[-1] and probe_size(kept, 1.0) is None else evidence
+    return kept if probe(kept) is None else evidence
 
 
-def _present(evidence: Evidence, fit: Fit, positions: Positions, room: Array) -> tuple[Array, Array]:
-    if not evidence.noise and not np.isnan(evidence.quantity[-1]).any():
-        return evidence.quantity[-1], np.zeros(len(evidence.size))
-    now = evidence.policy[-1]
-    start = blend(evidence, fit, positions, now, solving=False)
-    level = Plan(evidence, fit, start, np.zeros(len(now)), now, now, positions.stuck).clear(room)[1]
-    present = np.where(np.isnan(evidence.quantity).all(axis=0), np.nan, level * evidence.size)
-    if not evidence.noise:
-        present = np.where(np.isnan(evidence.quantity[-1]), present, evidence.quantity[-1])
-    return present, start.doubt * evidence.size * (evidence.noise > 0)
+def _present(plan: Plan) -> tuple[Array, Array]:
+    evidence, fit = plan.evidence, plan.fit
+    seen, scale = evidence.quantity[-1], evidence.size * evidence.stretch[-1]
+    level = last_round(evidence, fit, plan.positions).level
+    if len(evidence) > 1:
+        level = level - fit.lag * np.nan_to_num(level - evidence.level[-2])
+    present = np.where(np.isnan(evidence.quantity).all(axis=0), np.nan, level * scale)
+    return np.where(evidence.assumed.exact & ~np.isnan(seen), seen, present), fit.doubt * scale
 
 
 def _average(evidence: Evidence) -> tuple[Array, Array]:
     """With no model yet, only rounds under the very policy in force say anything about it."""
-    repeats = np.ma.masked_invalid(evidence.quantity[(evidence.policy == evidence.policy[-1]).all(axis=1)])
+    same = (evidence.policy == evidence.policy[-1]).all(axis=1)
+    repeats = np.ma.masked_invalid(
+        evidence.quantity[-1:] if evidence.assumed.moving else evidence.quantity[same]
+    )
     mean = repeats.mean(axis=0).filled(np.nan)
     return mean, evidence.noise * np.abs(mean) / np.sqrt(np.maximum(repeats.count(axis=0), 1))

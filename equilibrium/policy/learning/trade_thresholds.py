@@ -1,0 +1,89 @@
+"""How far one price can rise above another before trade opens between them.
+
+Freight is never seen, but the rounds reveal it, by the law of one price: a market's price has never exceeded
+a source's by more than the freight between them. If the two were in one bloc when the gap was widest, that is
+taken as the freight. If they were not, the freight is more: the prior's, or a guess that grows as the search
+goes on.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from equilibrium.policy.learning.blocs import alike, common_groups, price_tolerance
+from equilibrium.policy.learning.evidence import Evidence
+from equilibrium.policy.learning.fit import Fit
+from equilibrium.policy.learning.pattern import USUAL_ELASTICITY
+from equilibrium.policy.learning.position import Positions, stride
+from solvers.arrays import Array, Indices
+
+FIRST_GUESS = 0.15  # Of the good's unit of price.
+PRICE_ERROR = 0.02  # Of how far a region has moved along its curve since, where its price was not seen.
+
+
+class Network(NamedTuple):
+    """Each region's `node`, and how much more node b's price may rise than node a's before a sells to b."""
+
+    node: Indices
+    room: Array
+
+
+def between_blocs(evidence: Evidence, fit: Fit, positions: Positions) -> Network:
+    """Each bloc is a node. Blocs can join, but only the rounds can show that one has split."""
+    return _network(evidence, fit, positions, evidence.blocs[-1], evidence.blocs)
+
+
+def between_prices(evidence: Evidence, fit: Fit, positions: Positions) -> Network | None:
+    """Given every exact price of one good, each price is a node, and the model can foresee a bloc's split."""
+    prices = evidence.node_price
+    if not (evidence.assumed.exact and np.isfinite(prices).all() and evidence.closed.all()):
+        return None
+    node = common_groups(np.array([evidence.good, *(alike(row, price_tolerance(row)) for row in prices)]))
+    return _network(evidence, fit, positions, node, node[None]) if len(evidence.goods) == 1 else None
+
+
+def _network(evidence: Evidence, fit: Fit, positions: Positions, node: Indices, history: Indices) -> Network:
+    room = np.full((node.max() + 1,) * 2, np.inf)
+    if len(room) > len(evidence.goods):
+        # Regions on one side that share one price history are alike: one stands for all.
+        group = common_groups(np.vstack([history, evidence.sign > 0]))
+        leaders = np.arange(len(node)) if evidence.assumed.prior else np.unique(group, return_index=True)[1]
+        sellers, buyers = leaders[evidence.sign[leaders] < 0], leaders[evidence.sign[leaders] > 0]
+        np.minimum.at(
+            room, np.ix_(node[sellers], node[buyers]), _room(evidence, fit, positions, sellers, buyers)
+        )
+        np.fill_diagonal(room, np.inf)
+    return Network(node, room)
+
+
+def _room(evidence: Evidence, fit: Fit, positions: Positions, sellers: Indices, buyers: Indices) -> Array:
+    """The freight from each seller to each buyer, less the gap between their prices now."""
+
+    def pairs(by_round: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return by_round[..., sellers, None], by_round[..., None, buyers]
+
+    def gap(prices: Array) -> Array:
+        return -np.subtract(*pairs(prices))
+
+    seen, unit = np.isfinite(evidence.node_price).all(axis=0), fit.price[buyers]
+    unit = np.fmin(
+        unit, np.where(evidence.node_price[0] > 0, evidence.node_price[0] / USUAL_ELASTICITY, np.nan)[buyers]
+    )
+    margin = gap(positions.price - positions.price[-1])
+    travelled = np.abs(positions.push - positions.push[-1])
+    error = np.add(*pairs(np.where(seen, 1e-8 * fit.price, PRICE_ERROR * travelled)))
+    may_be_widest = margin + error >= (margin - error).max(axis=0)
+    revealed = np.where(np.equal(*pairs(evidence.blocs)) & may_be_widest, margin, -np.inf).max(axis=0)
+    widest = margin.max(axis=0)
+    guess = np.maximum(FIRST_GUESS * unit, stride(widest - margin[0], unit))
+    gap_now = gap(evidence.node_price[-1])
+    if prior := evidence.assumed.prior:
+        believed = prior.freight[np.ix_(sellers, buyers - len(prior.freight))]
+        believed = believed - np.where(np.isnan(gap_now), gap(prior.node_price) - margin[0], gap_now)
+        guess = np.where(believed > widest, believed - widest, guess / 2)
+    room = np.where(np.isfinite(revealed), np.maximum(revealed, 0.0), widest + guess)
+    if len(evidence) > 1:  # A route that the last step should have opened, and did not, was misjudged.
+        apart = np.not_equal(*pairs(evidence.blocs[-3:])).all(axis=0)
+        room = np.where(apart, np.maximum(room, -1.5 * margin[-2]), room)
+    # No freight is negative.
+    return np.where(np.equal(*pairs(evidence.good)), np.fmax(room, -gap_now), np.inf)
