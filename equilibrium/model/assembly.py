@@ -9,7 +9,7 @@ from scipy import sparse
 from equilibrium.model.curves import DEMAND, SUPPLY, Curves
 from equilibrium.model.economy import Economy
 from equilibrium.model.network import Nodes, Processes, Quotas, Routes
-from equilibrium.model.schema import MEMBERS, QUOTAS, SCHEMA, is_blank
+from equilibrium.model.schema import MEMBERS, QUOTAS, SCHEMA, Columns, is_blank
 from equilibrium.model.sets import ABSENT, SIDES, Sets, positions
 from equilibrium.model.targets import Groups, Targets
 from solvers.arrays import Array, Indices
@@ -74,7 +74,8 @@ class _Numbering:
         self.sets = sets
         touched = self._touched()
         self.grid, self.curve_node = {}, {}
-        places, goods = [], []
+        places: list[Indices] = []
+        goods: list[Indices] = []
         for side, table in SIDES.items():
             names, good = sets.tables[table]["name"], sets.good_of(table)
             own = positions(names, sets.hubs) == ABSENT
@@ -121,17 +122,19 @@ class _Numbering:
 def _curves(sets: Sets, side: str) -> Curves:
     regions = sets.tables[SIDES[side]]
     shape = np.where(regions["curve"] == "", "linear", regions["curve"]).astype(str)
-    figures = (
+    intercept, slope, price, quantity = (
         np.ascontiguousarray(regions[n]) for n in ("intercept", "slope", "base_price", "base_quantity")
     )
     elasticity = np.where(shape == "fixed", np.nan, np.abs(regions["elasticity"]))
     sign = SUPPLY if side == "source" else DEMAND
-    return _read_only(Curves(sign, shape, *figures, elasticity, cross_elasticities(sets, side)))
+    return _read_only(
+        Curves(sign, shape, intercept, slope, price, quantity, elasticity, cross_elasticities(sets, side))
+    )
 
 
 def _routes(sets: Sets, numbering: _Numbering) -> Routes:
     table, (rows, _) = sets.tables["routes"], sets.routes
-    figures = {
+    figures: Columns = {
         name: _figures(sets, "routes", name)[rows] for name in _ROUTE_FIGURES if not is_blank(table[name])
     }
     if not is_blank(table["quota"]):

@@ -191,7 +191,7 @@ def test_an_unclosed_quote_does_not_swallow_the_rows_below(before):
 
 def test_a_fault_far_down_has_the_spreadsheets_row_number():
     data = b"Title\n\nname,x\n" + b'"two\nlines",1\n\n' * 2000 + b"z,oops\n"
-    assert "row 4004, column x: 'oops'" in refusal(read_frame, ("t.csv", data), text=["name"])
+    assert "row 4004, column x: 'oops'" in refusal(read_frame, ("t.csv", data), text=["name"], numbers=["x"])
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -8,6 +8,7 @@ import pytest
 from equilibrium.files.field_log import log_bytes, read_parts, template_log
 from equilibrium.tables.field_log import FieldLog
 from tests.files.spreadsheets import as_zip, refusal
+from tests.tables.typed import with_column
 
 TARGETS = "side,name,target,ceiling\nsource,North,100,30\nsource,South,,\nmarket,Hills,60,\n"
 ROUNDS = """round,side,name,policy,quantity
@@ -27,11 +28,6 @@ def read(targets=TARGETS, rounds=ROUNDS, **others):
 
 def from_frames(targets=TARGETS, rounds=ROUNDS):
     return FieldLog.from_tables(*(pd.read_csv(io.StringIO(text)) for text in (targets, rounds)))
-
-
-def with_column(text, name, *cells):
-    lines = text.splitlines()
-    return "\n".join(f"{line},{cell}" for line, cell in zip(lines, [name, *cells * len(lines)], strict=False))
 
 
 def assert_same(log):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from equilibrium.model.errors import InputError
+from equilibrium.model.sets import positions
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.layout import SHORT_HEADER, below, headed, note_titles, top_rows
@@ -29,7 +30,7 @@ _ROLES = {
 _OTHER = {"source": "market", "market": "source"}
 _ACROSS = re.compile(r"→|►|▶|\bacross\b|\bcol(umn)?s?\b")
 _DOWN = re.compile(r"↓|▼|\bdown\b|\brows?\b")
-_DASH = re.compile(r"[-‐‑‒–—―−－]*")
+_DASH = re.compile(r"[-‐‑‒–—―−－]+")
 
 
 class Ends(NamedTuple):
@@ -102,7 +103,11 @@ def _unroll(
     names = [name if name in regions else spelling.get(key(name), name) for name in grid.names]
     costs = Cells.joined(grid.columns)
     filled = costs.filled().reshape(len(names), len(sheet)).T
-    _warn_of_blanks(grid, filled, list(down.texts()), names, ends, faults)
+    texts, codes = replace(costs, numbers=None).distinct()
+    dashes = (
+        np.array([bool(_DASH.fullmatch(text)) for text in texts])[codes].reshape(len(names), len(sheet)).T
+    )
+    _warn_of_blanks(sheet.label, filled & ~dashes, list(down.texts()), names, ends, faults)
     row, column = np.nonzero(filled)
     found = {_OTHER[across]: down.take(row), across: Cells.of_values(names).take(column)}
     columns = (found["source"], found["market"], costs.take(column * len(sheet) + row))
@@ -159,29 +164,27 @@ def _unit_in(corner: str) -> Mapping[str, Heading]:
 
 
 def _warn_of_blanks(
-    grid: Sheet, filled: Mask, down: list[str], across: list[str], ends: Ends, faults: Faults
+    label: str, filled: Mask, down: list[str], across: list[str], ends: Ends, faults: Faults
 ) -> None:
     """Tables of distances leave out the diagonal, and often one triangle. Here that closes the routes."""
     places = [
         name for name in dict.fromkeys([*down, *across]) if name in ends.sources and name in ends.markets
     ]
-    rows, columns = ({name: at for at, name in enumerate(names)} for names in (down, across))
-
-    def is_blank(start: str, end: str) -> bool:
-        if start not in rows or end not in columns:
-            return True
-        row, column = rows[start], columns[end]
-        return not filled[row, column] or (start == end and bool(_DASH.fullmatch(grid.columns[column][row])))
-
-    if shut := [name for name in places if name not in ends.hubs and is_blank(name, name)]:
+    rows, columns = (
+        positions(np.array(places, object), list(dict.fromkeys(names))) for names in (down, across)
+    )
+    given = np.pad(filled, (0, 1))[np.ix_(rows, columns)]  # A name that a side lacks is in the padding.
+    if shut := [
+        name
+        for name, home in zip(places, given.diagonal(), strict=True)
+        if not home and name not in ends.hubs
+    ]:
         faults.warn(
-            f"{grid.label}: the diagonal is blank for {listing(map(quoted, shut))}, so a region cannot sell "
-            "to itself. Write 0 if that costs nothing, or NA if it is meant."
+            f"{label}: the diagonal is blank for {listing(map(quoted, shut))}, so a region cannot sell to "
+            "itself. Write 0 if that costs nothing, or NA if it is meant."
         )
-    padded = np.pad(filled, (0, 1))  # A name that a side lacks is at −1.
-    given = padded[np.ix_(*([side.get(name, -1) for name in places] for side in (rows, columns)))]
     if len(places) > 1 and (given != given.T)[~np.eye(len(places), dtype=bool)].all():
         faults.warn(
-            f"{grid.label}: only one triangle of the matrix is filled, so goods can move one way only. If "
+            f"{label}: only one triangle of the matrix is filled, so goods can move one way only. If "
             "each cost holds both ways, fill in the other triangle. If not, write NA there."
         )

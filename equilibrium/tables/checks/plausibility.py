@@ -44,6 +44,7 @@ def check_plausibility(content: Content, faults: Faults) -> None:
 def _isolated(sets: Sets) -> Iterator[str]:
     routes, (rows, goods) = sets.tables["routes"], sets.routes
     is_open = (routes["capacity"] != 0)[rows]
+    cure = "" if is_blank(routes["base_flow"]) else ", which pigou calibrate adds from the balance"
     for side, fate in (("source", "sell"), ("market", "receive")):
         linked = np.zeros(sets.row_of[side].shape, bool)
         linked[routes[side][rows][is_open], goods[is_open]] = True
@@ -54,7 +55,7 @@ def _isolated(sets: Sets) -> Iterator[str]:
             yield (
                 f"The {side}{'' if one else 's'} {listing(quoted(labels[row]) for row in alone)} "
                 f"{'has' if one else 'have'} no route, and so can {fate} nothing. "
-                "A region needs a route even to itself."
+                f"A region needs a route even to itself{cure}."
             )
 
 
