@@ -1,74 +1,85 @@
-"""An uncertainty study of the lecture's market: its time beside cold solves, and its memory."""
+"""Draws of the lecture's market: their time beside PIQP re-solving each, and a study's memory."""
 
-import os
-import time
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.timing import print_table
+from benchmarks.peers import Program, by_piqp, program
+from benchmarks.timing import print_table, timed
 from equilibrium import Scenario, uncertainty
-from equilibrium.market.clearing import clear, clear_directly
-from equilibrium.studies.experiment import Experiment
-from equilibrium.studies.settings import read_setting
-from equilibrium.studies.workers import one_thread, processors
+from equilibrium.studies import batch_draws
+from equilibrium.studies.parametric import Parametric
+from equilibrium.studies.shocks.shock import read_shock
+from equilibrium.studies.uncertainty import Uncertainty
 from equilibrium.tables.lecture import lecture_market
 from solvers.arrays import Array
 
 DRAWS = 1000
-RANGES = dict.fromkeys(("each supply_response", "each demand_response", "freight"), (0.7, 1.3))
+STUDIES = {
+    "elasticities and freight": ("each supply_response", "each demand_response", "freight"),
+    "supply and demand": ("each supply", "each demand"),
+    "each route's freight": ("each freight",),
+}
+SPAN = (0.7, 1.3)
+TOLERANCE = 1e-6  # PIQP's. The study's own is 1e-10.
 
 
-def clocked(work: Callable[[], object]) -> tuple[float, float]:
-    """Elapsed seconds, and processor seconds with those of worker processes."""
-
-    def processor() -> float:
-        times = os.times()
-        return times.user + times.system + times.children_user + times.children_system
-
-    began, used = time.perf_counter(), processor()
-    work()
-    return time.perf_counter() - began, processor() - used
+def programs(scenario: Scenario, settings: tuple[str, ...], inputs: Array) -> list[Program]:
+    problem = Parametric.of(scenario, [read_shock(scenario, text) for text in settings])
+    return [program(model.economy, model.targets) for model in map(problem.at, inputs)]
 
 
-def cold_solves(scenario: Scenario, inputs: Array) -> None:
-    """The study's three solves of each draw, each from nothing, and none of its tables."""
-    with one_thread():
-        experiment = Experiment.of(scenario, [read_setting(scenario, text) for text in RANGES])
-        today = experiment.today.outcome
-        assert today is not None
-        for values in inputs:
-            world = experiment.world_at(values)
-            clear_directly(world.economy, world.targets)
-            clear(world.economy, today.tax, today.subsidy)
-            clear(world.economy, np.zeros_like(today.tax), np.zeros_like(today.subsidy))
+def by_peer(drawn: list[Program]) -> Array:
+    return np.array([by_piqp(each, TOLERANCE) for each in drawn])
 
 
-def time_rows() -> Iterator[tuple[str, float, float]]:
+def disagreement(study: Uncertainty, drawn: list[Program], answers: Array) -> float:
+    """The worst gap between the two net budgets, as a share. PIQP's is what buyers pay over all costs."""
+    money = [-(qp.cost + qp.curvature * answer) @ answer for qp, answer in zip(drawn, answers, strict=True)]
+    budget = study.draws["net_budget"].to_numpy()
+    return float(np.abs(money - budget).max() / np.abs(budget).mean())
+
+
+def time_rows() -> Iterator[tuple[object, ...]]:
     scenario = lecture_market()
-    study = partial(uncertainty, scenario, RANGES, draws=DRAWS)
-    first = study()
-    assert first.counts["solved"] == DRAWS
-    yield f"study, as many processes as pay (of {processors()})", *clocked(study)
-    yield "study, one process", *clocked(partial(study, workers=1))
-    yield "cold solves in a loop", *clocked(partial(cold_solves, scenario, first.inputs.to_numpy()))
+    for name, settings in STUDIES.items():
+        run = partial(uncertainty, scenario, dict.fromkeys(settings, SPAN), draws=DRAWS, workers=1)
+        study, ours = timed(run)
+        assert study.counts["solved"] == DRAWS
+        with patch.object(batch_draws, "BATCH_FIGURES", 0):
+            singly = timed(run, repeats=1)[1]
+        drawn = programs(scenario, settings, study.inputs.to_numpy())
+        answers, peer = timed(partial(by_peer, drawn))
+        yield (
+            name,
+            study.inputs.shape[1],
+            ours,
+            singly,
+            peer,
+            peer / ours,
+            disagreement(study, drawn, answers),
+        )
 
 
 def memory_rows() -> Iterator[tuple[int, float, float]]:
     scenario = lecture_market(100, 400)
     for draws in (25, 100, 400):
         tracemalloc.start()
-        uncertainty(scenario, {"freight": (0.7, 1.3)}, draws=draws, workers=1)
+        uncertainty(scenario, {"freight": SPAN}, draws=draws, workers=1)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         yield draws, peak / 1e6, 8 * draws * len(scenario.economy.routes) / 1e6
 
 
 def main() -> None:
-    title = f"{DRAWS:,} draws of the lecture's 20 × 50 market, with 71 inputs"
-    print_table(title, ("how", "elapsed seconds", "processor seconds"), time_rows())
+    title = (
+        f"{DRAWS:,} draws of the lecture's 20 × 50 market: three solves of each and all tables, to PIQP's one"
+    )
+    header = "drawn", "inputs", "Pigou, s", "one at a time, s", "PIQP, s", "PIQP ÷ Pigou", "gap in net budget"
+    print_table(title, header, time_rows())
     print_table("Memory at 100 × 400", ("draws", "peak MB", "MB if each kept every route"), memory_rows())
 
 

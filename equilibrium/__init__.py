@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from equilibrium.api.advice import advise
     from equilibrium.api.search import find_policy
+    from equilibrium.api.studies import compare, sweep, uncertainty
     from equilibrium.calibration.calibrate import calibrate
     from equilibrium.calibration.result import Calibration
     from equilibrium.files.scenarios import load
@@ -13,9 +14,8 @@ if TYPE_CHECKING:
     from equilibrium.model.scenario import Scenario
     from equilibrium.policy.solve import solve
     from equilibrium.results.solution import Solution
-    from equilibrium.studies.comparison import compare
-    from equilibrium.studies.draws import uncertainty
-    from equilibrium.studies.tradeoff import sweep
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Calibration",
@@ -43,9 +43,9 @@ _HOMES = {
     "find_policy": "api.search",
     "load": "files.scenarios",
     "solve": "policy.solve",
-    "compare": "studies.comparison",
-    "sweep": "studies.tradeoff",
-    "uncertainty": "studies.draws",
+    "compare": "api.studies",
+    "sweep": "api.studies",
+    "uncertainty": "api.studies",
 }
 
 

@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import PurePath
 
-from equilibrium.commands import Commands, Exit, say, studies
-from equilibrium.commands.reporting import open_scenario
+from equilibrium.commands import Commands, Exit, studies
+from equilibrium.commands.reporting import add_brief
 from equilibrium.model.errors import InputError
 
 
@@ -14,7 +15,7 @@ def register(commands: Commands) -> None:
         "compare",
         "compare with another scenario, a change, or a policy of your own",
         "[SECOND]",
-        'maize --set tariffs 0 --set "supply in Kenya" 0.8',
+        'maize --set tariffs 0 --set "supply in Kenya" -20%',
     )
     add = parser.add_argument
     add("second", nargs="?", metavar="SECOND", help="the scenario to compare with (by default, the same one)")
@@ -33,29 +34,36 @@ def register(commands: Commands) -> None:
         default="own",
         help="each side has its own policy (the default), both have the first's, or neither has any",
     )
+    add("--names", nargs=2, metavar=("FIRST", "SECOND"), help="what reports call the two sides")
+    add_brief(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.studies.comparison import compare
+    from equilibrium.api.studies import compare
 
-    first = open_scenario(arguments, arguments.scenario)
-    second = open_scenario(arguments, arguments.second) if arguments.second else None
+    paths = [arguments.scenario, *filter(None, [arguments.second])]
+    scenarios = studies.open_study(arguments, *paths)
+    titles = [scenario.title for scenario in scenarios]
+    untitled = len(paths) == 2 and (titles[0] == titles[1] or not all(titles))
     study = compare(
-        first,
-        second,
-        changes=studies.once_each(
-            (name, studies.read_number(value, "--set")) for name, value in arguments.set
-        ),
-        tax=_policy(arguments.tax, "--tax", (second or first).source_names),
-        subsidy=_policy(arguments.subsidy, "--subsidy", (second or first).market_names),
+        *scenarios,
+        changes=studies.once_each(arguments.set),
+        tax=_policy(arguments.tax, "--tax", scenarios[-1].source_names),
+        subsidy=_policy(arguments.subsidy, "--subsidy", scenarios[-1].market_names),
         policy=arguments.policy,
+        names=arguments.names or (_file_names(paths) if untitled else None),
     )
-    if arguments.json:  # The text has them in its summary.
-        for note in study.notes:
-            say(f"Note: {note}")
-    studies.deliver(study, arguments)
+    studies.deliver(study, arguments, *scenarios)
     return Exit.of(study.status)
+
+
+def _file_names(paths: Sequence[str]) -> list[str] | None:
+    """The shortest names that tell the two files apart."""
+    for names in ([PurePath(path).stem for path in paths], list(paths)):
+        if all(names) and names[0].casefold() != names[1].casefold():
+            return names
+    return None
 
 
 def _policy(words: Sequence[str], option: str, names: Sequence[str]) -> dict[str, float] | None:

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import os
+import re
+import sys
 import tempfile
 import textwrap
 import warnings
@@ -13,25 +15,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from equilibrium.commands import Commands, Exit, say, show_progress
-from equilibrium.commands.reporting import add_scenario_and_reports
+from equilibrium.commands.reporting import add_scenario_and_reports, open_scenario, say_warnings
 from equilibrium.model.errors import InputError
-from equilibrium.studies.kinds import KINDS
+from equilibrium.studies.shocks.parameters import PARAMETERS
 
 if TYPE_CHECKING:
     from equilibrium.model.scenario import Scenario
-    from equilibrium.reports.studies.export import Study
+    from equilibrium.reports.studies.warnings import AnyStudy
 
 Value = TypeVar("Value")
 
 
 def add_study(commands: Commands, name: str, summary: str, needs: str, example: str) -> ArgumentParser:
     factors, levels = (
-        ", ".join(k for k, kind in KINDS.items() if kind.is_factor is are) for are in (True, False)
+        ", ".join(kind for kind, p in PARAMETERS.items() if p.is_factor is are) for are in (True, False)
     )
     paragraphs = (
-        f"A SETTING is a factor on the scenario's figures (0.8 or 80% is a fall of a fifth): {factors}.",
+        f"A SETTING is a factor on the scenario's figures: {factors}.",
         f"Or it is a level that replaces them: {levels}.",
-        'It applies everywhere, or as in "supply in Kenya, Uganda" and "freight from Kenya to Uganda".',
+        'It applies everywhere, or as in "supply of beans in Brazil" and "freight from Kenya to Uganda".',
+        "A VALUE is a number, a share of today's figure such as 80%, or a change such as -20% or +20%.",
     )
     parser = commands.add_parser(
         name,
@@ -41,7 +44,9 @@ def add_study(commands: Commands, name: str, summary: str, needs: str, example: 
         epilog="\n\n".join(map(textwrap.fill, paragraphs)),
         formatter_class=RawDescriptionHelpFormatter,
     )
+    parser._negative_number_matcher = re.compile(r"-\.?\d")  # Before Python 3.14, -15% passes for an option.
     add_scenario_and_reports(parser)
+    parser.add_argument("--good", metavar="NAME", help="the good that reports open on (the most affected)")
     return parser
 
 
@@ -57,22 +62,32 @@ def add_running_options(parser: ArgumentParser) -> None:
     )
 
 
+def open_study(arguments: Namespace, *names: str) -> list["Scenario"]:
+    """The scenarios. The good is checked now, so that a slip costs no long run."""
+    from equilibrium.reports.studies.goods import check_good
+
+    scenarios = [open_scenario(arguments, name) for name in names]
+    check_good(arguments.good, scenarios)
+    return scenarios
+
+
 def read_number(word: str, option: str) -> float:
     try:
         return float(word[:-1]) / 100 if word.endswith("%") else float(word)
     except ValueError:
+        raise InputError(f"{option} has {word!r} in place of a number.") from None
+
+
+def check_shape(words: Sequence[str], option: str, shapes: str) -> None:
+    """A setting must be one word, and have two or three values after it."""
+    if (len(words) > 1 and words[1].lower() in ("of", "in", "from", "to", "via")) or words[
+        0
+    ].lower() == "each":
         raise InputError(
-            f"{option} has {word!r} in place of a number. Write one such as 0.8 or 80%, and put quotes "
-            "around a setting of several words."
-        ) from None
-
-
-def read_numbers(words: Sequence[str], option: str, shapes: str) -> tuple[str, list[float]]:
-    """A setting and the two or three numbers after it."""
-    numbers = [read_number(word, option) for word in words[1:]]
-    if len(numbers) not in (2, 3):
+            f"{option} {' '.join(words)} does not fit: put quotes around a setting of several words."
+        )
+    if len(words) not in (3, 4):
         raise InputError(f"{option} {' '.join(words)} does not fit. Write {option} SETTING {shapes}.")
-    return words[0], numbers
 
 
 def once_each(pairs: Iterable[tuple[str, Value]]) -> dict[str, Value]:
@@ -106,24 +121,30 @@ def running(arguments: Namespace, scenario: "Scenario", *design: object) -> Iter
         path.unlink(missing_ok=True)
 
 
-def deliver(study: "Study", arguments: Namespace) -> None:
+def deliver(study: "AnyStudy", arguments: Namespace, *scenarios: "Scenario") -> None:
+    """The scenarios' own warnings were said as they were opened."""
     from equilibrium.reports.studies import export
 
     show_progress("")
-    for path in arguments.out:  # Before printing, which a closed pipe can cut short.
-        export.save(study, path)
-        say(f"Wrote {path}")
-    print(
-        json.dumps(export.study_json(study), allow_nan=False) if arguments.json else export.study_text(study)
+    say_warnings(
+        export.outline(study).headline(), [text for scenario in scenarios for text in scenario.warnings]
     )
+    brief = getattr(arguments, "brief", None)
+    for path in [
+        *arguments.out,
+        *filter(None, [brief]),
+    ]:  # Before printing, which a closed pipe can cut short.
+        study.save(path, brief=path is brief, good=arguments.good)
+        say(f"Wrote {path}")
+    if arguments.json:
+        print(json.dumps(export.study_json(study), allow_nan=False))
+    else:
+        print(export.study_text(study, arguments.good, asides=not sys.stdout.isatty()))
 
 
 def verdict(counts: dict[str, int]) -> Exit:
     """An impossible point is a result, as long as some point is not."""
     if counts["failed"]:
-        say(
-            f"{counts['failed']:,} of {sum(counts.values()):,} failed to solve. The results give the reasons."
-        )
         return Exit.NOT_CONVERGED
     return Exit.SOLVED if counts["solved"] else Exit.IMPOSSIBLE
 
@@ -140,6 +161,8 @@ def _spare_checkpoint(scenario: "Scenario", design: object) -> Path:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Any]:
+    from equilibrium.studies.running.workers import in_background
+
     try:
         from distributed import Client
     except ImportError:
@@ -148,7 +171,9 @@ def _cluster(address: str) -> Iterator[Any]:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}. Check the address. {error}") from None
-    with client:
-        if not client.nthreads():
-            say(f"The cluster at {address} has no workers yet. Waiting for one.")
+    try:
+        if not client.scheduler_info().get("workers"):
+            say(f"The cluster at {address} has no workers yet.")
         yield client.get_executor(pure=False)
+    finally:
+        in_background(client.close, 5.0)

@@ -3,7 +3,6 @@
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, studies
-from equilibrium.commands.reporting import open_scenario
 from equilibrium.model.errors import InputError
 
 POINTS = {1: 21, 2: 11}  # Along each setting, by the number of settings.
@@ -31,25 +30,25 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.studies.tradeoff import sweep
+    from equilibrium.api.studies import sweep
 
-    given = studies.once_each(
-        studies.read_numbers(words, "--vary", "LOW HIGH [POINTS]") for words in arguments.vary
-    )
-    settings = {name: _values(name, *numbers, settings=len(given)) for name, numbers in given.items()}
-    scenario = open_scenario(arguments, arguments.scenario)
+    settings = studies.once_each(_axis(words, len(arguments.vary)) for words in arguments.vary)
+    (scenario,) = studies.open_study(arguments, arguments.scenario)
     with studies.running(arguments, scenario, "sweep", settings) as options:
         study = sweep(scenario, settings, **options)
-        studies.deliver(study, arguments)
+        studies.deliver(study, arguments, scenario)
     return studies.verdict(study.counts)
 
 
-def _values(name: str, low: float, high: float, points: float | None = None, *, settings: int) -> list[float]:
-    from equilibrium.studies.tradeoff import spaced
+def _axis(words: list[str], settings: int) -> tuple[str, list[float]]:
+    from equilibrium.studies.shocks.values import read_values
+    from equilibrium.studies.sweep import spaced
 
-    points = POINTS.get(settings, 2) if points is None else points
+    studies.check_shape(words, "--vary", "LOW HIGH [POINTS]")
+    name, (low, high) = read_values(words[0], words[1:3])
+    points = studies.read_number(words[3], "--vary") if words[3:] else POINTS.get(settings, 2)
     if not (2 <= points <= MOST_POINTS and points == int(points)):
         raise InputError(
             f"--vary {name} asks for {points:g} points. Give a whole number from 2 to {MOST_POINTS:,}."
         )
-    return spaced(low, high, int(points))
+    return name, spaced(low, high, int(points))

@@ -3,7 +3,6 @@
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, studies
-from equilibrium.commands.reporting import open_scenario
 
 
 def register(commands: Commands) -> None:
@@ -31,18 +30,19 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from equilibrium.studies.draws import uncertainty
+    from equilibrium.api.studies import uncertainty
+    from equilibrium.studies.shocks.values import read_values
 
-    ranges = studies.once_each(
-        studies.read_numbers(words, "--range", "LOW [LIKELIEST] HIGH") for words in arguments.range
-    )
+    for words in arguments.range:
+        studies.check_shape(words, "--range", "LOW [LIKELIEST] HIGH")
+    ranges = studies.once_each(read_values(words[0], words[1:]) for words in arguments.range)
     coverage = studies.read_number(arguments.coverage, "--coverage")
-    scenario = open_scenario(arguments, arguments.scenario)
+    (scenario,) = studies.open_study(arguments, arguments.scenario)
     with studies.running(
         arguments, scenario, "uncertainty", ranges, arguments.draws, arguments.seed
     ) as options:
         study = uncertainty(
             scenario, ranges, draws=arguments.draws, seed=arguments.seed, coverage=coverage, **options
         )
-        studies.deliver(study, arguments)
+        studies.deliver(study, arguments, scenario)
     return studies.verdict(study.counts)

@@ -27,11 +27,11 @@ def on_answer(solution: Solution) -> list[str]:
     """Why figures that meet every condition may still not answer the question."""
     references = plausibility.reference_prices(solution.scenario.economy, solution.baseline)
     return [
-        *_closed_routes(solution),
+        *closed_routes(solution),
         *_negative_prices(solution, references),
         *_unserved(solution),
         *_far_from_the_data(solution, references),
-        *_on_baseline(solution),
+        *on_baseline(solution),
         *_on_method(solution),
     ]
 
@@ -80,7 +80,7 @@ def _miss(scenario: Scenario, row: dict) -> str:
     return f"{who} is {about(row['shortfall'], units.quantity)} {how}"
 
 
-def _closed_routes(solution: Solution) -> Iterator[str]:
+def closed_routes(solution: Solution) -> Iterator[str]:
     scenario, economy = solution.scenario, solution.scenario.economy
     used = np.union1d(solution.outcome.used, solution.baseline.used)
     for column in ("cost", "tariff"):
@@ -142,7 +142,7 @@ def _far_from_the_data(solution: Solution, references: Array) -> Iterator[str]:
         )
 
 
-def _on_baseline(solution: Solution) -> Iterator[str]:
+def on_baseline(solution: Solution) -> Iterator[str]:
     scenario, baseline = solution.scenario, solution.baseline
     if baseline.status is Status.UNBOUNDED:
         yield (

@@ -1,1 +1,1 @@
-"""What-if studies: trade-offs, comparisons and uncertainty."""
+"""What-if studies: comparative statics, parameter sweeps and Monte Carlo analysis."""

@@ -1,74 +1,164 @@
-"""The comparison of two scenarios, or of two policies in one."""
+"""Comparative statics: two solutions as first, second and change, matched by name."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from equilibrium.model.errors import InputError
-from equilibrium.model.scenario import Scenario
-from equilibrium.policy.solve import evaluate, solve
+from equilibrium.results import regional
 from equilibrium.results.solution import Solution
-from equilibrium.studies.differences import Comparison
-from equilibrium.studies.settings import read_settings
-from equilibrium.studies.variants import changed_scenario, typed_policy
-from solvers.arrays import Array
-from solvers.names import unknown
+from equilibrium.results.welfare import NETWORK_PARTS
+from equilibrium.studies.shocks.parser import Setting
+from equilibrium.studies.study import Study, public_layer
 from solvers.result import Status
 
-POLICIES = ("own", "kept", "none")
+COLUMNS = ("first", "second", "change")
 
 
-def compare(
-    first: Scenario,
-    second: Scenario | None = None,
-    *,
-    changes: Mapping[str, float] | None = None,
-    tax: float | Mapping[str, float] | None = None,
-    subsidy: float | Mapping[str, float] | None = None,
-    policy: str = "own",
-) -> Comparison:
-    """Set two equilibria side by side.
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Study):
+    """Two equilibria side by side. A change is second minus first.
 
-        compare(scenario, changes={"supply in Kenya": 0.7, "capacity from Uganda to Kenya": 0})
+    Trust the tables only when `status` is converged. A side whose targets are impossible is shown with only
+    the policy in force. A region that one side lacks has no trade there, and no price.
 
-    The second is `second`, or else `first` again, with `changes` made to it. `policy` is "own" for each to
-    have the policy that its targets call for, "kept" for both to have the first's, or "none".
-
-    `tax` and `subsidy` give the second a policy by hand, for all regions or by name. Where they are silent
-    it has none, or the first's if that is kept.
+    Attributes
+    ----------
+    first, second : Solution
+    totals, regions, regions_by_good : DataFrame
+        The welfare account, whole and by region.
+    sources, markets, flows, hubs, processes, quotas, groups : DataFrame
+        Each figure three times, as in `price_first`, `price_second` and `price_change`.
+    shortfalls : DataFrame
+        The targets that either side misses.
     """
-    later = first if second is None else second
-    for scenario in (first, later):
-        if not isinstance(scenario, Scenario):
-            raise InputError(
-                f"compare takes scenarios, not a {type(scenario).__name__}. Open a file with load()."
+
+    first: Solution
+    second: Solution
+    changes: Mapping[Setting, float]
+    policy: str
+    other_scenario: bool
+    typed: bool
+    given_names: tuple[str, str] | None = None
+
+    @property
+    def status(self) -> Status:
+        return self.second.status if self.first.status is Status.CONVERGED else self.first.status
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.CONVERGED
+
+    @cached_property
+    def names(self) -> tuple[str, str]:
+        """What reports call the two sides."""
+        return self.given_names or public_layer().side_names(self)
+
+    @property
+    def sides(self) -> dict[str, Solution]:
+        return {"first": self.first, "second": self.second}
+
+    @property
+    def totals(self) -> pd.DataFrame:
+        with np.errstate(invalid="ignore"):  # One infinite surplus may come while another goes.
+            return pd.DataFrame({side: account.sum(skipna=False) for side, account in self._accounts.items()})
+
+    @property
+    def regions(self) -> pd.DataFrame:
+        """A source, a market and a hub of one name are one region."""
+        row, names = pd.factorize(self._accounts["change"].index.get_level_values("name"))
+        with np.errstate(invalid="ignore"):
+            columns = {name: np.bincount(row, money) for name, money in self._account_columns().items()}
+        return pd.DataFrame({"name": names, **columns})
+
+    @property
+    def regions_by_good(self) -> pd.DataFrame:
+        return pd.DataFrame(self._account_columns()).reset_index()
+
+    @property
+    def sources(self) -> pd.DataFrame:
+        table = self._matched("sources", ["name", "good"], ["supply", "price", "tax"])
+        return self._with_surplus(table, "producer_surplus")
+
+    @property
+    def markets(self) -> pd.DataFrame:
+        table = self._matched("markets", ["name", "good"], ["demand", "price", "subsidy"])
+        return self._with_surplus(table, "consumer_surplus")
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """The routes that either side uses."""
+        keys = ["source", "market", "good", "via"]
+        table = self._matched("flows", keys, ["flow"])
+        return table.sort_values([key for key in keys if key in table], ignore_index=True)
+
+    @property
+    def hubs(self) -> pd.DataFrame:
+        return self._matched("hubs", ["name", "good"], ["price"])
+
+    @property
+    def processes(self) -> pd.DataFrame:
+        return self._matched("processes", ["name", "hub"], ["level", "process_rents"])
+
+    @property
+    def quotas(self) -> pd.DataFrame:
+        return self._matched("quotas", ["name"], ["used", "rent"])
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        return self._matched("groups", ["name"], ["quantity", "tax", "subsidy"])
+
+    @property
+    def shortfalls(self) -> pd.DataFrame:
+        """`under` is first or second."""
+        tables = [solution.shortfalls.assign(under=side) for side, solution in self.sides.items()]
+        return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {self.names[0]!r} and {self.names[1]!r}: {self.status}>"
+
+    @cached_property
+    def _accounts(self) -> dict[str, pd.DataFrame]:
+        """Each side's account over the regions and goods of both, and the change."""
+        first, second = self.first, self.second
+        change = regional.difference(first.scenario, first.outcome, second.scenario, second.outcome)
+        accounts = {
+            side: regional.by_region(solution.scenario, solution.accounts[1]).reindex(
+                change.index, fill_value=0.0
             )
-    if policy not in POLICIES:
-        raise InputError(unknown("policy", policy, POLICIES))
-    made = {setting: setting.check(value) for setting, value in read_settings(later, changes or {})}
-    typed = tax is not None or subsidy is not None
-    if second is None and not (made or typed):
-        raise InputError("There is nothing to compare. Give a second scenario, a change, a tax or a subsidy.")
-    if made:
-        later = changed_scenario(later, made)
-    before = (
-        evaluate(first, *_policy(None, first, None, None)) if policy == "none" else solve(first, "direct")
-    )
-    if typed or policy != "own":
-        after = evaluate(later, *_policy(before if policy == "kept" else None, later, tax, subsidy))
-    else:
-        after = solve(later, "direct")
-    phrases = {setting.phrase: value for setting, value in made.items()}
-    return Comparison(before, after, phrases, policy, other_scenario=second is not None, typed=typed)
+            for side, solution in self.sides.items()
+        } | {"change": change}
+        absent = NETWORK_PARTS if first.scenario.format == second.scenario.format == 1 else ()
+        return {side: account.drop(columns=list(absent)) for side, account in accounts.items()}
 
+    def _account_columns(self) -> dict[str, pd.Series]:
+        accounts = self._accounts
+        return {f"{part}_{side}": accounts[side][part] for part in accounts["change"] for side in COLUMNS}
 
-def _policy(kept: Solution | None, scenario: Scenario, tax: Any, subsidy: Any) -> tuple[Array, Array]:
-    sources, markets = scenario.source_names, scenario.market_names
-    taxes, subsidies = np.zeros(len(sources)), np.zeros(len(markets))
-    if kept:
-        if kept.status is not Status.CONVERGED:
-            raise InputError(f"The first scenario has no policy to keep. {kept.reason}")
-        taxes = kept.sources.set_index("name")["tax"].reindex(sources, fill_value=0.0).to_numpy()
-        subsidies = kept.markets.set_index("name")["subsidy"].reindex(markets, fill_value=0.0).to_numpy()
-    return typed_policy("tax", tax, sources, taxes), typed_policy("subsidy", subsidy, markets, subsidies)
+    def _matched(self, name: str, keys: Sequence[str], figures: Sequence[str]) -> pd.DataFrame:
+        tables = [getattr(solution, name) for solution in self.sides.values()]
+        keys = [key for key in keys if any(key in table for table in tables)]
+        indices = [
+            pd.MultiIndex.from_frame(table.reindex(columns=keys).astype(object).fillna(""))
+            for table in tables
+        ]
+        rows = indices[0].union(indices[1], sort=False)
+        matched = rows.to_frame(index=False, name=keys)
+        for figure in figures:
+            for side, table, index in zip(self.sides, tables, indices, strict=True):
+                known = figure != "price" and np.isfinite(self.sides[side].outcome.supply).all()
+                values = pd.Series(table[figure].to_numpy(float), index)
+                matched[f"{figure}_{side}"] = values.reindex(
+                    rows, fill_value=0.0 if known else np.nan
+                ).to_numpy()
+            matched[f"{figure}_change"] = matched[f"{figure}_second"] - matched[f"{figure}_first"]
+        return matched
+
+    def _with_surplus(self, table: pd.DataFrame, part: str) -> pd.DataFrame:
+        rows = pd.MultiIndex.from_frame(table.reindex(columns=["name", "good"], fill_value=""))
+        surpluses = {
+            f"surplus_{side}": account[part].reindex(rows) for side, account in self._accounts.items()
+        }
+        return table.assign(**{name: values.to_numpy() for name, values in surpluses.items()})

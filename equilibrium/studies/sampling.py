@@ -1,13 +1,16 @@
-"""Quasi-random draws from ranges, and how much each of them explains."""
+"""Scrambled Sobol draws from ranges, and first-order sensitivity indices Var(E[y | xᵢ]) / Var(y).
+
+Sobol, "Global sensitivity indices for nonlinear mathematical models", Math. Comput. Simul. 55 (2001).
+"""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from equilibrium.model.errors import InputError
-from equilibrium.studies.settings import Setting
+from equilibrium.studies.shocks.parser import Setting
 from solvers.arrays import Array
 
 DEGREE = 3
@@ -25,10 +28,9 @@ class Range:
     likeliest: float | None = None
 
     @classmethod
-    def read(cls, setting: Setting, given: Any) -> Self:
-        values = setting.check_all(given)
-        if setting.phrase.kind == "demand_elasticity":  # Its signs have been dropped.
-            values.sort()
+    def read(cls, setting: Setting, values: list[float]) -> Self:
+        if setting.kind == "demand_elasticity":  # Its signs have been dropped.
+            values = sorted(values)
         if len(values) not in (2, 3) or values != sorted(values) or values[0] == values[-1]:
             raise InputError(
                 f"The range of '{setting}' is {', '.join(f'{value:g}' for value in values) or 'empty'}. "

@@ -1,28 +1,95 @@
-"""What a worker does with one point. Nothing here imports pandas, so that a worker starts quickly."""
+"""What a worker does with a batch of points. It keeps figures for each region, and none for routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
 
 from equilibrium.market.clearing import clear
-from equilibrium.studies.checkpoint import Record
-from equilibrium.studies.experiment import Experiment, attempt, shortfalls
-from equilibrium.studies.marks import signals, signs
+from equilibrium.market.outcome import Outcome
+from equilibrium.results.welfare import account, change
+from equilibrium.studies.batch_draws import records_together
+from equilibrium.studies.events import event_values, signs
+from equilibrium.studies.measures import MONEY, odd_prices, price_excess, shortfalls
+from equilibrium.studies.parametric import Attempt, Parametric, attempt
+from equilibrium.studies.running.checkpoint import Record
+from equilibrium.studies.shocks.model import Model
 from solvers.arrays import Array
 
 
-def solve_point(experiment: Experiment, each_target: bool, values: Array) -> Record:
-    world = experiment.world_at(values)
-    trial = experiment.solve(world)
-    record = experiment.record(world, trial)
-    if outcome := trial.outcome:
-        record["quantity"] = [*outcome.supply.tolist(), *outcome.demand.tolist()]
-        record["signs"] = signs(signals(world, outcome, each_target))
+def solve_points(problem: Parametric, each_target: bool, points: Sequence[Array]) -> list[Record]:
+    records = []
+    for model in map(problem.at, points):
+        solved, record = _solve(problem, model)
+        if outcome := solved.outcome:
+            record["quantity"] = [*outcome.supply.tolist(), *outcome.demand.tolist()]
+            record["price"] = [*outcome.supply_price.tolist(), *outcome.demand_price.tolist()]
+            record["signs"] = signs(event_values(problem, model, solved, each_target))
+        records.append(record)
+    return records
+
+
+def solve_draws(problem: Parametric, draws: Sequence[Array]) -> list[Record]:
+    together = records_together(problem, np.array(draws))
+    return [record or solve_draw(problem, values) for record, values in zip(together, draws, strict=True)]
+
+
+def solve_draw(problem: Parametric, values: Array) -> Record:
+    """The policy that this draw calls for, and what the unchanged scenario's would miss in it.
+
+    What is proposed is added to the policy in force, which may itself be drawn.
+    """
+    model = problem.at(values)
+    record, targets = _solve(problem, model)[1], model.targets
+    if proposal := problem.proposal.outcome:
+        tax = proposal.tax + (targets.base_tax - problem.model.targets.base_tax)
+        subsidy = proposal.subsidy + (targets.base_subsidy - problem.model.targets.base_subsidy)
+        if kept := attempt(clear, model.economy, tax, subsidy, start=proposal).outcome:
+            record["shortfall"] = shortfalls(targets, kept.supply, kept.demand).tolist()
+            if np.isfinite(targets.max_price).any():
+                record["price_excess"] = price_excess(targets, kept.demand_price).tolist()
     return record
 
 
-def solve_draw(experiment: Experiment, values: Array) -> Record:
-    """The policy that this draw calls for, and what today's policy would miss in it."""
-    world = experiment.world_at(values)
-    record = experiment.record(world, experiment.solve(world))
-    if today := experiment.today.outcome:
-        kept = attempt(clear, world.economy, today.tax, today.subsidy, start=today).outcome
-        if kept:
-            record["shortfall"] = shortfalls(world, kept).tolist()
+def point_record(
+    problem: Parametric, model: Model, solved: Attempt, baseline: Attempt | None = None
+) -> Record:
+    record: Record = {"status": str(solved.status), "reason": solved.reason}
+    if not (outcome := solved.outcome):
+        return record
+    economy, targets = model.economy, model.targets
+    gained = _change_from_baseline(problem, model, outcome, baseline)
+    money = account(economy, outcome).totals()
+    record["totals"] = [0.0 - gained.get("net_social_payoff", np.nan), *(money[name] for name in MONEY)]
+    record["policy"] = outcome.policy.tolist()
+    missed = shortfalls(targets, outcome.supply, outcome.demand), price_excess(targets, outcome.demand_price)
+    record["targets_missed"] = sum(int(np.count_nonzero(misses)) for misses in missed)
+    if len(targets.groups):
+        record["group_policy"] = outcome.group_policy.tolist()
+    if rationing := solved.rationing:
+        overrun = max(rationing.subsidy_overrun, rationing.deficit_overrun)
+        record["rationing"] = [
+            rationing.floor_share,
+            gained["subsidy_cost"],
+            0.0 - gained["net_budget"],
+            overrun,
+        ]
+    quantity = np.concatenate([outcome.supply, outcome.demand])
+    price = np.concatenate([outcome.supply_price, outcome.demand_price])
+    record["odd_prices"] = odd_prices(problem.prices, quantity, price, outcome.policy).tolist()
     return record
+
+
+def _solve(problem: Parametric, model: Model) -> tuple[Attempt, Record]:
+    baseline = problem.baseline_of(model) if model.targets.has_budget else None
+    solved = problem.solve(model, baseline=baseline)
+    return solved, point_record(problem, model, solved, baseline)
+
+
+def _change_from_baseline(
+    problem: Parametric, model: Model, outcome: Outcome, baseline: Attempt | None
+) -> dict[str, float]:
+    """It is empty where there is no baseline."""
+    if np.array_equal(outcome.policy, model.targets.lower[: len(outcome.policy)]):
+        return dict.fromkeys(("net_social_payoff", "subsidy_cost", "net_budget"), 0.0)
+    before = (baseline or problem.baseline_of(model)).outcome
+    return change(model.economy, before, outcome).totals() if before else {}

@@ -19,7 +19,7 @@ def shows(page, words):
 
 def test_close_a_route_and_open_the_report(page, tmp_path):
     visit(page, "tab=What-if")
-    shows(page, "With supply in Kenya at 0.8 × today")
+    shows(page, "With supply in Kenya down 20%")
     click(page, "A route closes")
     shows(page, "With the routes from Zambia to Zimbabwe closed")
     open_tab(page, "Policy", "What-if")
@@ -41,8 +41,8 @@ def test_a_broken_upload_is_explained_and_a_good_one_compared(page):
     maize = load("maize")
     free = maize.replace(routes=maize.routes.assign(tariff=0.0))
     upload(page, "The second scenario", {"free.json": scenario_bytes(free, "json")})
-    click(page, "None, before or after")
-    shows(page, "120.4 million USD, falls to consumers in Kenya")
+    click(page, "Only those in force")
+    shows(page, "consumers in Kenya (about 120 million USD)")
 
 
 def test_the_longer_studies_run_and_download(page):

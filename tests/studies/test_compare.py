@@ -93,13 +93,13 @@ def test_infinite_surpluses_of_different_curves_are_not_given_a_change(second):
     study = compare(isoelastic(), second)
     assert np.isnan(study.totals.loc["net_social_payoff", "change"])
     assert np.isfinite(study.totals.loc["net_budget", "change"])
-    assert "infinite" in study.notes[-1]
+    assert "infinite" in study.warnings[-1]
 
 
 def test_impossible_targets_are_a_status_with_a_note():
     study = compare(mine(), changes={"capacity to North": 0})
     assert study.status == "infeasible"
-    assert "second scenario is shown without any policy" in study.notes[0]
+    assert "“The routes to North closed” is shown without any new policy" in study.notes[0]
 
 
 def test_different_units_are_pointed_out():

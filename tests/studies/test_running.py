@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from equilibrium import InputError, sweep, uncertainty
-from equilibrium.studies import experiment, runner
+from equilibrium import InputError, __version__, sweep, uncertainty
+from equilibrium.studies import parametric
+from equilibrium.studies.running import runner
 from equilibrium.tables.lecture import lecture_market
 from tests.studies.markets import BREAK_EVEN, assert_identical, mine
 
@@ -84,9 +85,11 @@ def test_processes_start_only_where_they_pay(monkeypatch, tasks, helpers):
         runner, "local_processes", lambda count: started.append(count) or ThreadPoolExecutor(count)
     )
     found = {}
-    with runner.Runner(None, None, None) as running:
+    with runner.Runner(None, None, None, None, str) as running:
         running.run(
-            lambda task: {"twice": 2 * task}, {str(task): task for task in range(tasks)}, found.__setitem__
+            lambda batch: [{"twice": 2 * task} for task in batch],
+            {str(task): task for task in range(tasks)},
+            found.__setitem__,
         )
     assert started == helpers
     assert found == {str(task): {"twice": 2 * task} for task in range(tasks)}
@@ -128,7 +131,7 @@ def test_a_file_cut_inside_its_header_starts_afresh(alone, tmp_path):
     plane(checkpoint=path)
     path.write_bytes(path.read_bytes()[:50])
     assert_identical(plane(checkpoint=path), alone[plane])
-    assert json.loads(path.read_text().splitlines()[0])["format"] == 1
+    assert json.loads(path.read_text().splitlines()[0])["version"] == __version__
 
 
 def test_a_damaged_record_is_solved_again(alone, tmp_path):
@@ -141,8 +144,8 @@ def test_a_damaged_record_is_solved_again(alone, tmp_path):
 
 
 def test_the_saved_sample_opens_and_spares_every_solve(tmp_path, monkeypatch):
-    solved, real = [], experiment.clear_directly
-    monkeypatch.setattr(experiment, "clear_directly", lambda *given: solved.append(1) or real(*given))
+    solved, real = [], parametric.clear_directly
+    monkeypatch.setattr(parametric, "clear_directly", lambda *given: solved.append(1) or real(*given))
     study = sweep(mine(), {"max_supply": [20, 40, 60]}, checkpoint=shutil.copy(SAMPLE, tmp_path))
     assert len(solved) == 1, "only today's policy is solved"
     assert study.tax["Mine"].tolist()[1:] == pytest.approx([30, 0])
@@ -154,7 +157,7 @@ def test_the_saved_sample_opens_and_spares_every_solve(tmp_path, monkeypatch):
     [
         (mine(floor=31), [20, 40, 60], str, "belongs to another study"),
         (mine(), [20, 40, 61], str, r"another study \(a sweep of max_supply\)"),
-        (mine(), [20, 40, 60], lambda text: text.replace('"format":1', '"format":2'), "format 2"),
+        (mine(), [20, 40, 60], lambda text: text.replace('"format":1', '"format":3'), "format 3"),
         (mine(), [20, 40, 60], lambda _: "name,slope\nMine,1", "not a checkpoint"),
     ],
 )
@@ -167,5 +170,5 @@ def test_a_file_of_anything_else_is_refused_and_left_alone(tmp_path, scenario, v
 
 
 def test_a_checkpoint_that_cannot_be_written_stops_the_study_at_once(tmp_path):
-    with pytest.raises(InputError, match="Cannot write the checkpoint"):
+    with pytest.raises(InputError, match=r"Cannot write .*kept.jsonl"):
         plane(checkpoint=tmp_path / "absent" / "kept.jsonl")

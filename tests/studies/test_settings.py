@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from equilibrium import InputError, compare, load, solve, sweep
-from equilibrium.studies.experiment import Experiment
-from equilibrium.studies.kinds import KINDS
-from equilibrium.studies.phrases import Phrase, read_phrase
-from equilibrium.studies.settings import read_setting
+from equilibrium import InputError, compare, load, sweep
+from equilibrium.studies.parametric import Parametric
+from equilibrium.studies.shocks.parser import Choices, Setting, read_setting
+from equilibrium.studies.shocks.shock import read_shock
 from tests.studies.markets import mine
 
 AWKWARD = [
@@ -21,19 +20,24 @@ AWKWARD = [
 ]
 
 
+def read(text, names):
+    words = ("of", "in") if "supply" in text.lower() or "caps" in text else ("of", "from", "to")
+    return read_setting(text, lambda _: dict.fromkeys(words, Choices("regions", names)))
+
+
 def test_any_names_survive_being_written_and_read():
     random = np.random.default_rng(0)
     for _ in range(200):
         some, others = (tuple(random.permutation(AWKWARD)[: random.integers(3)].tolist()) for _ in range(2))
-        for phrase in (Phrase("supply", some), Phrase("freight", (), some, others, each=True)):
-            assert read_phrase(str(phrase), AWKWARD, AWKWARD) == phrase
+        for setting in (Setting("supply", some, of=others), Setting("freight", (), some, others, each=True)):
+            assert read(str(setting), AWKWARD) == setting
 
 
 def test_case_spacing_and_a_lone_comma_are_forgiven():
-    assert read_phrase(" Max-Supply  IN kenya ,Uganda", ["Kenya", "Uganda"], []) == Phrase(
+    assert read(" Max-Supply  IN kenya ,Uganda", ["Kenya", "Uganda"]) == Setting(
         "max_supply", ("Kenya", "Uganda")
     )
-    assert read_phrase("caps in Korea, Rep.", AWKWARD, []).regions == ("Korea, Rep.",)
+    assert read("caps in Korea, Rep.", AWKWARD).regions == ("Korea, Rep.",)
 
 
 @pytest.mark.parametrize(
@@ -44,8 +48,8 @@ def test_case_spacing_and_a_lone_comma_are_forgiven():
         ({"caps in North": [1, 2]}, "not among the sources"),
         ({"caps from Mine": [1, 2]}, "caps in NAMES"),
         ({"freight in Mine": [1, 2]}, "from SOURCES to MARKETS"),
-        ({"caps of Mine": [1, 2]}, "is not a setting"),
-        ({"caps in ,": [1, 2]}, "names no region"),
+        ({"caps of Mine": [1, 2]}, "takes no 'of'"),
+        ({"caps in ,": [1, 2]}, "names nothing"),
         ({"tariffs": [1, 2]}, "would change nothing.*tariff_per_unit"),
         ({"floors in South": [1, 2]}, "would change nothing.*min_demand"),
         ({"supply_elasticity": [1, 2]}, "supply_response"),
@@ -66,8 +70,8 @@ def test_bad_settings_name_the_cure(settings, complaint):
         sweep(mine(), settings)
 
 
-def world_after(scenario, text, value):
-    return Experiment.of(scenario, [read_setting(scenario, text)]).world_at(np.array([value]))
+def model_after(scenario, text, value):
+    return Parametric.of(scenario, [read_shock(scenario, text)]).at(np.array([value]))
 
 
 @pytest.mark.parametrize("example", ["maize", "three-regions"])
@@ -75,7 +79,7 @@ def world_after(scenario, text, value):
 def test_a_shock_multiplies_the_quantity_at_every_price(example, side):
     scenario = load(example)
     before, after = (
-        getattr(economy, side) for economy in (scenario.economy, world_after(scenario, side, 0.7).economy)
+        getattr(economy, side) for economy in (scenario.economy, model_after(scenario, side, 0.7).economy)
     )
     for price in (50.0, 75.0, 200.0):
         prices = np.full(len(before), price)
@@ -83,36 +87,17 @@ def test_a_shock_multiplies_the_quantity_at_every_price(example, side):
 
 
 def test_a_curve_given_by_its_slope_turns_about_the_market_without_policy():
-    supply = world_after(mine(), "supply_response", 2).economy.supply
+    supply = model_after(mine(), "supply_response", 2).economy.supply
     assert supply.quantity(np.array([190 / 3])) == pytest.approx(160 / 3)
     assert supply.slope == pytest.approx(0.5)
 
 
 def test_a_blockade_spares_home_sales_unless_they_are_named():
     scenario = load("three-regions")
-    assert len(read_setting(scenario, "capacity from Highlands").rows) == 2
-    assert len(read_setting(scenario, "capacity from Highlands to Highlands").rows) == 1
+    assert len(read_shock(scenario, "capacity from Highlands").rows["routes"]) == 2
+    assert len(read_shock(scenario, "capacity from Highlands to Highlands").rows["routes"]) == 1
 
 
 def test_a_factor_multiplies_a_level_whichever_is_given_first():
     second = compare(mine(), changes={"caps": 0.5, "max_supply": 80}).second
     assert second.sources["max_supply"].tolist() == [40]
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_each_setting_does_the_same_to_arrays_and_to_tables(kind):
-    maize = load("maize")
-    scenario = maize.replace(sources=maize.sources.assign(max_tax=25.0))
-    before = solve(scenario, "direct").outcome
-    value = {"factor": 0.6, "quantity": 3e6, "price": 2.0, "ratio": 0.3}[KINDS[kind].unit]
-    value = {"floors": 1.02, "max_supply": 11e6, "ceilings": 0.2, "max_subsidy": 0.5}.get(kind, value)
-    text = kind + " in Uganda" * (kind == "supply_elasticity")
-    swept, tables = (
-        sweep(scenario, {text: [value, 1.001 * value]}),
-        compare(scenario, changes={text: value}).second,
-    )
-    assert swept.supply.iloc[0].to_numpy() == pytest.approx(tables.outcome.supply, rel=1e-6, abs=1)
-    assert swept.points["net_cost"][0] == pytest.approx(tables.net_cost, rel=1e-5, abs=10)
-    assert not np.allclose(
-        tables.outcome.node_price + tables.outcome.policy, before.node_price + before.policy
-    )

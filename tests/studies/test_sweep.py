@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from equilibrium import Scenario, compare, load, sweep
-from equilibrium.studies import experiment, tradeoff
+from equilibrium.studies import parametric
+from equilibrium.studies import sweep as sweeping
 from equilibrium.tables.lecture import lecture_market
 from solvers.result import Status
 from tests.studies.markets import BREAK_EVEN, mine, payoff
@@ -128,14 +129,14 @@ def test_marks_do_not_depend_on_the_units():
 
 
 def test_a_mark_that_ran_out_of_solves_says_how_rough_it_is(monkeypatch):
-    monkeypatch.setattr(tradeoff, "MARK_EFFORT", 0)
-    monkeypatch.setattr(tradeoff, "LEAST_SOLVES", 3)
+    monkeypatch.setattr(sweeping, "BREAKPOINT_EFFORT", 0)
+    monkeypatch.setattr(sweeping, "LEAST_SOLVES", 3)
     mark = sweep(mine(), {"max_supply": [40, 70]}).marks.query("event == 'binds'").iloc[0]
     assert 1 < abs(mark["max_supply"] - 55) <= mark["within"]
 
 
 def test_a_failed_point_is_counted_and_stepped_over(monkeypatch):
-    real = experiment.clear_directly
+    real = parametric.clear_directly
 
     def fragile(economy, targets, start):
         if targets.max_supply[0] == 54:
@@ -147,7 +148,7 @@ def test_a_failed_point_is_counted_and_stepped_over(monkeypatch):
             else outcome
         )
 
-    monkeypatch.setattr(experiment, "clear_directly", fragile)
+    monkeypatch.setattr(parametric, "clear_directly", fragile)
     study = sweep(mine(), {"max_supply": [50, 54, 56, 61]})
     assert study.counts == {"solved": 2, "impossible": 0, "failed": 2}
     assert study.points["reason"].tolist() == ["", "The solver broke down: singular", "Stuck.", ""]

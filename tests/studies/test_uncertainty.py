@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from equilibrium import InputError, load, uncertainty
-from equilibrium.studies import experiment, tasks
+from equilibrium.studies import batch_draws, parametric, tasks
 from equilibrium.studies.sampling import Range, explained_shares, unit_draws
 from solvers.result import Status
 from tests.studies.markets import mine
@@ -89,7 +89,8 @@ def test_failed_draws_are_counted_and_never_dropped(monkeypatch):
 
         return solver
 
-    monkeypatch.setattr(experiment, "clear_directly", fragile(experiment.clear_directly))
+    monkeypatch.setattr(parametric, "clear_directly", fragile(parametric.clear_directly))
+    monkeypatch.setattr(batch_draws, "BATCH_FIGURES", 0)
     monkeypatch.setattr(tasks, "clear", fragile(tasks.clear))
     study = uncertainty(mine(), {"freight": (0.5, 1.5)}, draws=16)
     assert study.counts == {"solved": 12, "impossible": 0, "failed": 4}

@@ -1,12 +1,12 @@
-"""The What-if tab: the three studies, on the scenario of the Policy tab."""
+"""The What-if tab: the studies, on the scenario of the Policy tab."""
 
 import streamlit as st
 
 from equilibrium.dashboard import current
-from equilibrium.dashboard.tabs.what_if import compare, tradeoff, uncertainty
+from equilibrium.dashboard.tabs.what_if import compare, sweep, uncertainty
 from equilibrium.dashboard.widgets import showing_faults
 
-STUDIES = {"Compare": compare, "Trade-off": tradeoff, "Uncertainty": uncertainty}
+STUDIES = {"Compare": compare, "Trade-off": sweep, "Uncertainty": uncertainty}
 
 
 def show() -> None:

@@ -7,22 +7,23 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from equilibrium.api.studies import compare
+from equilibrium.dashboard import current
+from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.tabs.what_if import pickers
+from equilibrium.dashboard.tabs.what_if.naming import offer_to_name
 from equilibrium.dashboard.tabs.what_if.pickers import KEPT
 from equilibrium.dashboard.tabs.what_if.results import show_study
 from equilibrium.dashboard.widgets import caption, message, plain, uploads
 from equilibrium.files.examples import EXAMPLES
-from equilibrium.files.scenarios import load, load_uploads
+from equilibrium.files.scenarios import load_uploads
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports.labels import Units, label, with_unit
-from equilibrium.studies.comparison import compare
-from equilibrium.studies.differences import Comparison
-from equilibrium.studies.kinds import KINDS
-from equilibrium.studies.phrases import Phrase
+from equilibrium.studies.comparison import Comparison
 
-POLICIES = {"own": "Found again for the targets", "kept": "Kept as today", "none": "None, before or after"}
-RIVALS = {"own": "Today's policy", "none": "No policy"}
+POLICIES = {"own": "Found again for the targets", "kept": "Kept as proposed", "none": "Only those in force"}
+RIVALS = {"own": "The proposed policy", "none": "No new policy"}
 
 Pairs = tuple[tuple[str, float], ...]
 
@@ -35,6 +36,7 @@ class Second(NamedTuple):
     tax: Pairs = ()
     subsidy: Pairs = ()
     policy: str = "own"
+    names: tuple[str, str] | None = None
 
 
 def show(scenario: Scenario) -> None:
@@ -49,12 +51,16 @@ def show(scenario: Scenario) -> None:
     second = QUESTIONS[question](scenario, pickers.scope(scenario, "compare"))
     if second is None:
         return
-    words, options = ("Compared with", RIVALS) if second.tax else ("Taxes and subsidies", POLICIES)
+    words, options = (
+        ("Compared with", RIVALS) if second.tax or second.subsidy else ("Taxes and subsidies", POLICIES)
+    )
     policy = st.radio(
         words, list(options), 0, options.__getitem__, f"what_if.{words}", horizontal=True, **KEPT
     )
     second = second._replace(policy=policy)
-    show_study("compare", scenario, second, 0, lambda _: _compare(scenario, second))
+    study = show_study("compare", scenario, second, 0, lambda _: _compare(scenario, second))
+    if isinstance(study, Comparison) and not study.typed:
+        offer_to_name(study.second.scenario, study.names[1], "what_if.compare", "Keep it for Side by side as")
 
 
 def _compare(scenario: Scenario, second: Second) -> Comparison:
@@ -67,53 +73,39 @@ def _compare(scenario: Scenario, second: Second) -> Comparison:
             tax=tax,
             subsidy=subsidy,
             policy=second.policy,
+            names=second.names,
         )
 
 
 def _harvest(scenario: Scenario, key: str) -> Second | None:
-    sloping = np.flatnonzero(~scenario.economy.supply.flat)
-    if not len(sloping):
+    economy = scenario.economy
+    if "supply" not in pickers.usable_kinds(scenario):
         message(
             "info", "Every supply curve here is flat, so there is no harvest to lose. Try closing a route."
         )
         return None
-    names = [scenario.source_names[row] for row in sloping]
-    largest = names[np.nan_to_num(pickers.today(scenario).outcome.supply[sloping]).argmax()]
+    supply = np.nan_to_num(pickers.today(scenario).outcome.supply)
+    largest = int(np.where(economy.supply.flat & np.isinf(economy.capacity), -1.0, supply).argmax())
+    good = scenario.good_names[economy.nodes.good[economy.source_node[largest]]]
     with st.container(horizontal=True, gap="medium"):
-        where = st.multiselect(
-            "In", names, [largest], key=f"{key}.harvest", placeholder="Everywhere", width=360, **KEPT
-        )
+        first = {"of": [good], "in": [scenario.source_names[largest]]}
+        setting = pickers.placed(scenario, "supply", f"{key}.harvest", first)
         lost = st.slider(
             "Share lost at every price", 0, 100, 20, 5, "%d%%", "what_if.lost", width=320, **KEPT
         )
-    return Second(changes=((str(Phrase("supply", tuple(where))), (100 - lost) / 100),))
+    return Second(changes=((str(setting), (100 - lost) / 100),))
 
 
 def _closure(scenario: Scenario, key: str) -> Second | None:
     flows = pickers.today(scenario).flows
     abroad = flows[flows["source"] != flows["market"]].nlargest(1, "flow")
     with st.container(horizontal=True):
-        sources, markets = (
-            tuple(
-                st.multiselect(
-                    word,
-                    names,
-                    abroad[end].tolist(),
-                    key=f"{key}.{end}",
-                    placeholder="Anywhere",
-                    width=320,
-                    **KEPT,
-                )
-            )
-            for word, names, end in (
-                ("From", scenario.source_names, "source"),
-                ("To", scenario.market_names, "market"),
-            )
-        )
-    if not sources and not markets:
+        first = {"from": abroad["source"].tolist(), "to": abroad["market"].tolist()}
+        setting = pickers.placed(scenario, "capacity", f"{key}.closure", first)
+    if not setting.names:
         message("info", "Choose where the closed routes start, where they end, or both.")
         return None
-    return Second(changes=((str(Phrase("capacity", (), sources, markets)), 0.0),))
+    return Second(changes=((str(setting), 0.0),))
 
 
 def _changes(scenario: Scenario, key: str) -> Second:
@@ -121,39 +113,51 @@ def _changes(scenario: Scenario, key: str) -> Second:
     for row, default in pickers.rows(
         key, pickers.usable_among(scenario, ("tariffs", "freight", "demand")), "a change"
     ):
-        phrase = pickers.phrase(scenario, row, default)
+        setting = pickers.setting(scenario, row, default)
         usual = {"tariffs": 0.0}.get(
-            phrase.kind, 1.2 if KINDS[phrase.kind].is_factor else pickers.usual_span(scenario, phrase)[1]
+            setting.kind, 1.2 if setting.is_factor else pickers.usual_span(scenario, setting)[1]
         )
-        chosen.append((phrase, pickers.value("Value", scenario, phrase, usual, row)))
+        chosen.append((setting, pickers.value("Value", scenario, setting, usual, row)))
     return Second(changes=tuple(pickers.distinct(chosen).items()))
 
 
 def _own_policy(scenario: Scenario, key: str) -> Second:
-    usual = pickers.typical(pickers.today(scenario).outcome.supply_price / 10)
+    economy, sources = scenario.economy, len(scenario.source_names)
+    labels, goods = np.array(scenario.curve_labels, object), economy.nodes.good[economy.curve_node]
+    chosen = np.ones(len(labels), bool)
+    if len(scenario.good_names) > 1:
+        good = st.selectbox("On", scenario.good_names, key=f"{key}.good", width=240, **KEPT)
+        chosen, key = goods == scenario.good_names.index(good), f"{key}.{good}"
+    units = Units.of(scenario, scenario.good_names[goods[chosen][0]] if chosen.any() else None)
+    prices = pickers.today(scenario).outcome.node_price[economy.curve_node]
+    usual, is_source = pickers.typical(prices[chosen] / 10), np.arange(len(labels)) < sources
     left, right = st.columns(2)
     with left:
-        tax = _instrument(scenario, "tax", "Source", scenario.source_names, usual, usual, key)
+        tax = _instrument(units, "tax", "Source", labels[chosen & is_source].tolist(), usual, usual, key)
     with right:
-        subsidy = _instrument(scenario, "subsidy", "Market", scenario.market_names, 0.0, usual, key)
+        subsidy = _instrument(
+            units, "subsidy", "Market", labels[chosen & ~is_source].tolist(), 0.0, usual, key
+        )
     return Second(tax=tax, subsidy=subsidy)
 
 
 def _instrument(
-    scenario: Scenario,
+    units: Units,
     instrument: str,
     noun: str,
-    names: tuple[str, ...],
+    names: list[str],
     default: float,
     size: float,
     key: str,
 ) -> Pairs:
     """One figure for all regions, and a table of exceptions."""
-    key, units = f"{key}.{instrument}", Units.of(scenario)
+    if not names:
+        return ()
+    key = f"{key}.{instrument}"
     words = plain(with_unit(f"{instrument.capitalize()} in every {noun.lower()}", units.price))
     everywhere = st.number_input(words, 0.0, None, default, pickers.step_for(size), "%g", key, **KEPT)
     # An editor forgets its edits when it is hidden, so they are kept here and given back to a new one.
-    typed: dict[str, float] = st.session_state.setdefault(f"{key}.typed", {})
+    typed: dict[str, float] = kept(f"{key}.typed", {})
     heading = label(instrument, units)
     if f"{key}.editor" not in st.session_state:
         st.session_state[f"{key}.table"] = pd.DataFrame(
@@ -173,28 +177,27 @@ def _instrument(
 def _other_scenario(scenario: Scenario, key: str) -> Second | None:
     left, right = st.columns(2)
     with left:
-        files = uploads("The second scenario", "what_if.second", ("xlsx", "zip", "json", "csv"))
-    example = right.selectbox(
-        "Or an example",
-        list(EXAMPLES),
+        files = uploads("The second scenario", "what_if.second", ("xlsx", "xls", "ods", "zip", "json", "csv"))
+    # A choice is only ever looked up here, so nothing that a visitor sends is taken for a path.
+    known = {example.title: example.scenario for example in EXAMPLES.values()} | current.named()
+    name = right.selectbox(
+        "Or an example, or one that you named",
+        list(known),
         None,
-        lambda name: EXAMPLES[name].title,
-        "what_if.example",
+        key="what_if.example",
         disabled=bool(files),
         **KEPT,
     )
-    if not files and not example:
+    if files:
+        second = remember("what_if.second", files, lambda: load_uploads(files), keep=1)
+        name = second.title if second.title not in ("", scenario.title) else files[0].name
+    elif name in known:
+        second = known[name]
+    else:
         caption("Upload a scenario, such as one that you saved in the Policy tab, or choose an example.")
         return None
-    second = remember(
-        "what_if.second",
-        files or example,
-        lambda: load(example) if example and not files else load_uploads(files),
-        keep=1,
-    )
-    if second.warnings:
-        message("warning", "Check the second scenario:", second.warnings)
-    return Second(second)
+    own = scenario.title if scenario.title.casefold() not in ("", name.casefold()) else "In the Policy tab"
+    return Second(second, names=(own, name) if own.casefold() != name.casefold() else None)
 
 
 QUESTIONS: dict[str, Callable[[Scenario, str], Second | None]] = {

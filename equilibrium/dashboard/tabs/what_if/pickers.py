@@ -1,30 +1,34 @@
 """The controls that choose a setting, its places and its values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
 
+from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import plain
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.solve import solve
-from equilibrium.reports.labels import Units, with_unit
+from equilibrium.reports.labels import with_unit
 from equilibrium.reports.studies.words import heading, unit_of
 from equilibrium.results.solution import Solution
-from equilibrium.studies.kinds import KINDS
-from equilibrium.studies.phrases import Phrase
-from equilibrium.studies.settings import read_setting
+from equilibrium.studies.shocks.model import Model
+from equilibrium.studies.shocks.parameters import PARAMETERS
+from equilibrium.studies.shocks.parser import Setting
+from equilibrium.studies.shocks.rows import vocabulary
+from equilibrium.studies.shocks.shock import read_shock
 
 Value = TypeVar("Value")
 KEPT: dict[str, Any] = {"persist_state": "session"}
+SOLVES, SOLVES_UNDER_A_BUDGET = 3, 15  # For one point.
 
 
 def scope(scenario: Scenario, study: str) -> str:
     """The start of a study's keys. Choices outlast an edit of the figures, but not a change of regions."""
-    return f"what_if.{study}.{hash((scenario.source_names, scenario.market_names)):x}"
+    return f"what_if.{study}.{hash((scenario.curve_labels, scenario.place_names, scenario.group_names)):x}"
 
 
 def today(scenario: Scenario) -> Solution:
@@ -36,11 +40,17 @@ def usable_kinds(scenario: Scenario) -> list[str]:
 
     def usable(kind: str) -> bool:
         try:
-            return bool(read_setting(scenario, kind))
+            return bool(read_shock(scenario, kind))
         except InputError:
-            return KINDS[kind].figure == "elasticity" and bool(scenario.economy.curves.calibrated.any())
+            is_elasticity = PARAMETERS[kind].columns[0].endswith(".elasticity")
+            return is_elasticity and bool(scenario.economy.curves.calibrated.any())
 
-    return remember("what_if.kinds", scenario.fingerprint, lambda: list(filter(usable, KINDS)), keep=1)
+    return remember("what_if.kinds", scenario.fingerprint, lambda: list(filter(usable, PARAMETERS)), keep=1)
+
+
+def solves_for(scenario: Scenario, settings: Sequence[Setting]) -> int:
+    has_budget = scenario.targets.has_budget or any(setting.parameter.unit == "money" for setting in settings)
+    return SOLVES_UNDER_A_BUDGET if has_budget else SOLVES
 
 
 def usable_among(scenario: Scenario, wishes: Sequence[str]) -> list[str]:
@@ -55,7 +65,7 @@ def rows(
 
     The caller draws a row's controls inside the container that is open while it has the row.
     """
-    listed: list[int] = st.session_state.setdefault(f"{key}.rows", list(range(start)))
+    listed: list[int] = kept(f"{key}.rows", list(range(start)))
     for row in tuple(listed):
         with st.container(horizontal=True, vertical_alignment="bottom", border=True):
             yield f"{key}.{row}", defaults[row % len(defaults)]
@@ -74,20 +84,30 @@ def rows(
         )
 
 
-def phrase(scenario: Scenario, key: str, default: str) -> Phrase:
-    kinds, units = usable_kinds(scenario), Units.of(scenario)
+def setting(scenario: Scenario, key: str, default: str) -> Setting:
+    kinds = usable_kinds(scenario)
     kind = st.selectbox(
-        "Setting", kinds, kinds.index(default), lambda kind: heading(Phrase(kind), units), f"{key}.kind",
+        "Setting", kinds, kinds.index(default), lambda kind: heading(Setting(kind), scenario), f"{key}.kind",
         width=270, **KEPT,
     )  # fmt: skip
-    sources, markets, place = scenario.source_names, scenario.market_names, KINDS[kind].place
-    if place == "routes":
-        return Phrase(kind, (), _places("From", sources, f"{key}.from"), _places("To", markets, f"{key}.to"))
-    names = {"sources": sources, "markets": markets}.get(place, tuple(dict.fromkeys(sources + markets)))
-    return Phrase(kind, _places("In", names, f"{key}.{place}"))
+    return placed(scenario, kind, key)
 
 
-def distinct(chosen: Sequence[tuple[Phrase, Value]]) -> dict[str, Value]:
+def placed(scenario: Scenario, kind: str, key: str, first: Mapping[str, list[str]] | None = None) -> Setting:
+    """The setting of this kind, with a list to choose from for each word that it takes, such as `in`."""
+    names = {}
+    for word, choices in vocabulary(scenario, PARAMETERS[kind]).items():
+        if word == "of" and choices.noun == "goods" and len(choices.names) == 1:
+            continue
+        chosen = st.multiselect(
+            word.capitalize(), list(dict.fromkeys(choices.names)), (first or {}).get(word),
+            key=f"{key}.{word}.{choices.noun}", placeholder=f"All {choices.noun}", width=200, **KEPT,
+        )  # fmt: skip
+        names[word] = tuple(chosen)
+    return Setting.at(kind, names)
+
+
+def distinct(chosen: Sequence[tuple[Setting, Value]]) -> dict[str, Value]:
     """The settings as the studies take them."""
     settings = {str(setting): values for setting, values in chosen}
     if len(settings) < len(chosen):
@@ -95,39 +115,52 @@ def distinct(chosen: Sequence[tuple[Phrase, Value]]) -> dict[str, Value]:
     return settings
 
 
-def value(label: str, scenario: Scenario, chosen: Phrase, default: float, key: str) -> float:
-    unit = "" if KINDS[chosen.kind].is_factor else unit_of(chosen, Units.of(scenario))
-    step = (
-        0.1 if KINDS[chosen.kind].unit in ("factor", "ratio") else step_for(usual_span(scenario, chosen)[1])
-    )
+def value(label: str, scenario: Scenario, chosen: Setting, default: float, key: str) -> float:
+    unit = "" if chosen.is_factor else unit_of(chosen, scenario)
+    step = 0.1 if chosen.is_factor else step_for(usual_span(scenario, chosen)[1])
+    least = None if chosen.parameter.signed else 0.0
+    # The scale of a level differs by good, so another good starts afresh.
+    key = f"{key}.{chosen.kind}.{() if chosen.is_factor else chosen.of}.{label}"
     return st.number_input(
-        plain(with_unit(label, unit)), 0.0, None, float(default), step, "%g", f"{key}.{chosen.kind}.{label}",
-        width=140, **KEPT,
-    )  # fmt: skip
+        plain(with_unit(label, unit)), least, None, float(default), step, "%g", key, width=150, **KEPT
+    )
 
 
-def usual_span(scenario: Scenario, chosen: Phrase) -> tuple[float, float]:
+def usual_span(scenario: Scenario, chosen: Setting) -> tuple[float, float]:
     """A first range for a setting, on the scale of the scenario's own figures."""
-    kind, outcome = KINDS[chosen.kind], today(scenario).outcome
-    if kind.is_factor:
-        return (0.0, 2.0) if kind.figure in ("tariffs", "ceilings") else (0.5, 1.5)
-    if kind.unit == "ratio":
-        return (0.2, 1.5) if kind.positive else (0.0, 0.5)
-    if kind.unit == "price":
+    parameter, solution = chosen.parameter, today(scenario)
+    outcome, table = solution.outcome, parameter.tables[0]
+    if parameter.is_factor:
+        return (0.0, 2.0) if chosen.kind in ("tariffs", "ceilings") else (0.5, 1.5)
+    if parameter.unit == "share":
+        return 0.0, 0.5
+    if parameter.unit == "ratio":
+        return (2.0, 10.0) if parameter.effect == "recalibration" else (0.2, 1.5)
+    if parameter.unit == "money":
+        spent = solution.accounts[2].totals()["subsidy_cost"]
+        needed = np.fmax(spent, solution.rationing.full_subsidy_cost if solution.rationing else 0.0)
+        return 0.0, typical(np.array([1.2 * needed]), digits=2)
+    if table in ("groups", "quotas", "processes") and np.isfinite(given := _given(scenario, chosen)).any():
+        return 0.5 * typical(given, digits=2), 1.5 * typical(given, digits=2)
+    if chosen.kind == "max_price":
+        return typical(0.8 * outcome.demand_price, digits=2), typical(1.2 * outcome.demand_price, digits=2)
+    if parameter.unit == "price":
         return 0.0, typical(outcome.supply_price / 4)
-    quantities = {"sources": outcome.supply, "markets": outcome.demand}.get(kind.place, outcome.flow)
-    return 0.0, typical(1.5 * quantities)
+    quantities = {"sources": outcome.supply, "markets": outcome.demand, "processes": outcome.level}
+    return 0.0, typical(1.5 * quantities.get(table, outcome.flow))
 
 
-def typical(figures: np.ndarray) -> float:
+def _given(scenario: Scenario, chosen: Setting) -> np.ndarray:
+    """The figures that a level would replace."""
+    (column,), rows = chosen.parameter.columns, read_shock(scenario, str(chosen)).rows
+    return Model.of(scenario)[column][rows[chosen.parameter.tables[0]]]
+
+
+def typical(figures: np.ndarray, digits: int = 1) -> float:
     """A round figure of their size."""
     sizes = np.abs(figures[np.isfinite(figures) & (figures != 0)])
-    return float(f"{np.median(sizes):.1g}") if len(sizes) else 1.0
+    return float(f"{np.median(sizes):.{digits}g}") if len(sizes) else 1.0
 
 
 def step_for(size: float) -> float:
     return float(10 ** np.floor(np.log10(size / 5)))
-
-
-def _places(label: str, names: Sequence[str], key: str) -> tuple[str, ...]:
-    return tuple(st.multiselect(label, names, key=key, placeholder="Everywhere", width=200, **KEPT))

@@ -5,15 +5,14 @@ from functools import partial
 
 import streamlit as st
 
+from equilibrium.api.studies import uncertainty
 from equilibrium.dashboard.tabs.what_if import pickers
 from equilibrium.dashboard.tabs.what_if.results import show_study
 from equilibrium.dashboard.widgets import caption
 from equilibrium.model.scenario import Scenario
-from equilibrium.studies.draws import uncertainty
-from equilibrium.studies.kinds import KINDS
-from equilibrium.studies.phrases import Phrase
+from equilibrium.studies.shocks.parser import Setting
 
-GUESSES = ("supply_response", "demand_response", "freight")
+GUESSES = ("supply_response", "demand_response", "trade_elasticity", "freight")
 EACH = "Draw a value for each region or route, in place of one value for all of them."
 PEAKED = "Draw values near the middle of each range more often than values near its ends."
 
@@ -37,17 +36,18 @@ def show(scenario: Scenario) -> None:
         )
         peaked = st.checkbox("Middle values likelier", key="what_if.peaked", help=PEAKED, **pickers.KEPT)
     ranges = pickers.distinct(
-        [(phrase, (low, (low + high) / 2, high) if peaked else (low, high)) for phrase, low, high in chosen]
+        [(setting, (low, (low + high) / 2, high) if peaked else (low, high)) for setting, low, high in chosen]
     )
     run = partial(uncertainty, scenario, ranges, draws=draws, seed=seed, coverage=coverage)
     design = tuple(ranges.items()), draws, seed, coverage
-    show_study("draws", scenario, design, 3 * draws, lambda progress: run(progress=progress))
+    solves = draws * pickers.solves_for(scenario, [setting for setting, *_ in chosen])
+    show_study("draws", scenario, design, solves, lambda progress: run(progress=progress))
 
 
-def _range(scenario: Scenario, key: str, default: str) -> tuple[Phrase, float, float]:
-    phrase = pickers.phrase(scenario, key, default)
-    usual = (0.7, 1.3) if KINDS[phrase.kind].is_factor else pickers.usual_span(scenario, phrase)
-    low = pickers.value("Lowest", scenario, phrase, usual[0], key)
-    high = pickers.value("Highest", scenario, phrase, usual[1], key)
+def _range(scenario: Scenario, key: str, default: str) -> tuple[Setting, float, float]:
+    setting = pickers.setting(scenario, key, default)
+    usual = (0.7, 1.3) if setting.is_factor else pickers.usual_span(scenario, setting)
+    low = pickers.value("Lowest", scenario, setting, usual[0], key)
+    high = pickers.value("Highest", scenario, setting, usual[1], key)
     each = st.checkbox("Each apart", key=f"{key}.each", help=EACH, **pickers.KEPT)
-    return replace(phrase, each=each), low, high
+    return replace(setting, each=each), low, high

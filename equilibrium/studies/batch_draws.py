@@ -1,0 +1,123 @@
+"""The draws of a small market, solved together. One at a time, most of their cost is NumPy's overhead."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from equilibrium.model.curves import Curves
+from equilibrium.studies.batch_newton import Equilibria, Instruments, Markets
+from equilibrium.studies.measures import MISSED, odd_prices
+from equilibrium.studies.parametric import Parametric
+from equilibrium.studies.running.checkpoint import Record
+from equilibrium.studies.shocks.effects import shocked_columns
+from equilibrium.studies.shocks.model import Columns, Model
+from solvers.arrays import Array
+from solvers.result import Status
+
+BATCH_FIGURES = 64_000  # Draws times pairs of regions. Arrays of this size stay in the processor's cache.
+LEAST_BATCH = 4
+# A shock to one of these gives a draw a condition that `batch_newton` does not have.
+OTHER_CONDITIONS = {"sources.capacity", "markets.max_price", "about.max_subsidy_cost", "about.max_deficit"}
+
+
+def batch_size(problem: Parametric) -> int:
+    """How many draws to solve together. It is 1 for any but a small market of sloping curves and routes."""
+    economy, targets = problem.model.economy, problem.model.targets
+    curves, shocked = economy.curves, {c for shock in problem.shocks for c in shock.setting.parameter.columns}
+    size = BATCH_FIGURES // max(len(economy.supply) * len(economy.demand), len(economy.routes), len(curves))
+    plain = not (
+        economy.nodes.hub.any()
+        or len(economy.quotas) + len(targets.groups)
+        or curves.system
+        or (curves.flat | curves.fixed).any()
+        or np.isfinite(np.concatenate([economy.capacity, targets.max_price])).any()
+        or targets.has_budget
+        or shocked & OTHER_CONDITIONS
+    )
+    trades = all(start.outcome and start.outcome.flow.any() for start in (problem.proposal, problem.baseline))
+    return size if plain and trades and size >= LEAST_BATCH else 1
+
+
+def records_together(problem: Parametric, values: Array) -> list[Record | None]:
+    """What `tasks.solve_draw` would record for each row of `values`, or None where it must be asked."""
+    if batch_size(problem) == 1:
+        return [None] * len(values)
+    with np.errstate(all="ignore"):  # A draw that diverges is not solved, and goes to the general solver.
+        return _records(
+            problem,
+            _Draws(problem.model, shocked_columns(problem.model, problem.shocks, values), len(values)),
+        )
+
+
+class _Draws:
+    """A model's columns with a row to a draw."""
+
+    def __init__(self, model: Model, columns: Columns, count: int) -> None:
+        self.model, self.columns, self.count = model, columns, count
+        given = model.economy.curves
+        figures = (self.both(field.name).ravel() for field in fields(Curves)[2:-1])
+        self.curves = Curves(np.tile(given.sign, count), np.tile(given.shape, count), *figures)
+
+    def __getitem__(self, column: str) -> Array:
+        figures = self.columns[column] if column in self.columns else self.model[column]
+        return np.broadcast_to(figures, (self.count, figures.shape[-1]))
+
+    def both(self, of_sources: str, of_markets: str = "") -> Array:
+        return np.hstack([self[f"sources.{of_sources}"], self[f"markets.{of_markets or of_sources}"]])
+
+    def transport_cost(self, flow: Array) -> Array:
+        return (flow * (self["routes.cost"] + self["routes.margin"] + self["routes.slope"] * flow / 2)).sum(
+            axis=1
+        )
+
+    def tariff_revenue(self, found: Equilibria) -> Array:
+        if not (self["routes.tariff"].any() or self["routes.tariff_rate"].any()):
+            return np.zeros(self.count)
+        border = found.node_price[:, self.model.economy.routes.origin] + self["routes.cost"]
+        duty = self["routes.tariff"] + self["routes.tariff_rate"] * (
+            border + self["routes.slope"] * found.flow
+        )
+        return np.ascontiguousarray(duty * found.flow).sum(axis=1)
+
+
+def _records(problem: Parametric, draws: _Draws) -> list[Record | None]:
+    economy, proposal, baseline = problem.model.economy, problem.proposal.outcome, problem.baseline.outcome
+    assert proposal and baseline
+    sign, sources = np.asarray(economy.curves.sign), len(economy.supply)
+    low, high = draws.both("base_tax", "base_subsidy"), draws.both("max_tax", "max_subsidy")
+    bound, unlimited = draws.both("max_supply", "min_demand"), np.full(low.shape, np.inf)
+    limit = np.where((sign < 0) & (bound == 0), np.inf, sign * bound)
+    proposed = proposal.policy + (low - problem.model.targets.lower)
+
+    markets = Markets(economy, draws.columns, draws.curves, problem.prices)
+    found = markets.solve(Instruments(low, high, limit), proposal)
+    before = markets.solve(Instruments(low, low, unlimited), baseline)
+    kept = markets.solve(Instruments(proposed, proposed, unlimited), proposal)
+    # A cap of 0 measures its miss against the whole trade, which is left to `Targets`.
+    solved = found.solved & before.solved & kept.solved & ((low <= high) & (limit != 0)).all(axis=1)
+
+    def shortfall(under: Equilibria) -> Array:
+        excess = sign * under.quantity - limit
+        return np.where(excess > MISSED * bound, excess, 0.0)
+
+    # Taxes, duties and rents are transfers, so the payoff moves with the areas under the curves and the
+    # freight.
+    areas = sign * draws.curves.area(before.quantity.ravel(), found.quantity.ravel()).reshape(low.shape)
+    cost = areas.sum(axis=1) + draws.transport_cost(found.flow) - draws.transport_cost(before.flow)
+    money, duties = found.policy * found.quantity, draws.tariff_revenue(found)
+    taxes, subsidies = money[:, :sources].sum(axis=1), money[:, sources:].sum(axis=1)
+    net_cost = np.where((found.policy == low).all(axis=1), 0.0, cost)
+    figures = {
+        "totals": np.column_stack([net_cost, taxes + duties - subsidies, taxes, subsidies, duties]),
+        "policy": found.policy,
+        "targets_missed": np.count_nonzero(shortfall(found), axis=1),
+        "odd_prices": odd_prices(problem.prices, found.quantity, found.price, found.policy),
+        "shortfall": shortfall(kept),
+    }
+    rows = zip(*(values.tolist() for values in figures.values()), strict=True)
+    return [
+        {"status": str(Status.CONVERGED), "reason": "", **dict(zip(figures, row, strict=True))}
+        if good
+        else None
+        for good, row in zip(solved, rows, strict=True)
+    ]

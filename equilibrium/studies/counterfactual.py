@@ -1,0 +1,138 @@
+"""The second side of a comparison: a scenario with shocks, under a policy that is found, kept or typed in."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from equilibrium.model.errors import InputError
+from equilibrium.model.scenario import Scenario
+from equilibrium.policy.solve import evaluate, solve
+from equilibrium.results.solution import Solution
+from equilibrium.studies.comparison import Comparison
+from equilibrium.studies.parametric import at_baseline, shockable
+from equilibrium.studies.shocks.effects import shocked_columns
+from equilibrium.studies.shocks.parser import Choices, find_name
+from equilibrium.studies.shocks.shock import Shock, read_shocks
+from equilibrium.studies.shocks.tables import shocked_scenario
+from equilibrium.wording import listing
+from solvers.arrays import Array
+from solvers.names import unknown
+
+POLICIES = ("own", "kept", "none")
+
+
+def run_comparison(
+    first: Scenario, second: Scenario | None, changes: Any, tax: Any, subsidy: Any, policy: str, names: Any
+) -> Comparison:
+    if policy not in POLICIES:
+        raise InputError(unknown("policy", policy, POLICIES))
+    names, typed = _checked_names(names), tax is not None or subsidy is not None
+    later, made = changed(first if second is None else second, {} if changes is None else changes)
+    if second is None and not (made or typed):
+        raise InputError("There is nothing to compare. Give a second scenario, a change, a tax or a subsidy.")
+    before = evaluate(first, *_in_force(first)) if policy == "none" else solve(first, "direct")
+    if typed or policy != "own":
+        taxes, subsidies = _kept(before, later) if policy == "kept" else _in_force(later)
+        after = evaluate(
+            later, _typed(later, "tax", tax, taxes), _typed(later, "subsidy", subsidy, subsidies)
+        )
+        if policy == "kept" and not typed and first.group_names == later.group_names:
+            after = replace(after, outcome=replace(after.outcome, group_policy=before.outcome.group_policy))
+    else:
+        after = solve(later, "direct")
+    settings = {shock.setting: value for shock, value in made.items()}
+    return Comparison(before, after, settings, policy, second is not None, typed, names)
+
+
+def changed(scenario: Scenario, changes: Any) -> tuple[Scenario, dict[Shock, float]]:
+    """The scenario with only those cells rewritten that the changes touch, and the changes as read."""
+    listed = {text: [value] for text, value in changes.items()} if isinstance(changes, Mapping) else changes
+    made = {shock: value for shock, (value,) in read_shocks(scenario, listed).items()}
+    if not made:
+        return scenario, made
+    model = shockable(scenario, made)
+    if any(shock.setting.parameter.effect == "response" for shock in made):
+        model = at_baseline(model)[0]
+    return shocked_scenario(
+        scenario, model, shocked_columns(model, list(made), np.array([*made.values()]))
+    ), made
+
+
+def _checked_names(names: Any) -> tuple[str, str] | None:
+    if names is None:
+        return None
+    given = (
+        [name.strip() for name in names if isinstance(name, str)] if isinstance(names, list | tuple) else []
+    )
+    if len(given) != 2 or len(names) != 2 or not all(given) or given[0].casefold() == given[1].casefold():
+        raise InputError(f"The names are {names!r}. Give two that differ, such as ('2024', 'Drought').")
+    return given[0], given[1]
+
+
+def _in_force(scenario: Scenario) -> tuple[Array, Array]:
+    return scenario.targets.base_tax, scenario.targets.base_subsidy
+
+
+def _kept(solution: Solution, scenario: Scenario) -> tuple[Array, Array]:
+    """What the solution adds to its policy in force, on top of this scenario's, which may differ."""
+    if not solution.converged:
+        raise InputError(f"The first scenario has no policy to keep. {solution.reason}")
+    earlier, outcome, kept = solution.scenario, solution.outcome, []
+    for what, whole, old, new in zip(
+        ("tax", "subsidy"),
+        (outcome.tax, outcome.subsidy),
+        _in_force(earlier),
+        _in_force(scenario),
+        strict=True,
+    ):
+        added = pd.Series(whole - old, _keys(earlier, what)).reindex(_keys(scenario, what), fill_value=0.0)
+        kept.append(new + added.to_numpy())
+    return kept[0], kept[1]
+
+
+def _keys(scenario: Scenario, what: str) -> pd.MultiIndex:
+    """The name and good of each source, for a tax, or of each market."""
+    economy = scenario.economy
+    names, nodes = (
+        (scenario.source_names, economy.source_node)
+        if what == "tax"
+        else (scenario.market_names, economy.market_node)
+    )
+    return pd.MultiIndex.from_arrays(
+        [names, np.array(scenario.good_names, object)[economy.nodes.good[nodes]]]
+    )
+
+
+def _typed(scenario: Scenario, what: str, given: Any, others: Array) -> Array:
+    """One figure for all regions, or figures by name, of which "Brazil (beans)" overrides "Brazil"."""
+    if given is None:
+        return others
+    policy, keys = np.array(others), _keys(scenario, what)
+    names, goods = (keys.get_level_values(level).to_numpy() for level in (0, 1))
+    labels = np.array([f"{name} ({good})" if good else name for name, good in keys], object)
+    if not isinstance(given, Mapping | pd.Series):
+        return np.full(len(policy), _level(scenario, what, given, goods))
+    choices = Choices("sources" if what == "tax" else "markets", [*names, *labels])
+    found = {find_name(str(name), choices, f"The {what}"): value for name, value in given.items()}
+    named = np.isin(labels, list(found))
+    for name, value in found.items():
+        rows = (labels == name) | ((names == name) & ~named)
+        policy[rows] = _level(scenario, f"{what} in {name}", value, goods[rows])
+    return policy
+
+
+def _level(scenario: Scenario, what: str, value: Any, goods: Sequence[str] | np.ndarray) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"The {what} is {value!r}. Give a number of 0 or more, for all regions or by name.")
+    units = dict.fromkeys(scenario.good_units[scenario.good_names.index(good)] for good in set(goods))
+    if value and len(units) > 1:
+        raise InputError(
+            f"The {what} gives one price to goods in different units: {listing(sorted(units))}. Name the "
+            f"region and the good, as in '{scenario.curve_labels[0]}'."
+        )
+    return float(value)

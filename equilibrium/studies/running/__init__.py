@@ -1,0 +1,1 @@
+"""Running the tasks of a study: on which processes, and with what kept on the way."""
