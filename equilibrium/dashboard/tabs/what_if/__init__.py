@@ -3,10 +3,10 @@
 import streamlit as st
 
 from equilibrium.dashboard import current
-from equilibrium.dashboard.tabs.what_if import compare, sweep, uncertainty
+from equilibrium.dashboard.tabs.what_if import compare, side_by_side, sweep, uncertainty
 from equilibrium.dashboard.widgets import showing_faults
 
-STUDIES = {"Compare": compare, "Trade-off": sweep, "Uncertainty": uncertainty}
+STUDIES = {"Compare": compare, "Side by side": side_by_side, "Trade-off": sweep, "Uncertainty": uncertainty}
 
 
 def show() -> None:
