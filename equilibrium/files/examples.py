@@ -30,4 +30,7 @@ class Example:
         return self.scenario.about["question"]
 
 
-EXAMPLES = {name: Example(name) for name in ("lecture", "three-regions", "maize", "wheat")}
+EXAMPLES = {
+    name: Example(name)
+    for name in ("lecture", "three-regions", "maize", "wheat", "wheat-trade", "soya", "rice")
+}
