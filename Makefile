@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := market rounds reading reports studies dashboard correlation completion precision lasso deblurring lectures
+BENCHMARKS := market calibration rounds reading reports studies dashboard correlation completion precision lasso deblurring lectures
 
 .PHONY: run test lint bench clean
 

@@ -39,9 +39,13 @@ def save(calibration: Calibration, path: str | os.PathLike[str]) -> None:
 
 
 def view(calibration: Calibration) -> str:
-    from equilibrium.reports.blocks import Text
+    from equilibrium.reports.blocks import Block, Text
     from equilibrium.reports.calibration.tables import leading_tables
     from equilibrium.reports.html import notebook_view
 
-    blocks = [headline(calibration), Text(" ".join(sentences(calibration))), *leading_tables(calibration)]
+    blocks: list[Block] = [
+        headline(calibration),
+        Text(" ".join(sentences(calibration))),
+        *leading_tables(calibration),
+    ]
     return notebook_view(calibration.scenario.title, blocks)

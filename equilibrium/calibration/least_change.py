@@ -9,13 +9,16 @@ gets a wide spread about its latest value, which is the proximal point method.
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
 from solvers.arrays import Array, Mask
 
 TOLERANCE = 1e-12  # Of a row's turnover.
 WIDE = 100.0  # The spread of a free figure, in multiples of its likely size.
+DENSE = 0.02  # A matrix that is fuller than this fills in, and is quicker factorised whole.
 NEWTON_STEPS, PROXIMAL_STEPS = 200, 30
+WIDENING = range(2, 11)  # The proximal steps after which a free figure's spread² grows tenfold.
 
 
 def least_change(
@@ -32,14 +35,17 @@ def least_change(
     projection = _Projection(sparse.csr_array(matrix[:, taken]), weight, lower[taken], upper[taken])
     free, spread = free[taken], spread[taken]
     unclipped = centre = prior[taken]
-    for _ in range(PROXIMAL_STEPS):
+    for step in range(PROXIMAL_STEPS):
         if (projected := projection.balanced(unclipped)) is None:
-            return None
+            return figures if step else None
         found = figures[taken] = projection.clipped(projected)
         move = np.where(free, found - centre, 0.0)
-        if (np.abs(move) <= 1e-7 * spread).all():
+        if not (unsettled := np.abs(move) > 1e-7 * spread).any():
             break
-        centre, unclipped = centre + move, projected + move
+        # A slow approach needs a wider spread. The multipliers stay, so their pull grows with it.
+        growth = np.where(unsettled & (step in WIDENING), 10.0, 1.0)
+        projection.weight = projection.weight * growth
+        centre, unclipped = centre + move, projected + move + (growth - 1) * (projected - centre)
     return figures
 
 
@@ -49,8 +55,7 @@ class _Projection:
     def __init__(self, matrix: sparse.csr_array, weight: Array, lower: Array, upper: Array) -> None:
         self.matrix, self.weight, self.lower, self.upper = matrix, weight, lower, upper
         self.magnitude = abs(matrix)
-        reach = np.sqrt(matrix.power(2) @ weight)
-        self.dust = 1e-6 * reach
+        self.dust = 1e-6 * np.sqrt(matrix.power(2) @ weight)
 
     def clipped(self, unclipped: Array) -> Array:
         return np.clip(unclipped, self.lower, self.upper)
@@ -81,8 +86,11 @@ class _Projection:
         diagonal = hessian.diagonal()
         scale = sparse.diags_array(1 / np.sqrt(np.where(diagonal > 0, diagonal, np.inf)))
         scaled = scale @ hessian @ scale + sparse.diags_array(np.where(diagonal > 0, 1e-13, 1.0))
-        options = {"SymmetricMode": True}
-        factors = splu(scaled.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+        if scaled.nnz > DENSE * len(excess) ** 2:
+            return -(scale @ lu_solve(lu_factor(scaled.toarray()), scale @ excess))
+        factors = splu(
+            scaled.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
+        )
         return -(scale @ factors.solve(scale @ excess))
 
     def _line_search(self, unclipped: Array, pull: Array, start: float) -> float | None:

@@ -1,11 +1,10 @@
 """Quantities that balance at every node, as near as they can be to those observed.
 
 Observed figures move by the least sum of squared relative changes. Those that were not observed move freely,
-and are then chosen at least cost, which is Hitchcock's transportation problem (J. Math. Phys. 20, 1941).
+and are then chosen at least cost.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from equilibrium.calibration.least_change import least_change
+from equilibrium.calibration.least_cost import figures_of, least_cost
 from equilibrium.calibration.observations import Observations, is_home
 from equilibrium.calibration.prices import quoted_prices
 from equilibrium.market.clearing import clear
-from equilibrium.market.linear_programme import minimise
 from equilibrium.market.material_balance import Balance, Layout, quota_weights
 from equilibrium.market.scales import good_scales
 from equilibrium.model.errors import InputError
@@ -79,7 +78,7 @@ class _Accounts:
         prior[held], spread[held] = np.minimum(on_curve[held], self.upper[held]), 0.0
         figures = self._nearest(prior, spread, free)
         if free[: self.layout.size].any():
-            figures = self._without_dust(self._at_least_cost(figures, prior, free), free, spread)
+            figures = self._without_dust(self._at_least_cost(figures, free), free, spread)
         return np.where(np.abs(figures - self.entered) <= UNCHANGED * self.entered, self.entered, figures)
 
     def _nearest(self, prior: Array, spread: Array, free: Mask) -> Array:
@@ -136,21 +135,14 @@ class _Accounts:
             rows = rows[np.lexsort([(routes.cost + routes.tariff)[rows], too_small])]
             flow[rows[np.unique(here[rows], return_index=True)[1]]] = np.nan
 
-    @cached_property
-    def _modelled(self) -> Array:
-        """The figures of the market as it solves with no margins, or zeros if it does not."""
-        targets = self.scenario.targets
-        outcome = clear(self.economy, targets.base_tax, targets.base_subsidy)
-        flow, uses = outcome.flow_on_all(len(self.economy.routes)), np.zeros(len(self.economy.quotas))
-        figures = np.concatenate([outcome.supply, outcome.demand, flow, outcome.level, uses])
-        return figures if outcome.converged else np.zeros(len(figures))
-
     def _guess(self) -> Array:
-        """Only the model knows where a curve with no base point stands, or how sloped routes share."""
-        slopes = np.concatenate([self.economy.routes.slope, self.economy.processes.slope])
-        free = np.isnan(self.entered)
-        needed = free[self.curves].any() or slopes[free[self.activities]].any()
-        return self._modelled if needed else np.zeros(len(free))
+        """Only the model knows where a curve with no base point stands: where it does with no margins."""
+        economy, targets = self.economy, self.scenario.targets
+        if np.isnan(self.entered[self.curves]).any():
+            outcome = clear(economy, targets.base_tax, targets.base_subsidy)
+            if outcome.converged:
+                return figures_of(economy, outcome)
+        return np.zeros(len(self.entered))
 
     def _on_sloped_lines(self) -> Array:
         """A curve with no base point, at a hub whose price was observed, trades what that price calls for."""
@@ -181,21 +173,14 @@ class _Accounts:
             np.fmin.at(sizes, columns, row_size[matrix.indices] / matrix.data)
         return np.where(sizes < np.inf, sizes, 0.0)
 
-    def _at_least_cost(self, figures: Array, prior: Array, free: Mask) -> Array:
-        """The cheapest way to join what was observed, unless the model's own way already does."""
-        economy, routes, layout = self.economy, self.economy.routes, self.layout
-        choice = free & (np.arange(len(free)) >= layout.flow.start)
-        by_balance = is_home(economy)[choice[layout.flow]].all() and not choice[layout.level].any()
-        if by_balance or np.allclose(figures[: layout.size], prior[: layout.size], rtol=1e-6, atol=0):
+    def _at_least_cost(self, figures: Array, free: Mask) -> Array:
+        """The same supplies and demands, with the flows and levels that were not observed chosen by cost."""
+        layout, choice = self.layout, free & (np.arange(len(free)) >= self.layout.flow.start)
+        if is_home(self.economy)[choice[layout.flow]].all() and not choice[layout.level].any():
             return figures
-        price = quoted_prices(self.scenario)
-        price = np.where(np.isnan(price), good_scales(economy).price[economy.nodes.good], price)
-        cost = np.zeros(len(free))
-        cost[layout.flow], cost[layout.level] = routes.cost + routes.duty(price, 0.0), economy.processes.cost
-        lower = np.where(choice, self.lower, figures * (1 - 1e-10))
-        upper = np.where(choice, self.upper, figures * (1 + 1e-10))
-        cheapest = minimise(self.balance, cost * choice, lower, upper)
-        return np.where(choice, np.clip(cheapest.figures, lower, upper), figures) if cheapest else figures
+        lower, upper = np.where(choice, self.lower, figures), np.where(choice, self.upper, figures)
+        cheapest = least_cost(self.economy, self.balance, quoted_prices(self.scenario), lower, upper)
+        return figures if cheapest is None else np.clip(cheapest, lower, upper)
 
     def _without_dust(self, figures: Array, free: Mask, spread: Array) -> Array:
         """Estimates within rounding of a bound go exactly there, and the rest balance again."""

@@ -6,6 +6,7 @@ the curve turns about its base point.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def with_trade_elasticity(scenario: Scenario, elasticity: float) -> Economy:
         return economy
     factor = float(scenario.about["fitted_trade_elasticity"]) / elasticity
 
-    def turned(slope: Array, margin: Array, fitted: Mask, lever: Array) -> dict[str, Array]:
+    def turned(slope: Array, margin: Array, fitted: Mask, lever: Array) -> dict[str, Any]:
         new = np.where(fitted, slope * factor, slope)
         return {"slope": new, "margin": margin + (slope - new) * np.nan_to_num(lever)}
 

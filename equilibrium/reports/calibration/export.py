@@ -23,6 +23,7 @@ def calibration_json(calibration: Calibration, inputs: bool = False) -> dict[str
     margins = calibration.margins
     document = {
         "format": calibration.scenario.format,
+        "status": "converged" if calibration.reproduces_data else "stalled",
         "reproduces_data": calibration.reproduces_data,
         "warnings": list(calibration.warnings),
         "notes": list(calibration.notes),
