@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from equilibrium.model.scenario import Scenario
     from equilibrium.policy.solve import solve
     from equilibrium.results.solution import Solution
+    from solvers.result import Status
 
 __version__ = "0.2.0"
 
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "Scenario",
     "Solution",
+    "Status",
     "advise",
     "calibrate",
     "compare",
@@ -39,6 +41,7 @@ _HOMES = {
     "InputError": "model.errors",
     "Scenario": "model.scenario",
     "Solution": "results.solution",
+    "Status": "results.solution",
     "advise": "api.advice",
     "find_policy": "api.search",
     "load": "files.scenarios",
@@ -56,4 +59,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

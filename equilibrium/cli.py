@@ -4,8 +4,10 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
+from equilibrium import __version__
 from equilibrium.commands import (
     Exit,
     advise,
@@ -29,6 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Find the taxes and subsidies that meet supply caps and demand floors.",
         epilog="Exit codes: 0 solved, 2 bad input, 3 impossible targets, 4 not converged.",
     )
+    parser.add_argument("--version", action="version", version=f"pigou {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
         command.register(commands)
@@ -40,7 +43,10 @@ def main(words: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page cannot print every name.
     try:
-        return int(arguments.run(arguments))
+        with warnings.catch_warnings():
+            # An overflow on the way is no news: the verdict says whether the answer holds. Python's -W wins.
+            warnings.simplefilter("ignore", RuntimeWarning, append=True)
+            return int(arguments.run(arguments))
     except InputError as error:
         say(str(error))
         return Exit.BAD_INPUT

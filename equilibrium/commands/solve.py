@@ -1,10 +1,11 @@
 """`pigou solve`: from a scenario to its taxes and subsidies."""
 
 import json
+import sys
 from argparse import Namespace
 
 from equilibrium.commands import Commands, Exit, say, show_progress
-from equilibrium.commands.reporting import add_scenario_and_reports, open_scenario, say_warnings
+from equilibrium.commands.reporting import add_brief, add_scenario_and_reports, open_scenario, say_warnings
 
 
 def register(commands: Commands) -> None:
@@ -14,6 +15,7 @@ def register(commands: Commands) -> None:
         description="Find the smallest taxes and subsidies that meet a scenario's caps and floors.",
     )
     add_scenario_and_reports(parser)
+    add_brief(parser)
     add = parser.add_argument
     add(
         "--method",
@@ -66,8 +68,12 @@ def run(arguments: Namespace) -> Exit:
     for path in arguments.out:  # Before printing, which a closed pipe can cut short.
         export.save(solution, path)
         say(f"Wrote {path}")
+    if arguments.brief:
+        export.save(solution, arguments.brief, brief=True)
+        say(f"Wrote {arguments.brief}")
     if arguments.json:
         print(json.dumps(solution_json(solution), allow_nan=False))
     elif code is not Exit.IMPOSSIBLE:
-        print(solution_text(solution))
+        # A terminal has just shown the warnings. A file or a pipe must keep them with the figures.
+        print(solution_text(solution, asides=not (sys.stdout.isatty() and sys.stderr.isatty())))
     return code

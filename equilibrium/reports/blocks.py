@@ -65,6 +65,15 @@ class Card(NamedTuple):
     detail: str
 
     @property
+    def hedge(self) -> str:
+        """The word before a rough figure, which belongs in small type."""
+        return "about" if self.value.startswith("about ") else ""
+
+    @property
+    def figure(self) -> str:
+        return self.value.removeprefix("about ")
+
+    @property
     def sentence(self) -> str:
         return f"{self.label}: {self.value} {self.unit}".rstrip() + (
             f" ({self.detail})" if self.detail else ""

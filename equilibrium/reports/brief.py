@@ -6,17 +6,19 @@ from dataclasses import dataclass
 import pandas as pd
 
 from equilibrium.model.scenario import Scenario
-from equilibrium.reports import incidence
+from equilibrium.reports import budget, edits, facts, incidence, summary
 from equilibrium.reports.blocks import Card, Chart, Headline
 from equilibrium.reports.html import to_page
+from equilibrium.reports.notes import why_direct
 from equilibrium.reports.numbers import count
+from equilibrium.results.solution import Solution
 
-UNTITLED = "Taxes and subsidies"
 LIMITS = (
     "The model is of competitive markets in one period, and takes all other markets as unchanged. Gains and "
     "losses leave out the benefit that the targets are meant to bring. Figures are rounded."
 )
 MOST_WARNINGS = 5
+CHART_ROWS, MAP_HEIGHT = 8, 260
 LONGEST_TITLE, LONGEST_TEXT = 140, 600
 
 
@@ -35,8 +37,26 @@ class Brief:
     assumptions: Sequence[str] = ()
 
 
-def subtitle(scenario: Scenario) -> str:
-    return " ".join(scenario.about.get(key, "") for key in ("description", "question")).strip()
+def solution_brief(solution: Solution, original: Scenario | None = None) -> Brief:
+    """`original` is the scenario that this one was edited from."""
+    from equilibrium.reports import charts
+
+    scenario, answered = solution.scenario, facts.has_market(solution) and not facts.is_impossible(solution)
+    compared = answered and facts.has_policy(solution) and facts.has_baseline(solution)
+    chart = None
+    if answered:
+        mapped = charts.has_map(scenario) and not facts.goods(solution)
+        chart = charts.flow_map(solution, height=MAP_HEIGHT) if mapped else charts.main(solution, CHART_ROWS)
+    return Brief(
+        scenario,
+        summary.headline(solution),
+        [*summary.answer(solution), budget.sentence(solution)],
+        summary.cards(solution) if answered else [],
+        facts.regions(solution) if compared else None,
+        chart,
+        *edits.heading(scenario, original),
+        assumptions=[why_direct(solution)],
+    )
 
 
 def to_brief(brief: Brief) -> bytes:
@@ -44,16 +64,16 @@ def to_brief(brief: Brief) -> bytes:
     makers = () if brief.changes is None else (incidence.stakes_table, incidence.treasuries_table)
     tables = [make(brief.changes, scenario.currency) for make in makers]
     chart = brief.chart if brief.chart and brief.chart.spec["data"] else None
-    asked = " ".join(_cut(about.get(key, "")) for key in ("description", "question")).strip()
+    title, asked = edits.heading(scenario)
     credit = about.get("source") and f"Data source: {about['source']}"
     assumptions = [*brief.assumptions, about.get("assumptions"), LIMITS, credit]
     return to_page(
         "brief.html",
-        _cut(brief.title or scenario.title or UNTITLED, LONGEST_TITLE),
+        _cut(brief.title or title, LONGEST_TITLE),
         [chart] if chart else [],
-        question=_cut(brief.question) or asked,
+        question=_cut(brief.question or asked, 2 * LONGEST_TEXT),
         headline=_short(brief.headline),
-        answer=" ".join(brief.answer),
+        answer=" ".join(brief.answer).strip(),
         cards=brief.cards,
         tables=[table for table in tables if len(table.data)],
         chart=chart,

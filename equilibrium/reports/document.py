@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 from equilibrium.files.saving import scenario_json
+from equilibrium.model.scenario import Scenario
+from equilibrium.reports.edits import edits
 from equilibrium.results.solution import Solution
 from equilibrium.results.welfare import Account
 
@@ -38,7 +40,9 @@ BASELINE_COLUMNS = {
 }
 
 
-def solution_json(solution: Solution, inputs: bool = False) -> dict[str, Any]:
+def solution_json(
+    solution: Solution, inputs: bool = False, original: Scenario | None = None
+) -> dict[str, Any]:
     """The result, with None for each figure that is infinite or unknown. `inputs` adds the scenario."""
     scenario, rationing = solution.scenario, solution.rationing
     tables = {name: getattr(solution, name) for name in FIELDS}
@@ -57,6 +61,7 @@ def solution_json(solution: Solution, inputs: bool = False) -> dict[str, Any]:
         "budget": rationing and {name: _plain(value) for name, value in vars(rationing).items()},
         "warnings": list(solution.warnings),
         "notes": list(solution.notes),
+        "changes": edits(scenario, original),
         "units": units,
         **{name: records(table.filter(FIELDS[name].split())) for name, table in tables.items()},
         "groups": groups,

@@ -10,7 +10,11 @@ from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.files.paths import AnyPath
 from equilibrium.files.saving import scenario_csvs
 from equilibrium.model.errors import InputError
+from equilibrium.model.scenario import Scenario
+from equilibrium.reports.brief import solution_brief, to_brief
 from equilibrium.reports.document import solution_json
+from equilibrium.reports.html import to_html
+from equilibrium.reports.names import has_goods
 from equilibrium.reports.solution_report import solution_report
 from equilibrium.reports.text import solution_text
 from equilibrium.reports.workbook import to_workbook
@@ -21,6 +25,7 @@ from solvers.names import unknown
 RESULTS = {"by_source": "sources", "by_market": "markets", "by_region": "regions"} | {
     name: name for name in ("flows", "baseline_flows", "shortfalls", "calibration", "checks")
 }
+NETWORK_RESULTS = {"by_hub": "hubs", "by_process": "processes", "by_quota": "quotas", "by_group": "groups"}
 
 
 @dataclass(frozen=True)
@@ -29,35 +34,41 @@ class Format:
     suffix: str
     mime: str
     description: str
-    write: Callable[[Solution], bytes] = field(repr=False)
+    write: Callable[[Solution, Scenario | None], bytes] = field(repr=False)
 
 
-def _html(solution: Solution) -> bytes:
-    # Imported late, so that the other formats do not wait for Plotly.
-    from equilibrium.reports.html import to_html
-
-    return to_html(solution_report(solution))
+def _html(solution: Solution, original: Scenario | None) -> bytes:
+    return to_html(solution_report(solution, original))
 
 
-def _xlsx(solution: Solution) -> bytes:
-    return to_workbook(solution_report(solution, with_charts=False, with_inputs=False), solution.scenario)
+def _brief(solution: Solution, original: Scenario | None) -> bytes:
+    return to_brief(solution_brief(solution, original))
 
 
-def _zip(solution: Solution) -> bytes:
+def _xlsx(solution: Solution, original: Scenario | None) -> bytes:
+    return to_workbook(solution_report(solution, original, for_sheets=True), solution.scenario)
+
+
+def _zip(solution: Solution, original: Scenario | None) -> bytes:
     """For programs, so the columns keep the names that they have in Python."""
     tables = {name: getattr(solution, table) for name, table in RESULTS.items()}
+    tables |= {name: rows for name, table in NETWORK_RESULTS.items() if len(rows := getattr(solution, table))}
+    if has_goods(solution.scenario):
+        tables["by_region_and_good"] = solution.regions_by_good
     tables["welfare"] = solution.welfare.rename_axis("account").reset_index()
     results = {f"results/{name}.csv": csv_bytes(table) for name, table in tables.items()}
-    results["results/summary.txt"] = solution_text(solution).encode() + b"\n"
+    results["results/summary.txt"] = solution_text(solution, original).encode() + b"\n"
     return zip_bytes(scenario_csvs(solution.scenario) | results)
 
 
-def _json(solution: Solution) -> bytes:
-    return (
-        json.dumps(solution_json(solution, inputs=True), allow_nan=False, ensure_ascii=False).encode() + b"\n"
-    )
+def _json(solution: Solution, original: Scenario | None) -> bytes:
+    document = solution_json(solution, inputs=True, original=original)
+    return json.dumps(document, allow_nan=False, ensure_ascii=False).encode() + b"\n"
 
 
+BRIEF = Format(
+    "One-page brief", ".html", "text/html", "The answer, who gains and who pays, on one printed page.", _brief
+)
 FORMATS = {
     "html": Format(
         "HTML report",
@@ -86,10 +97,12 @@ FORMATS = {
 }
 
 
-def render(solution: Solution, kind: str) -> bytes:
-    if kind not in FORMATS:
-        raise InputError(unknown("report format", kind, FORMATS))
-    return FORMATS[kind].write(solution)
+def render(solution: Solution, kind: str, original: Scenario | None = None) -> bytes:
+    """A key of `FORMATS`, or "brief". The report lists the changes from `original`, or from its example."""
+    known = FORMATS | {"brief": BRIEF}
+    if kind not in known:
+        raise InputError(unknown("report format", kind, known))
+    return known[kind].write(solution, original)
 
 
 def format_of(path: AnyPath, brief: bool = False) -> str:
@@ -110,6 +123,6 @@ def format_of(path: AnyPath, brief: bool = False) -> str:
     )
 
 
-def save(solution: Solution, path: str | Path) -> None:
+def save(solution: Solution, path: AnyPath, brief: bool = False) -> None:
     """Write the report that the suffix names. A failure leaves any existing file as it was."""
-    write_file(path, render(solution, format_of(path)))
+    write_file(path, render(solution, format_of(path, brief)))

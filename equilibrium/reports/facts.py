@@ -1,4 +1,7 @@
-"""What summaries, tables and charts all need to know about a solution."""
+"""What summaries, tables and charts all need to know about a solution.
+
+`good` is None for all goods together, and always where the scenario has only one.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,11 +12,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports import theme
+from equilibrium.reports.names import has_goods
 from equilibrium.reports.numbers import without_dust
+from equilibrium.results import frames
+from equilibrium.results.checks import group_policy
+from equilibrium.results.goods import by_good
 from equilibrium.results.solution import GIVEN, Solution
 from solvers.arrays import Array, Indices, Mask
+from solvers.names import unknown
 from solvers.result import Status
 
 
@@ -42,21 +51,35 @@ class Side:
     ceiling: str
     people: str
     colour: str
-    table: Callable[[Solution], pd.DataFrame]
+    _table: Callable[[Solution], pd.DataFrame]
 
-    def names(self, solution: Solution) -> tuple[str, ...]:
-        return getattr(solution.scenario, f"{self.noun}_names")
+    @property
+    def in_force(self) -> str:
+        return f"base_{self.instrument}"
 
-    def levels(self, solution: Solution) -> Array:
-        """Each region's tax or subsidy."""
-        return getattr(solution.outcome, self.instrument)
+    @property
+    def change(self) -> str:
+        return f"{self.instrument}_change"
 
-    def missed(self, solution: Solution) -> Mask:
-        names = self.names(solution)
-        if solution.targets_met:
-            return np.zeros(len(names), dtype=bool)
-        shortfalls = solution.shortfalls
-        return pd.Index(names).isin(shortfalls["name"][shortfalls["side"] == self.noun])
+    def table(self, solution: Solution, good: str | None = None) -> pd.DataFrame:
+        """The solution's table, with three more columns.
+
+        `node` is the region's node, `missed` says whether its cap or floor is, and `own` whether its own
+        instrument has moved, apart from any group's.
+        """
+        return only(self._table(solution), good)
+
+
+def _side_table(solution: Solution, name: str) -> pd.DataFrame:
+    economy, targets, outcome = solution.scenario.economy, solution.scenario.targets, solution.outcome
+    sources = len(economy.supply)
+    rows = slice(sources) if name == "sources" else slice(sources, len(economy.curves))
+    own = targets.instruments(outcome.tax, outcome.subsidy, group_policy(targets, outcome))
+    return getattr(solution, name).assign(
+        node=economy.curve_node[rows],
+        missed=(targets.margins(outcome.supply, outcome.demand) < -solution.rtol)[rows],
+        own=(np.abs(own - targets.lower) > 0)[rows],
+    )
 
 
 SOURCES = Side(
@@ -68,7 +91,7 @@ SOURCES = Side(
     ceiling="max_tax",
     people="Producer",
     colour=theme.TAX,
-    table=_remembered(lambda solution: solution.sources),
+    _table=_remembered(lambda solution: _side_table(solution, "sources")),
 )
 MARKETS = Side(
     noun="market",
@@ -79,13 +102,13 @@ MARKETS = Side(
     ceiling="max_subsidy",
     people="Consumer",
     colour=theme.SUBSIDY,
-    table=_remembered(lambda solution: solution.markets),
+    _table=_remembered(lambda solution: _side_table(solution, "markets")),
 )
 SIDES = (SOURCES, MARKETS)
 
 
 def is_impossible(solution: Solution) -> bool:
-    """If so, the solution's tables hold the market without policy."""
+    """If so, the solution's tables hold the baseline."""
     return solution.status == Status.INFEASIBLE
 
 
@@ -104,11 +127,70 @@ def has_market(solution: Solution) -> bool:
 
 
 def has_policy(solution: Solution) -> bool:
-    return bool((solution.outcome.policy > 0).any())
+    """Whether any tax or subsidy differs from the one in force."""
+    policy = solution.outcome.policy
+    return bool((np.abs(policy - solution.scenario.targets.lower[: len(policy)]) > 0).any())
+
+
+def has_policy_in_force(scenario: Scenario) -> bool:
+    return bool(scenario.targets.lower.any())
 
 
 def has_targets(solution: Solution) -> bool:
-    return any(side.table(solution)[side.target].notna().any() for side in SIDES)
+    return bool(solution.scenario.targets.has_target.any())
+
+
+def joint_instruments(solution: Solution) -> list[tuple[Side, str, float]]:
+    """Each group that has a tax or subsidy: its side, its name and the figure."""
+    scenario = solution.scenario
+    levels = group_policy(scenario.targets, solution.outcome).tolist()
+    groups = zip(scenario.targets.groups.is_cap, scenario.group_names, levels, strict=True)
+    return [(SOURCES if is_cap else MARKETS, name, level) for is_cap, name, level in groups if level > 0]
+
+
+def without_policy(scenario: Scenario) -> str:
+    """The baseline, as it follows a figure."""
+    return "under the policy in force" if has_policy_in_force(scenario) else "without policy"
+
+
+@_remembered
+def good_totals(solution: Solution) -> pd.DataFrame:
+    """A row for each good, the most affected first."""
+    totals = by_good(solution.scenario, solution.baseline, solution.outcome)
+    return totals.sort_values(["policy_money", "value"], ascending=False, kind="stable", ignore_index=True)
+
+
+def goods(solution: Solution) -> list[str]:
+    """The goods to choose from, the most affected first. With only one, there is no choice."""
+    return good_totals(solution)["good"].tolist() if has_goods(solution.scenario) else []
+
+
+def known_good(solution: Solution, good: str | None) -> str | None:
+    names = solution.scenario.good_names
+    if good is not None and good not in names:
+        raise InputError(
+            unknown("good", good, names) if any(names) else "This scenario has one good, so give no good."
+        )
+    return good if len(names) > 1 else None
+
+
+def one_good(solution: Solution, good: str | None) -> str | None:
+    """The good for a view that cannot mix them: the one asked for, or else the most affected."""
+    return known_good(solution, good) or next(iter(goods(solution)), None)
+
+
+@_remembered
+def shortfalls(solution: Solution) -> pd.DataFrame:
+    """The missed targets, the worst share first, each with its `kind`."""
+    missed = solution.shortfalls
+    if "kind" not in missed:
+        missed["kind"] = missed["side"].map({side.noun: side.target for side in SIDES})
+    order = np.argsort(-(missed["shortfall"] / missed["target"]).to_numpy(), kind="stable")
+    return missed.iloc[order].reset_index(drop=True)
+
+
+def only(frame: pd.DataFrame, good: str | None) -> pd.DataFrame:
+    return frame if good is None else frame[frame["good"] == good].reset_index(drop=True)
 
 
 @_remembered
@@ -118,56 +200,70 @@ def welfare(solution: Solution) -> pd.DataFrame:
     return pd.DataFrame(without_dust(account, turnover(solution)), account.index, account.columns)
 
 
-def regions(solution: Solution) -> pd.DataFrame:
+def regions(solution: Solution, good: str | None = None) -> pd.DataFrame:
     """Each region's change in welfare, likewise."""
-    changes = solution.regions
+    if good is None:
+        return _regions(solution)
+    return _clean(solution, only(solution.regions_by_good, good).drop(columns="good"))
+
+
+@_remembered
+def _regions(solution: Solution) -> pd.DataFrame:
+    return _clean(solution, solution.regions)
+
+
+def _clean(solution: Solution, changes: pd.DataFrame) -> pd.DataFrame:
     names = changes.pop("name")
-    changes = pd.DataFrame(without_dust(changes, turnover(solution) / len(names)), columns=changes.columns)
+    size = turnover(solution) / len(solution.scenario.place_names)
+    changes = pd.DataFrame(without_dust(changes, size), columns=changes.columns)
     changes.insert(0, "name", names)
     return changes
 
 
 class Trade(NamedTuple):
-    """The routes used with or without the policy, largest first. `source` and `market` are positions."""
+    """The routes used with or without the policy, largest first. `route` has their positions."""
 
-    source: Indices
-    market: Indices
+    route: Indices
     baseline_flow: Array
     flow: Array
     flow_change: Array
 
     @classmethod
-    def of(cls, solution: Solution) -> "Trade":
-        used = np.union1d(solution.baseline.used, solution.outcome.used)
+    def of(cls, solution: Solution, good: str | None = None) -> "Trade":
+        scenario, used = solution.scenario, np.union1d(solution.baseline.used, solution.outcome.used)
         before, after = np.zeros((2, len(used)))
         for flow, outcome in ((before, solution.baseline), (after, solution.outcome)):
             flow[used.searchsorted(outcome.used)] = outcome.flow
         if not has_baseline(solution):
             before[:] = np.nan
-        routes = solution.scenario.economy.routes
-        trade = cls(
-            routes.origin[used],
-            routes.destination[used] - len(solution.outcome.supply),
-            before,
-            after,
-            without_dust(after - before, after),
-        )
-        return trade.take(np.lexsort([-before, -after]))
+        carried = scenario.economy.nodes.good[scenario.economy.routes.origin[used]]
+        trade = cls(used, before, after, without_dust(after - before, after))
+        rows = np.lexsort([-before, -after, carried])
+        return trade.take(rows if good is None else rows[carried[rows] == scenario.good_names.index(good)])
 
     def take(self, rows: Indices | Mask | slice) -> "Trade":
         return Trade._make(column[rows] for column in self)
 
-    def names(self, scenario: Scenario) -> tuple[list[str], list[str]]:
-        sources, markets = scenario.source_names, scenario.market_names
-        return [sources[at] for at in self.source.tolist()], [markets[at] for at in self.market.tolist()]
+    def ends(self, scenario: Scenario) -> tuple[Indices, Indices]:
+        """The nodes."""
+        routes = scenario.economy.routes
+        return routes.origin[self.route], routes.destination[self.route]
+
+    def merged(self, scenario: Scenario) -> "Trade":
+        """With parallel routes summed, each under the first of them."""
+        start, end = self.ends(scenario)
+        _, first, pair = np.unique(start * len(scenario.economy.nodes) + end, True, True)
+        before, after = (np.bincount(pair, flow).astype(float) for flow in (self.baseline_flow, self.flow))
+        trade = Trade(self.route[first], before, after, without_dust(after - before, after))
+        return trade.take(np.lexsort([-before, -after]))
 
     def frame(self, scenario: Scenario) -> pd.DataFrame:
-        sources, markets = (np.array(names, dtype=object) for names in self.names(scenario))
-        return pd.DataFrame(self._asdict() | {"source": sources, "market": markets})
+        figures = {name: getattr(self, name) for name in self._fields[1:]}
+        return pd.DataFrame(frames.route_names(scenario, self.route) | figures)
 
 
 def turnover(solution: Solution) -> float:
     """The value of all trade: the size against which a sum of money is mere rounding."""
     outcome = solution.outcome
     served = outcome.demand > 0
-    return float((np.abs(outcome.demand_price) + outcome.subsidy)[served] @ outcome.demand[served])
+    return float((np.abs(outcome.demand_price) + np.abs(outcome.subsidy))[served] @ outcome.demand[served])

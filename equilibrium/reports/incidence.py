@@ -97,7 +97,9 @@ def treasuries_table(changes: pd.DataFrame, money: str, most: int = 6) -> Table:
     ]
     cut = f" The {most} largest of {len(affected):,} are shown." if len(affected) > most else ""
     headings = ["Treasury", "Revenue", "Subsidies", "Net"]
-    return _rough_table("Cost by treasury", rows, headings, f"Changes{money and f', in {money}'}.{cut}")
+    return _rough_table(
+        "Cost by treasury", rows, headings, f"Each figure is a change{money and f', in {money}'}.{cut}"
+    )
 
 
 def _rough_table(title: str, rows: list, headings: list[str], note: str) -> Table:

@@ -5,13 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from equilibrium.reports import facts
+from equilibrium.reports import budget, facts, names
 from equilibrium.reports.blocks import Card
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, words_for
-from equilibrium.reports.numbers import count, number, without_dust
+from equilibrium.reports.numbers import about, count, rounded, without_dust
 from equilibrium.results.solution import Solution
-from solvers.arrays import Array
+
+MOST_CARDS = 4
+MARKET_FIGURES = {
+    "produced": ("Quantity produced", "quantity"),
+    "demand": ("Quantity delivered", "quantity"),
+    "producer_price": ("Average producer price", "price"),
+    "consumer_price": ("Average consumer price", "price"),
+}
+# The parts of the account that are shown only where there are any.
+OCCASIONAL = ("tariff_revenue", "route_rents", "quota_rents", "quota_revenue", "process_rents")
 
 
 class KeyFigure(NamedTuple):
@@ -28,60 +37,102 @@ class KeyFigure(NamedTuple):
         return self.change / self.baseline if comparable else math.nan
 
 
-def key_figures(solution: Solution) -> list[KeyFigure]:
-    """Volume, prices and the welfare account. Tariffs and rents appear only where there are any."""
-    units = Units.of(solution.scenario)
-    before, after = solution.baseline, solution.outcome
-    producers = (_mean(outcome.supply_price, outcome.supply) for outcome in (before, after))
-    consumers = (_mean(outcome.demand_price, outcome.demand) for outcome in (before, after))
-    figures = [
-        _compared("Quantity delivered", units.quantity, before.demand.sum(), after.demand.sum()),
-        _compared("Average producer price", units.price, *producers),
-        _compared("Average consumer price", units.price, *consumers),
-    ]
-    account = facts.welfare(solution)
-    return figures + [
-        KeyFigure(words_for(key), units.money, *row.tolist())
+def key_figures(solution: Solution, good: str | None = None) -> list[KeyFigure]:
+    """One good's volume and prices, and the welfare account of all goods together."""
+    account, money = facts.welfare(solution), solution.scenario.currency
+    return list(market_figures(solution, good).values()) + [
+        KeyFigure(words_for(key), money, *row.tolist())
         for key, row in zip(account.index, account.to_numpy(), strict=True)
-        if key not in ("tariff_revenue", "route_rents") or np.nan_to_num(row).any()
+        if key not in OCCASIONAL or np.nan_to_num(row).any()
     ]
 
 
-def _compared(label: str, unit: str, before: float, after: float) -> KeyFigure:
-    return KeyFigure(
-        label, unit, float(before), float(after), float(without_dust(after - before, abs(after)))
-    )
+def market_figures(solution: Solution, good: str | None = None) -> dict[str, KeyFigure]:
+    """By the keys of `MARKET_FIGURES`. Of several goods, one that only processes use has no deliveries."""
+    good = facts.one_good(solution, good)
+    units = Units.of(solution.scenario, good)
+    (totals,) = facts.only(facts.good_totals(solution), good).to_dict("records")
+    figures = {}
+    for key, (words, unit) in MARKET_FIGURES.items():
+        before, after = totals[f"baseline_{key}"], totals[key]
+        wanted = (
+            good is not None if key == "produced" else good is None or np.nan_to_num([before, after]).any()
+        )
+        if wanted:
+            change = float(without_dust(after - before, abs(after)))
+            figures[key] = KeyFigure(names.titled(words, good), getattr(units, unit), before, after, change)
+    return figures
 
 
-def _mean(prices: Array, quantities: Array) -> float:
-    traded = quantities > 0
-    return float(np.average(prices[traded], weights=quantities[traded])) if traded.any() else math.nan
+def cards(solution: Solution, good: str | None = None) -> list[Card]:
+    """The three or four figures to read first, rounded to what the model can support."""
+    good = facts.one_good(solution, good)
+    market = market_figures(solution, good)
+    order = ("consumer_price", "demand", "producer_price", "produced")
+    found = [
+        *_floor_share(solution),
+        *_joint(solution)[:1],
+        *(card for side in SIDES for card in _highest(solution, side, good)),
+        *(
+            _card(solution, market[key])
+            for key in order
+            if key in market and not math.isnan(market[key].policy)
+        ),
+    ]
+    if not (facts.has_policy(solution) and facts.has_baseline(solution)):
+        return found[: MOST_CARDS - 1]
+    return [*found[: MOST_CARDS - 1], _net_cost(solution)]
 
 
-def cards(solution: Solution) -> list[Card]:
-    """The six figures to read first."""
-    units = Units.of(solution.scenario)
-    figures = {figure.label: figure for figure in key_figures(solution)}
-    payoff = figures[words_for("net_social_payoff")]
-    cost = "all parties together" if math.isfinite(payoff.change) else "no baseline to compare with"
+def _floor_share(solution: Solution) -> list[Card]:
+    if solution.floor_share == 1:
+        return []
+    return [Card("Share of the floors", budget.share_bought(solution), "", "what the budget buys")]
+
+
+def _joint(solution: Solution) -> list[Card]:
     return [
-        *(_highest(solution, side, units) for side in SIDES),
-        *(_card(figures[label]) for label in ("Quantity delivered", "Average consumer price", "Net budget")),
-        Card(words_for("net_cost"), number(-payoff.change), units.money, cost),
+        Card(
+            f"Joint {side.instrument}",
+            rounded(level, ""),
+            Units.of_group(solution.scenario, name).price,
+            name,
+        )
+        for side, name, level in facts.joint_instruments(solution)
     ]
 
 
-def _highest(solution: Solution, side: Side, units: Units) -> Card:
-    levels = side.levels(solution)
-    detail = f"{int((levels > 0).sum()):,} of {count(len(levels), side.noun)}"
-    return Card(f"Highest {side.instrument}", number(levels.max()), units.price, detail)
+def _highest(solution: Solution, side: Side, good: str | None) -> list[Card]:
+    regions = side.table(solution, good)
+    moved = regions[regions["own"]]
+    if moved.empty:
+        return []
+    top = moved.iloc[moved[side.instrument].argmax()]
+    detail = f"in {top['name']}"
+    if top[side.in_force]:
+        detail += f", from {rounded(top[side.in_force], '')} in force"
+    elif len(regions) > 1:
+        detail += f"; {len(moved):,} of {count(len(regions), side.noun)}"
+    label = names.titled(f"Highest {side.instrument}", good)
+    return [Card(label, rounded(top[side.instrument], ""), Units.of(solution.scenario, good).price, detail)]
 
 
-def _card(figure: KeyFigure) -> Card:
+def _card(solution: Solution, figure: KeyFigure) -> Card:
+    baseline = facts.without_policy(solution.scenario)
     if math.isnan(figure.change):
-        detail = "no baseline"
+        detail = (
+            "no baseline" if math.isnan(figure.baseline) else f"{rounded(figure.baseline, '')} {baseline}"
+        )
     elif figure.change == 0:
-        detail = "as without policy"
+        detail = f"as {baseline}"
+    elif rounded(figure.baseline, "") == rounded(figure.policy, ""):
+        detail = f"much as {baseline}"
     else:
-        detail = f"{number(figure.baseline)} without policy"
-    return Card(figure.label, number(figure.policy), figure.unit, detail)
+        detail = f"{rounded(figure.baseline, '')} {baseline}"
+    return Card(figure.label, rounded(figure.policy, ""), figure.unit, detail)
+
+
+def _net_cost(solution: Solution) -> Card:
+    cost = -facts.welfare(solution)["change"]["net_social_payoff"]
+    label = "Net gain from the policy" if cost < 0 else words_for("net_cost")
+    return Card(label, about(abs(cost), ""), solution.scenario.currency, "all parties together")

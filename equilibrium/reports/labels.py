@@ -1,7 +1,8 @@
 """The words and units that readers see in place of column names."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
@@ -33,6 +34,15 @@ class Units:
         units = {scenario.good_units[good] for good in targets.good[members.indices].tolist()}
         plain = len(units) == 1 and (members.data == 1).all()
         return cls(plural(units.pop()) if plain else "weighted units", scenario.currency)
+
+    @classmethod
+    def of_target(cls, scenario: "Scenario", row: Mapping[Any, Any]) -> Self:
+        """Those of a row of `Solution.shortfalls`."""
+        return (
+            cls.of_group(scenario, row["name"])
+            if row["side"] == "group"
+            else cls.of(scenario, row.get("good"))
+        )
 
     @property
     def price(self) -> str:
@@ -67,6 +77,8 @@ _WORDS = {
         "base_quantity": "Base quantity",
         "baseline_quantity": "Baseline quantity",
         "capacity": "Capacity",
+        "used": "Used",
+        "baseline_used": "Baseline used",
     },
     "price": {
         "price": "Price",
@@ -79,6 +91,14 @@ _WORDS = {
         "intercept": "Intercept",
         "cost": "Freight cost",
         "tariff": "Tariff",
+        "duty": "Duty",
+        "rent": "Rent",
+        "baseline_rent": "Baseline rent",
+        "base_tax": "Tax in force",
+        "base_subsidy": "Subsidy in force",
+        "tax_change": "Change in tax",
+        "subsidy_change": "Change in subsidy",
+        "max_price": "Price ceiling",
     },
     "money": {
         "surplus": "Surplus",
@@ -90,6 +110,10 @@ _WORDS = {
         "subsidy_cost": "Subsidy cost",
         "tariff_revenue": "Tariff revenue",
         "route_rents": "Route rents",
+        "quota_rents": "Quota rents",
+        "quota_revenue": "Quota revenue",
+        "process_rents": "Processors' rents",
+        "baseline_process_rents": "Baseline rents",
         "net_budget": "Net budget",
         "net_social_payoff": "Net social payoff",
         "net_cost": "Net cost of the policy",
@@ -103,6 +127,14 @@ _WORDS = {
         "source": "Source",
         "market": "Market",
         "side": "Side",
+        "good": "Good",
+        "unit": "Unit",
+        "via": "Via",
+        "hub": "Hub",
+        "kind": "Kind of target",
+        "holder": "Holder",
+        "level": "Level",
+        "baseline_level": "Baseline level",
         "curve": "Curve",
         "elasticity": "Elasticity",
         "lat": "Latitude",

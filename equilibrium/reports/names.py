@@ -10,7 +10,11 @@ def has_goods(scenario: Scenario) -> bool:
 
 
 def with_good(scenario: Scenario, name: str, good: str | None) -> str:
-    return f"{name} ({good})" if good and has_goods(scenario) else name
+    return f"{name} ({good})" if isinstance(good, str) and good and has_goods(scenario) else name
+
+
+def titled(title: str, good: str | None) -> str:
+    return f"{title}: {good}" if good else title
 
 
 def nodes_listed(scenario: Scenario, at: Indices) -> str:

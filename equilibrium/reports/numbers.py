@@ -30,7 +30,7 @@ def amount(value: float, unit: str, signed: bool = False) -> str:
         return number(value, signed=signed)
     if unicodedata.category(unit[0]) == "Sc" and (unit[1:2] in ("", "/") or unit[1:].startswith(" per ")):
         return _sign(value, signed) + unit[0] + number(abs(value)) + unit[1:]
-    return f"{number(value, signed=signed)} {unit}"
+    return f"{number(value, signed=signed)} {'× ' * unit[0].isdigit()}{unit}"
 
 
 def rough(value: float, digits: int = 2, signed: bool = False) -> str:
@@ -40,9 +40,14 @@ def rough(value: float, digits: int = 2, signed: bool = False) -> str:
 
 def about(value: float, unit: str, digits: int = 2) -> str:
     """A rough amount, which says so unless it happens to be exact: about 640 million USD."""
-    rounded = _significant(value, digits)
-    exact = math.isnan(value) or math.isclose(rounded, value, rel_tol=1e-5)
-    return ("" if exact else "about ") + amount(rounded, unit)
+    near = _significant(value, digits)
+    exact = math.isnan(value) or math.isclose(near, value, rel_tol=1e-5)
+    return ("" if exact else "about ") + amount(near, unit)
+
+
+def rounded(value: float, unit: str, signed: bool = False) -> str:
+    """A price or quantity as a sentence gives it, to three digits: 72.6 USD/t."""
+    return amount(_significant(value, 3), unit, signed)
 
 
 def percent(share: float, signed: bool = False) -> str:
@@ -138,7 +143,8 @@ def without_dust(values: ArrayLike, size: ArrayLike) -> Array:
 
 
 def _significant(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
+    # Twice, so that 624.9999999 and 625.0000001 from two methods come out alike.
+    return float(f"{float(f'{value:.6g}'):.{digits}g}")
 
 
 def _magnitude(size: float, digits: int) -> str:

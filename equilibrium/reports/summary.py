@@ -2,172 +2,205 @@
 
 import math
 
-import numpy as np
+import pandas as pd
 
-from equilibrium.reports import facts
-from equilibrium.reports.blocks import Headline
+from equilibrium.reports import budget, facts, incidence
+from equilibrium.reports.blocks import Headline, Tone
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side
-from equilibrium.reports.key_figures import KeyFigure, cards, key_figures
+from equilibrium.reports.key_figures import KeyFigure, cards, key_figures, market_figures
 from equilibrium.reports.labels import Units
-from equilibrium.reports.numbers import amount, count, number, percent
+from equilibrium.reports.numbers import about, count, rough, rounded
 from equilibrium.results.solution import Solution
 from equilibrium.wording import listing
-from solvers.result import Status
 
-__all__ = ["cards", "headline", "key_figures", "sentences"]
+__all__ = ["answer", "cards", "details", "headline", "key_figures", "sentences"]
 
-IMPOSSIBLE = "No policy can meet these targets."
+MOST_GOODS = 3
 
 
 def headline(solution: Solution) -> Headline:
+    """The verdict, which is good only if the solution has no warnings."""
     notes = [note for note in solution.notes if note not in solution.warnings]
-    return Headline.of(*_verdict(solution)[:2], solution.warnings, notes)
-
-
-def answer(solution: Solution) -> list[str]:
-    return sentences(solution)[:2]
-
-
-def _verdict(solution: Solution) -> Headline:
-    missed = count(sum(int(side.missed(solution).sum()) for side in SIDES), "target")
-    if facts.is_impossible(solution):
-        return Headline("bad", IMPOSSIBLE)
-    if solution.status != Status.CONVERGED:
-        return Headline("bad", "The calculation did not converge, so do not rely on these figures.")
-    if facts.is_by_hand(solution):
-        if not solution.targets_met:
-            return Headline("warning", f"The policy given by hand misses {missed}.")
-        ending = "meets every target" if facts.has_targets(solution) else "has no target to meet"
-        return Headline("good", f"The policy given by hand {ending}.")
-    if not solution.targets_met:
-        return Headline("warning", f"The ceilings on taxes and subsidies leave {missed} missed.")
-    if facts.has_policy(solution):
-        return Headline("good", f"Every target is met, with {_instrument_counts(solution)}.")
-    if facts.has_targets(solution):
-        return Headline("good", "No target binds: the market meets them all with no tax or subsidy.")
-    return Headline("good", "No supply cap or demand floor is set, so no tax or subsidy is needed.")
+    return Headline.of(*_verdict(solution), solution.warnings, notes)
 
 
 def sentences(solution: Solution) -> list[str]:
-    """The story under the headline. The solution's own `notes` are not among them."""
-    units = Units.of(solution.scenario)
-    told = _trouble(solution)
-    if not facts.is_impossible(solution):
-        told += [_shortfalls(solution, units), *(_instrument(solution, side, units) for side in SIDES)]
-    told.append(_volume(solution, units))
-    if facts.has_policy(solution):
-        told += [_budget(solution, units), _welfare(solution, units)]
-    if solution.status == Status.CONVERGED and solution.oracle_calls > 1:
+    """The whole story under the headline. It repeats none of the headline's warnings."""
+    return [*answer(solution), *details(solution)]
+
+
+def answer(solution: Solution) -> list[str]:
+    """At most two sentences: the policy, and what it does."""
+    if facts.is_impossible(solution):
+        shown = f"The figures shown are those of the market {facts.without_policy(solution.scenario)}."
+        return [shown, _effect(solution)] if facts.has_baseline(solution) else []
+    return [sentence for sentence in (_policy(solution), _effect(solution)) if sentence]
+
+
+def details(solution: Solution) -> list[str]:
+    """What the budget buys, who gains and loses, which treasury pays, and the rounds that it took."""
+    told = [budget.sentence(solution)]
+    if facts.has_policy(solution) and not facts.has_baseline(solution):
+        told.append("Without policy, trade would have no limit, so there is no baseline to compare with.")
+    elif facts.has_policy(solution):
+        changes, money = facts.regions(solution), solution.scenario.currency
+        told += [
+            incidence.winners(changes, money),
+            incidence.spread(changes),
+            incidence.budgets(changes, money),
+        ]
+    told.append(_quotas(solution))
+    if solution.converged and solution.oracle_calls > 1 and not solution.fallback:
         told.append(f"Finding the policy took {count(solution.oracle_calls, 'policy round')}.")
     return [sentence for sentence in told if sentence]
 
 
-def _instrument_counts(solution: Solution) -> str:
-    parts = []
-    for side, place in ((SOURCES, "at"), (MARKETS, "in")):
-        if used := int((side.levels(solution) > 0).sum()):
-            instrument = f"a {side.instrument}" if used == 1 else side.instruments
-            parts.append(f"{instrument} {place} {count(used, side.noun)}")
-    return " and ".join(parts)
-
-
-def _trouble(solution: Solution) -> list[str]:
-    if solution.status == Status.CONVERGED:
-        return []
+def _verdict(solution: Solution) -> tuple[Tone, str]:
     if facts.is_impossible(solution):
-        shown = "The figures shown are those of the market without policy."
-        return [
-            solution.reason.removeprefix(IMPOSSIBLE).strip(),
-            shown if facts.has_baseline(solution) else "",
-        ]
-    if facts.is_by_hand(solution) or not solution.rounds:
-        return [solution.reason]
-    return [solution.reason, "The figures shown are those of the best policy tried."]
+        return "bad", "The targets cannot all be met."
+    if not solution.converged:
+        return "bad", "The calculation did not converge, so do not rely on these figures."
+    if not solution.targets_met:
+        missed = count(len(facts.shortfalls(solution)), "target")
+        if facts.is_by_hand(solution):
+            return "warning", f"The policy given by hand misses {missed}."
+        if solution.floor_share < 1:
+            return (
+                "warning",
+                f"The budget buys {budget.share_bought(solution)} of the floors, and leaves {missed} missed.",
+            )
+        return "warning", f"The ceilings on taxes and subsidies leave {missed} missed."
+    if facts.is_by_hand(solution):
+        ending = "meets every target" if facts.has_targets(solution) else "has no target to meet"
+        return "good", f"The policy given by hand {ending}."
+    if facts.has_policy(solution):
+        return "good", f"Every target is met, with {_instrument_counts(solution)}."
+    new = "new " if facts.has_policy_in_force(solution.scenario) else ""
+    if facts.has_targets(solution):
+        return "good", f"No target binds: the market meets them all with no {new}tax or subsidy."
+    return "good", f"No supply cap or demand floor is set, so no {new}tax or subsidy is needed."
 
 
-def _shortfalls(solution: Solution, units: Units) -> str:
-    if solution.targets_met or not facts.has_market(solution):
+def _instrument_counts(solution: Solution) -> str:
+    parts, joint = [], [side for side, _, _ in facts.joint_instruments(solution)]
+    for side, place in ((SOURCES, "at"), (MARKETS, "in")):
+        regions = side.table(solution)
+        if used := int(regions["own"].sum()):
+            higher = "higher " if regions[side.in_force][regions["own"]].any() else ""
+            parts.append(f"{_some(used, higher, side)} {place} {count(used, side.noun)}")
+        if used := joint.count(side):
+            parts.append(f"{_some(used, 'joint ', side)} for {count(used, 'group')}")
+    return listing(parts)
+
+
+def _some(used: int, kind: str, side: Side) -> str:
+    return f"a {kind}{side.instrument}" if used == 1 else kind + side.instruments
+
+
+def _policy(solution: Solution) -> str:
+    scenario, clauses = solution.scenario, []
+    for side in SIDES:
+        moved = side.table(solution)
+        moved = moved[moved["own"]]
+        goods: list[str | None] = [good for good in facts.goods(solution) if (moved["good"] == good).any()]
+        for good in (goods or [None])[: (MOST_GOODS - 1) * (not moved.empty)]:
+            clauses.append(_instrument(side, facts.only(moved, good), good, Units.of(scenario, good)))
+        if rest := goods[MOST_GOODS - 1 :]:
+            clauses.append(f"{side.instruments} on {count(len(rest), 'other good')}")
+    joint = [
+        f"a {side.instrument} of {rounded(level, Units.of_group(scenario, name).price)} for the group {name}"
+        for side, name, level in facts.joint_instruments(solution)
+    ]
+    clauses += joint[:2] + [f"those of {count(len(joint) - 2, 'other group')}"] * (len(joint) > 2)
+    if not clauses:
         return ""
-    worst = solution.shortfalls.sort_values("shortfall", ascending=False, kind="stable")
-    first = worst.iloc[0]
-    miss = "over its supply cap" if first["side"] == SOURCES.noun else "short of its demand floor"
-    sentence = f"{first['name']} is {amount(first['shortfall'], units.quantity)} {miss}"
-    if len(worst) == 1:
-        return sentence + "."
-    others = worst["name"].iloc[1:].tolist()
-    verb = "misses its target" if len(others) == 1 else "miss their targets"
-    return f"{sentence}, and {listing(others, 2)} also {verb}."
+    subject = "The best policy tried" if solution.rounds and not solution.converged else "The policy"
+    last = clauses.pop()
+    return f"{subject} sets {', '.join(clauses)}{', and ' if clauses else ''}{last}."
 
 
-def _instrument(solution: Solution, side: Side, units: Units) -> str:
-    levels, names = side.levels(solution), side.names(solution)
-    used = np.flatnonzero(levels > 0)
-    if not len(used):
-        return ""
-    low, high = used[levels[used].argmin()], levels.argmax()
-    least, most = amount(levels[low], units.price), amount(levels[high], units.price)
+def _instrument(side: Side, regions: pd.DataFrame, good: str | None, units: Units) -> str:
+    """As a noun: "taxes on beans from 5 USD/t in Peru to 12 USD/t in Brazil (3 in force)"."""
+    low, high = (
+        regions.iloc[at] for at in (regions[side.instrument].argmin(), regions[side.instrument].argmax())
+    )
+    least, most = (rounded(row[side.instrument], units.price) for row in (low, high))
+    on = f" on {good}" if good else ""
+
+    def place(row: pd.Series) -> str:
+        return row["name"] + (f" ({rounded(row[side.in_force], '')} in force)" if row[side.in_force] else "")
+
     if least == most:
-        return f"The {side.instrument} is {most} in {listing([names[at] for at in used], 3)}."
-    return f"{side.instruments.capitalize()} run from {least} in {names[low]} to {most} in {names[high]}."
+        places = listing(
+            [place(row) for _, row in regions.head(4).iterrows()] + regions["name"].tolist()[4:], 3
+        )
+        return f"a {side.instrument}{on} of {most} in {places}"
+    return f"{side.instruments}{on} from {least} in {place(low)} to {most} in {place(high)}"
 
 
-def _volume(solution: Solution, units: Units) -> str:
-    volume, _, price = key_figures(solution)[:3]
-    delivered, paid = amount(volume.policy, units.quantity), amount(price.policy, units.price)
-    if math.isnan(volume.policy):
+def _effect(solution: Solution) -> str:
+    if not facts.has_market(solution):
         return ""
-    if volume.policy == 0:
+    if not solution.outcome.demand.any():
         return "Nothing is traded."
+    compared = facts.has_policy(solution) and facts.has_baseline(solution)
+    effect = _on_goods(solution, compared) if facts.goods(solution) else _on_one_good(solution, compared)
+    cost = -facts.welfare(solution)["change"]["net_social_payoff"]
+    if compared and math.isfinite(cost) and cost:
+        size = about(abs(cost), solution.scenario.currency)
+        effect += f", {'at a net cost' if cost > 0 else 'for a net gain'} of {size} to all parties together"
+    return effect + "."
+
+
+def _on_one_good(solution: Solution, compared: bool) -> str:
+    figures = market_figures(solution)
+    volume, price = figures["demand"], figures["consumer_price"]
+    delivered, paid = rounded(volume.policy, volume.unit), rounded(price.policy, price.unit)
     if volume.baseline == 0:
-        return f"Markets receive {delivered} in all, where without policy they would receive nothing."
-    if not (facts.has_policy(solution) and facts.has_baseline(solution)):
-        return f"Markets receive {delivered} in all, at an average price of {paid}."
+        return f"Markets receive {delivered} in all, where they would otherwise receive nothing"
+    if not compared:
+        return f"Markets receive {delivered} in all, at an average price of {paid}"
     return (
-        f"Deliveries {_move(volume, 'stay at', 'rise', 'fall')} {delivered}, and the average price for "
-        f"consumers {_move(price, 'stays at', 'rises', 'falls')} {paid}."
+        f"Deliveries {_move(volume, 'stay at', 'rise', 'fall')} {delivered} and the average price for "
+        f"consumers {_move(price, 'stays at', 'rises', 'falls')} {paid}"
+    )
+
+
+def _on_goods(solution: Solution, compared: bool) -> str:
+    """The goods whose prices for consumers move most, or else the largest."""
+    totals = facts.good_totals(solution)
+    totals = totals[totals["demand"] > 0]
+    moves = (totals["consumer_price"] / totals["baseline_consumer_price"] - 1).abs()
+    order = moves.sort_values(ascending=False, kind="stable").index if compared else totals.index
+    goods = totals["good"][order[:MOST_GOODS]]
+    prices = {good: market_figures(solution, good)["consumer_price"] for good in goods}
+    if not compared:
+        levels = (f"{rounded(price.policy, price.unit)} for {good}" for good, price in prices.items())
+        return f"On average, consumers pay {listing(levels)}"
+    return "Consumers' average price " + listing(
+        f"of {good} {_move(price, 'stays at', 'rises', 'falls')} {rounded(price.policy, price.unit)}"
+        for good, price in prices.items()
     )
 
 
 def _move(figure: KeyFigure, still: str, up: str, down: str) -> str:
-    if number(figure.baseline) == number(figure.policy):
+    if not abs(figure.change) > 5e-4 * abs(figure.baseline):
         return still
-    share = f" {percent(abs(figure.share))}" if math.isfinite(figure.share) else ""
+    share = f" {rough(100 * abs(figure.share))}%" if math.isfinite(figure.share) else ""
     return f"{up if figure.change > 0 else down}{share} to"
 
 
-def _budget(solution: Solution, units: Units) -> str:
-    account = facts.welfare(solution)["policy"]
-    parts = [
-        f"{words} {amount(account[key], units.money)}"
-        for key, words in (
-            ("tax_revenue", "taxes raise"),
-            ("tariff_revenue", "tariffs raise"),
-            ("subsidy_cost", "subsidies cost"),
-        )
-        if account[key]
+def _quotas(solution: Solution) -> str:
+    full = [
+        name
+        for name, rent in zip(solution.scenario.quota_names, solution.outcome.quota_rent, strict=True)
+        if rent > 0
     ]
-    if not parts:
+    if not full:
         return ""
-    net = account["net_budget"]
-    balance = f"a {'surplus' if net > 0 else 'deficit'} of {amount(abs(net), units.money)}"
-    ending = f", which leaves {balance if net else 'a balanced budget'}" if len(parts) > 1 else ""
-    sentence = listing(parts) + ending
-    return f"{sentence[0].upper()}{sentence[1:]}."
-
-
-def _welfare(solution: Solution, units: Units) -> str:
-    if not facts.has_baseline(solution):
-        return "Without policy, trade would have no limit, so there is no baseline to compare with."
-    change = facts.welfare(solution)["change"]
-
-    if change.isna().any():
-        return ""
-
-    def fate(key: str) -> str:
-        size = amount(abs(change[key]), units.money) if math.isfinite(change[key]) else "without limit"
-        return f"{'gain' if change[key] > 0 else 'lose'} {size if change[key] else 'nothing'}"
-
-    return (
-        f"Producers {fate('producer_surplus')} and consumers {fate('consumer_surplus')}. "
-        f"With the budget and traders counted too, all parties together {fate('net_social_payoff')}."
+    rents = about(
+        float((solution.quotas["rent"] * solution.quotas["used"]).sum()), solution.scenario.currency
     )
+    if len(full) == 1:
+        return f"The quota {full[0]} is full, and earns a rent of {rents}."
+    return f"The quotas {listing(full, 3)} are full, and earn rents of {rents}."

@@ -5,10 +5,12 @@ import unicodedata
 
 import numpy as np
 
-from equilibrium.reports import facts, summary, tables
+from equilibrium.model.scenario import Scenario
+from equilibrium.reports import edits, facts, network_tables, summary, tables
 from equilibrium.reports.blocks import Block, Cards, Headline, Report, Section, Table, Text
 from equilibrium.reports.facts import Side
-from equilibrium.reports.labels import Units, split_unit
+from equilibrium.reports.labels import split_unit
+from equilibrium.reports.solution_report import overview
 from equilibrium.results.solution import Solution
 
 WIDTH = 100
@@ -17,13 +19,19 @@ MOST_ROWS = 15
 _ASCII = str.maketrans({"−": "-", "–": "-", "∞": "inf"})
 
 
-def solution_text(solution: Solution) -> str:
-    """The summary, the key figures, and the regions with the highest taxes and subsidies."""
-    blocks: list[Block] = [summary.headline(solution), Text(" ".join(summary.sentences(solution)))]
+def solution_text(solution: Solution, original: Scenario | None = None, *, asides: bool = True) -> str:
+    """The summary, and the regions with the highest taxes and subsidies. `asides` are warnings and notes."""
+    verdict = summary.headline(solution)
+    shown: list[Block] = [verdict if asides else Headline(verdict.tone, verdict.text)]
+    shown += [block for block in overview(solution) if not isinstance(block, Headline | Cards)]
     if not facts.is_impossible(solution) and facts.has_market(solution):
-        blocks += [tables.key_figures(solution), *(_leaders(solution, side) for side in facts.SIDES)]
-        blocks += [] if solution.shortfalls.empty else [tables.shortfalls(solution)]
-    return to_text(Report(solution.scenario.title, "", "", [Section("", blocks)]))
+        more = [*(_leaders(solution, side) for side in facts.SIDES), network_tables.quotas(solution)]
+        shown += [table for table in more if len(table.data)]
+    scenario = solution.scenario
+    title, changed = (
+        edits.heading(scenario, original) if edits.edits(scenario, original) else (scenario.title, "")
+    )
+    return to_text(Report(title, changed, "", [Section("", shown)]))
 
 
 def to_text(report: Report) -> str:
@@ -60,13 +68,14 @@ def table_text(table: Table, most: int = MOST_ROWS) -> str:
 
 def _leaders(solution: Solution, side: Side) -> Table:
     regions = side.table(solution)
-    columns = ["name", side.instrument, f"baseline_{side.quantity}", side.quantity, side.target]
-    frame = regions[[*columns, "baseline_price", "price"]].dropna(axis="columns", how="all")
-    frame = frame.iloc[np.argsort(-regions[side.instrument].to_numpy(), kind="stable")]
-    title = f"{side.noun.capitalize()}s" + (
-        f", highest {side.instrument} first" if frame[side.instrument].any() else ""
-    )
-    return tables.table(title, frame, Units.of(solution.scenario), name=side.noun.capitalize())
+    columns = [name for name in tables.side_columns(side, regions) if name != side.ceiling]
+    rise = regions[side.change]
+    if facts.goods(solution):  # Their units differ, so the rise is ranked as a share of the price.
+        rise = rise / (regions["price"].abs() + rise.abs())
+    frame = regions[columns].iloc[np.argsort(-rise.fillna(0).to_numpy(), kind="stable")]
+    first = "largest rise in" if facts.goods(solution) or regions[side.in_force].any() else "highest"
+    title = f"{side.noun.capitalize()}s" + (f", {first} {side.instrument} first" if rise.any() else "")
+    return tables.of_goods(title, frame, solution.scenario, None, name=side.noun.capitalize())
 
 
 def _block(block: Block) -> str:
@@ -80,7 +89,7 @@ def _block(block: Block) -> str:
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(_printable(text).replace("−", "-"), WIDTH, break_on_hyphens=False)
+    return textwrap.fill(_printable(text).replace("−", "-").replace("×", "x"), WIDTH, break_on_hyphens=False)
 
 
 def _underlined(title: str, rule: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from equilibrium.model.scenario import Scenario
-from equilibrium.reports import names
+from equilibrium.reports import facts, names
 from equilibrium.reports.labels import Units
-from equilibrium.reports.numbers import about, amount, count, number, percent
+from equilibrium.reports.numbers import amount, count, number, rounded
 from equilibrium.results import plausibility
 from equilibrium.results.solution import Solution
 from equilibrium.wording import listed, listing
@@ -20,23 +20,22 @@ CALIBRATION_GAP = 0.25
 
 
 def warnings(solution: Solution) -> list[str]:
-    return [*_on_verdict(solution), *solution.scenario.warnings, *on_answer(solution)]
+    return [*on_verdict(solution), *solution.scenario.warnings, *on_answer(solution)]
 
 
 def on_answer(solution: Solution) -> list[str]:
     """Why figures that meet every condition may still not answer the question."""
+    return [*closed_routes(solution), *on_prices(solution), *on_baseline(solution), *_on_method(solution)]
+
+
+def on_prices(solution: Solution) -> Iterator[str]:
     references = plausibility.reference_prices(solution.scenario.economy, solution.baseline)
-    return [
-        *closed_routes(solution),
-        *_negative_prices(solution, references),
-        *_unserved(solution),
-        *_far_from_the_data(solution, references),
-        *on_baseline(solution),
-        *_on_method(solution),
-    ]
+    yield from _negative_prices(solution, references)
+    yield from _unserved(solution)
+    yield from _far_from_the_data(solution, references)
 
 
-def _on_verdict(solution: Solution) -> Iterator[str]:
+def on_verdict(solution: Solution) -> Iterator[str]:
     if solution.status is Status.INFEASIBLE:
         yield solution.reason
     elif not solution.converged:
@@ -59,25 +58,21 @@ def _overrun(solution: Solution) -> Iterator[str]:
 
 
 def _missed(solution: Solution) -> str:
-    missed = solution.shortfalls
-    missed = missed.iloc[np.argsort(-(missed["shortfall"] / missed["target"]).to_numpy(), kind="stable")]
+    missed = facts.shortfalls(solution)
     told = [_miss(solution.scenario, row) for row in missed.head(3).to_dict("records")]
     if len(missed) > 3:
         told.append(f"{count(len(missed) - 3, 'more target is', 'more targets are')} missed")
     if not told:
-        return f"The budget pays for {percent(solution.floor_share)} of each floor."
-    return f"Missed: {listing(told)}."
+        return "The budget holds the floors back, by less than the tolerance."
+    return f"{listing(told)}."
 
 
 def _miss(scenario: Scenario, row: dict) -> str:
-    good = row.get("good") if isinstance(row.get("good"), str) else None
-    units = Units.of_group(scenario, row["name"]) if row["side"] == "group" else Units.of(scenario, good)
-    who = names.with_good(scenario, row["name"], good)
-    kind = row.get("kind", "max_supply" if row["side"] == "source" else "min_demand")
-    if kind == "max_price":
-        return f"the price in {who} is {about(row['shortfall'], units.price)} over its ceiling"
-    how = "over its supply cap" if kind == "max_supply" else "short of its demand floor"
-    return f"{who} is {about(row['shortfall'], units.quantity)} {how}"
+    units, who = Units.of_target(scenario, row), names.with_good(scenario, row["name"], row.get("good"))
+    if row["kind"] == "max_price":
+        return f"{who} is {rounded(row['shortfall'], units.price)} over its price ceiling"
+    how = "over its supply cap" if row["kind"] == "max_supply" else "short of its demand floor"
+    return f"{who} is {rounded(row['shortfall'], units.quantity)} {how}"
 
 
 def closed_routes(solution: Solution) -> Iterator[str]:
@@ -134,7 +129,10 @@ def _far_from_the_data(solution: Solution, references: Array) -> Iterator[str]:
         if len(far := np.flatnonzero(times > plausibility.MANY)):
             most = f"{'up to ' if len(far) > 1 else ''}{number(times[far].max(), 2)}"
             where = listing(dict.fromkeys(labels[at] for at in far[np.argsort(-times[far])]), most=4)
-            clauses.append(f"the {word} in {where} is {most} times the base price")
+            given = np.isfinite(solution.scenario.economy.curves.base_price[far]).any()
+            clauses.append(
+                f"the {word} in {where} is {most} times the {'base' if given else 'baseline'} price"
+            )
     if clauses:
         yield (
             f"T{'; '.join(clauses)[1:]}. Curves say little so far from their data: check the targets, the "

@@ -1,5 +1,6 @@
 """A solved scenario, in an economist's tables."""
 
+import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import ModuleType
@@ -18,6 +19,8 @@ from solvers.arrays import Indices
 from solvers.result import Status
 
 if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
     from equilibrium.policy.infeasibility.diagnosis import Infeasibility
     from equilibrium.policy.trials import Round
 
@@ -176,10 +179,55 @@ class Solution:
         """
         return _api().summary(self)
 
+    def save(self, path: str | os.PathLike[str], *, brief: bool = False) -> None:
+        """Write a report. A failure leaves any existing file as it was.
+
+        Parameters
+        ----------
+        path : str or path
+            Its suffix picks the form: .html, .xlsx, .zip or .json. All but the first load as the scenario.
+        brief : bool
+            Write the brief instead, a .html file that prints on one page.
+
+        Examples
+        --------
+        >>> import equilibrium
+        >>> solution = equilibrium.solve(equilibrium.load("maize"))
+        >>> solution.save("brief.html", brief=True)
+        >>> solution.save("maize.xlsx")
+        >>> equilibrium.load("maize.xlsx") == solution.scenario
+        True
+        """
+        _api().save(self, path, brief)
+
+    def plot(self, kind: str = "policy", *, good: str | None = None) -> "Figure":
+        """Draw a chart.
+
+        Parameters
+        ----------
+        kind : {"policy", "quantities", "prices", "flows", "map", "welfare", "processing"}
+        good : str, optional
+            Which good to show. By default it is the most affected, and for "welfare" all together.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import equilibrium
+        >>> equilibrium.solve(equilibrium.load("maize")).plot("welfare").layout.title.text
+        'Winners and losers'
+        """
+        return _api().plot(self, kind, good)
+
     def __repr__(self) -> str:
         title = f" of {self.scenario.title!r}" if self.scenario.title else ""
         met = "targets met" if self.targets_met else "targets missed"
         return f"<Solution{title}: {self.status} by {self.method}, {met}, warnings: {len(self.warnings)}>"
+
+    def _repr_html_(self) -> str:
+        return _api().view(self)
 
     @cached_property
     def accounts(self) -> frames.Accounts:

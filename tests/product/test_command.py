@@ -38,6 +38,8 @@ def test_json_alone_goes_to_standard_output(saved, capsys):
         (["lecture", "--method", "drect"], 2, "Did you mean 'direct'"),
         (["lecture", "--out", "report.pdf"], 2, ".html"),
         (["lecture", "--out", "nowhere/report.html"], 2, "no folder nowhere"),
+        (["lecture", "--out", "x" * 300 + ".html"], 2, "too long"),
+        (["lecture", "--brief", "brief.pdf"], 2, "The brief is a web page"),
         (["lecture", "--rtol", "nan"], 2, "rtol"),
         (["lecture", "--max-calls", "2"], 4, "Not converged"),
     ],
@@ -65,10 +67,13 @@ def test_the_help_names_every_method(capsys, monkeypatch):
     assert [name for name in METHOD_NAMES if name not in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "unwanted"),
     [
         ("import solvers", {"pandas", "streamlit", "equilibrium"}),
+        ("import equilibrium", {"numpy", "plotly", "streamlit"}),
+        ("from equilibrium import *; solve(load('maize')).summary()", {"plotly", "streamlit"}),
         ("from equilibrium.cli import build_parser; build_parser()", {"numpy", "pandas", "streamlit"}),
     ],
 )

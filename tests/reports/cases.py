@@ -90,6 +90,51 @@ def isoelastic():
     return scenario.replace(markets=pd.DataFrame([{"name": "Town", **curve}, {"name": "Island", **curve}]))
 
 
+def crush(cap=20):
+    """Beans cost 10 + s, and a tonne gives 200 l of oil and 0.8 t of meal, at a cost of 5.
+
+    At the cap of 20 t, oil fetches 0.3 and meal 84, so beans are worth 122.2, and the tax is 92.2.
+    """
+    return Scenario.from_tables(
+        pd.DataFrame([{"name": "Mill", "good": "beans", "intercept": 10, "slope": 1, "max_supply": cap}]),
+        pd.DataFrame(
+            {
+                "name": "Town",
+                "good": ["oil", "meal"],
+                "intercept": [0.5, 100],
+                "slope": [5e-5, 1],
+                "lat": 5,
+                "lon": 9,
+            }
+        ),
+        pd.DataFrame([{"source": "Mill", "market": "Town", "cost": 0}]),
+        {"title": "Soya", "currency": "USD"},
+        goods=pd.DataFrame({"name": ["beans", "oil", "meal"], "unit": ["t", "l", "t"]}),
+        hubs=pd.DataFrame([{"name": "Mill", "lat": 0, "lon": 0}]),
+        processes=pd.DataFrame([{"name": "crush", "hub": "Mill", "cost": 5}]),
+        recipes=pd.DataFrame(
+            {"process": "crush", "good": ["beans", "oil", "meal"], "amount": [-1, 200, 0.8]}
+        ),
+    )
+
+
+def tariff_rate_quota(holder="importer"):
+    """10 t come in free, and 25 t more pay 20, so the quota earns 20 on each tonne."""
+    routes = {"source": "Forest", "market": "Town", "cost": 0, "via": ["in", "over"], "tariff": [0, 20]}
+    return pair().replace(
+        routes=pd.DataFrame(routes | {"quota": ["Low duty", None]}),
+        quotas=pd.DataFrame([{"name": "Low duty", "quantity": 10, "holder": holder}]),
+    )
+
+
+def carbon():
+    """Each tonne emits 2, so a cap of 40 is the cap of 20 t, and its tax of 50 a carbon price of 25."""
+    return pair().replace(
+        groups=pd.DataFrame([{"name": "Carbon", "max_supply": 40}]),
+        members=pd.DataFrame([{"group": "Carbon", "name": "Forest", "weight": 2}]),
+    )
+
+
 FLAT = {"slope": 0, "max_supply": 20}
 CASES = {
     "capped": lambda: solve(pair({"max_supply": 20}), "direct"),
@@ -105,6 +150,14 @@ CASES = {
     "no trade": lambda: solve(pair(cost=500)),
     "banned": lambda: solve(pair({"max_supply": 0}), "direct"),
     "isoelastic": lambda: solve(isoelastic(), "direct"),
+    "crush": lambda: solve(crush(), "direct"),
+    "quota": lambda: solve(tariff_rate_quota(), "direct"),
+    "group": lambda: solve(carbon(), "direct"),
+    "in force": lambda: solve(pair({"max_supply": 20, "base_tax": 10}), "direct"),
+    "price ceiling": lambda: solve(pair(market={"max_price": 40, "max_subsidy": 10}), "direct"),
+    "budget": lambda: solve(
+        pair(market={"min_demand": 60}, about=ABOUT | {"max_subsidy_cost": 500}), "direct"
+    ),
     "hostile": lambda: solve(hostile(), "direct"),
     "pacific": lambda: solve(pacific(), "direct"),
     "tiny": lambda: solve(pacific(money=1e-7, volume=1e-7), "direct"),

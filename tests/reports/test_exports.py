@@ -94,7 +94,7 @@ def test_the_workbook_has_titles_sources_units_and_true_numbers():
     figures = dict(zip(headings, row, strict=True))
     assert [figures["Tax (USD/t)"], figures["Change in surplus (USD)"]] == pytest.approx([50, -812.5])
     links = [cell.hyperlink.location for cell in book["Summary"]["A"] if cell.hyperlink]
-    assert links == [f"'{name}'!A1" for name in book.sheetnames[1:-4]]
+    assert links == [f"'{name}'!A1" for name in book.sheetnames[1:-5]]
 
 
 def test_users_text_stays_text_in_the_workbook():
@@ -163,8 +163,8 @@ def test_the_saved_sample_still_loads_and_all_its_fields_are_still_written():
 
 
 def test_a_result_in_a_newer_format_is_refused():
-    newer = json.loads(SAMPLE.read_text(encoding="utf-8")) | {"format": 2}
-    with pytest.raises(InputError, match="format 2"):
+    newer = json.loads(SAMPLE.read_text(encoding="utf-8")) | {"format": 3}
+    with pytest.raises(InputError, match="format 3"):
         load_uploads([("result.json", json.dumps(newer).encode())])
 
 
@@ -186,6 +186,7 @@ def test_a_failed_report_leaves_the_old_file(tmp_path, monkeypatch):
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
 
 
+@pytest.mark.slow
 def test_json_and_the_terminal_do_not_wait_for_plotly():
     modules = ", ".join(f"equilibrium.reports.{name}" for name in ("document", "text", "export"))
     code = f"import sys, {modules}; sys.exit('plotly' in sys.modules)"

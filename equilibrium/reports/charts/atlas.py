@@ -1,56 +1,64 @@
 """A solution's regions and flows, placed on the map and drawn as layers."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports import theme
 from equilibrium.reports.charts import geography
-from equilibrium.reports.charts.base import LONGEST_NAME, Spec, hover, plain, short_names
+from equilibrium.reports.charts.base import Spec, hover, plain, short_names, text_width
 from equilibrium.reports.charts.geography import Window
+from equilibrium.reports.charts.label_placement import place_labels
 from equilibrium.reports.charts.rows import largest
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side, Trade
 from equilibrium.reports.labels import Units, words_for
-from equilibrium.reports.numbers import amount, number
+from equilibrium.reports.numbers import amount, number, rounded
+from equilibrium.results.frames import route_names
 from equilibrium.results.solution import Solution
 from solvers.arrays import Array, Indices
 
 # Each view, and the field of `Trade` that it draws.
 VIEWS = {"baseline": "baseline_flow", "policy": "flow", "change": "flow_change"}
 MOST_FLOWS, MOST_PLACES, MOST_NAMES = 60, 150, 24
-WIDEST_LINE, WIDEST_MARK = 7, 18
+WIDEST_LINE, WIDEST_MARK, DOT = 7, 18, 4
 
 
-def coordinates(scenario: Scenario) -> dict[Side, Array]:
-    """Each region's longitude and latitude, or NaN. A source and a market of one name may share theirs."""
-    names = scenario.source_names, scenario.market_names
-    given = [np.column_stack([table["lon"], table["lat"]]) for table in (scenario.sources, scenario.markets)]
-    for own, other in ((0, 1), (1, 0)):
-        twins = {name: at for at, name in enumerate(names[other])}
-        for at in np.flatnonzero(np.isnan(given[own]).any(axis=1)).tolist():
-            given[own][at] = given[other][twins[names[own][at]]] if names[own][at] in twins else np.nan
-    return dict(zip(SIDES, given, strict=True))
+def coordinates(scenario: Scenario) -> Array:
+    """Each node's longitude and latitude, or NaN. A row with none of its own takes those of its place."""
+    economy = scenario.economy
+    points = np.column_stack(scenario.coordinates[::-1])[economy.nodes.place]
+    for table, nodes in (scenario.sources, economy.source_node), (scenario.markets, economy.market_node):
+        own = table[["lon", "lat"]].to_numpy(dtype=float)
+        given = ~np.isnan(own).any(axis=1) & ~economy.nodes.hub[nodes]
+        points[nodes[given]] = own[given]
+    return points
 
 
 @dataclass(frozen=True, eq=False)
 class Atlas:
-    """`trade` holds only the flows that run between two different points of the map."""
+    """One good's map. `points` has each node's, and `trade` only the flows between two different points."""
 
     solution: Solution
     units: Units
     window: Window
-    places: dict[Side, Array]
+    points: Array
+    tables: dict[Side, pd.DataFrame]
     trade: Trade
 
     @classmethod
-    def of(cls, solution: Solution, places: dict[Side, Array], trade: Trade) -> "Atlas":
-        points = np.vstack(list(places.values()))
-        window = Window.around(*points[~np.isnan(points[:, 0])].T)
-        places = {side: np.column_stack([window.place(at[:, 0]), at[:, 1]]) for side, at in places.items()}
-        distance = np.abs(places[SOURCES][trade.source] - places[MARKETS][trade.market]).sum(axis=1)
-        return cls(solution, Units.of(solution.scenario), window, places, trade.take(distance > 0))
+    def of(cls, solution: Solution, good: str | None, trade: Trade, height: int) -> "Atlas":
+        scenario, points = solution.scenario, coordinates(solution.scenario)
+        window = replace(Window.around(*points[~np.isnan(points[:, 0])].T), height=height)
+        points[:, 0] = window.place(points[:, 0])
+        start, end = trade.ends(scenario)
+        apart = np.abs(points[start] - points[end]).sum(axis=1) > 0
+        tables = {side: side.table(solution, good) for side in SIDES}
+        return cls(solution, Units.of(scenario, good), window, points, tables, trade.take(apart))
 
     def land(self) -> Spec:
         line = {"color": theme.fade(theme.BASELINE, 0.45), "width": 0.5, "simplify": False}
@@ -62,64 +70,81 @@ class Atlas:
         shown = largest(np.abs(size), MOST_FLOWS)
         rises, falls = shown[size[shown] > 0], shown[size[shown] < 0]
         if view == "change":
-            width = size / np.nanmax(np.abs(size), initial=np.finfo(float).tiny)
+            width = size / _highest(np.abs(size))
             more = self._arrows("More trade", rises, size, width, theme.GAIN)
             return more + self._arrows("Less trade", falls, size, width, theme.LOSS, "dot")
         # The baseline and the policy share a scale, so that a switch between them shows what changed.
-        width = size / np.nanmax([self.trade.baseline_flow, self.trade.flow], initial=np.finfo(float).tiny)
+        width = size / _highest(self.trade.baseline_flow, self.trade.flow)
         return self._arrows("Flow", rises, size, width, theme.POLICY if view == "policy" else theme.BOUND)
 
     def instruments(self) -> list[Spec]:
         """Taxes and subsidies, on one scale of area."""
         layers = []
         for side, symbol in ((SOURCES, "circle"), (MARKETS, "square")):
-            levels = side.levels(self.solution)
+            levels, nodes = (self.tables[side][column].to_numpy() for column in (side.instrument, "node"))
             if len(shown := self._largest(side, np.where(levels > 0, levels, np.nan))):
-                area = levels[shown] / self.solution.outcome.policy.max()
                 marker = {
                     "symbol": symbol,
-                    "size": np.maximum(WIDEST_MARK * np.sqrt(area), 6),
+                    "size": self._mark_sizes(levels[shown]),
                     "color": theme.fade(side.colour, 0.55),
                     "line": {"color": side.colour, "width": 1.2},
                     "opacity": 1,
                 }
-                name = f"{words_for(side.instrument)}, up to {amount(levels[shown[0]], self.units.price)}"
-                layers.append(_scatter(self.places[side][shown], "markers", marker=marker, name=plain(name)))
+                name = f"{words_for(side.instrument)}, up to {rounded(levels[shown[0]], self.units.price)}"
+                layers.append(_scatter(self.points[nodes[shown]], "markers", marker=marker, name=plain(name)))
         return layers
 
     def regions(self) -> list[Spec]:
-        """A dot for each region, and a name for as many as have room: first those with a tax or subsidy."""
-        lines: dict[tuple[str, float, float], list[str]] = {}
-        rank: dict[tuple[str, float, float], tuple[bool, float]] = {}
-        for side in SIDES:
-            names, levels = side.names(self.solution), side.levels(self.solution)
-            before, after = (
-                getattr(at, side.quantity) for at in (self.solution.baseline, self.solution.outcome)
-            )
-            marked = self._largest(side, after), self._largest(side, np.where(levels > 0, levels, np.nan))
-            for at in np.union1d(*marked).tolist():
-                east, north = self.places[side][at].tolist()
-                region = names[at], east, north
-                lines.setdefault(region, []).extend(self._describe(side, before[at], after[at], levels[at]))
-                rank[region] = max(rank.get(region, (False, 0.0)), (levels[at] > 0, after[at]))
-        regions = sorted(rank, key=rank.__getitem__, reverse=True)
-        points = np.array([region[1:] for region in regions]).reshape(-1, 2)
-        hovers = [hover(region[0], lines[region]) for region in regions]
-        lengths = [min(len(name), LONGEST_NAME) for name, _, _ in regions]
-        named = geography.spaced(points, lengths, self.window, MOST_NAMES)
-        # A name near an edge runs inwards.
-        across = (points[named, 0] - self.window.west) / self.window.width
-        sides = np.select([across < 0.07, across > 0.93], ["bottom right", "bottom left"], "bottom center")
-        words: Spec = {"text": short_names([regions[at][0] for at in named]), "textposition": sides.tolist()}
-        # An unseen marker holds each name clear of the tax or subsidy above it.
-        spacer: Spec = {"marker": {"size": 13, "color": theme.CLEAR}, "textfont": {"size": 11}}
+        """A dot for each place, and a name for as many as have room: first those with a tax or subsidy."""
+        places = sorted(self._places().items(), key=lambda item: item[1].rank, reverse=True)
+        points = np.array([key[1:] for key, _ in places]).reshape(-1, 2)
+        hovers = [hover(key[0], place.lines) for key, place in places]
+        texts = short_names([key[0] for key, _ in places])
+        widths = np.array([text_width(text) for text in texts])
+        sizes = np.array([max(place.size, DOT) for _, place in places])
+        named, positions = place_labels(
+            self.window.pixels(points), sizes, widths, self.window.frame, MOST_NAMES
+        )
+        words: Spec = {"text": [texts[at] for at in named], "textposition": positions}
+        # An unseen marker holds each name clear of the tax or subsidy beside it.
+        spacer: Spec = {
+            "marker": {"size": sizes[named], "color": theme.CLEAR, "line": {"width": 0}},
+            "textfont": {"size": 11, "shadow": "auto"},
+        }
         return [
-            _scatter(points, "markers", hovers, marker={"size": 4, "color": theme.BOUND}, showlegend=False),
+            _scatter(points, "markers", hovers, marker={"size": DOT, "color": theme.BOUND}, showlegend=False),
             _scatter(points[named], "markers+text", showlegend=False, **words, **spacer),
         ]
 
+    def _places(self) -> dict[tuple[str, float, float], "_Place"]:
+        """By name and point: the largest regions, those with an instrument, and the hubs on routes drawn."""
+        scenario, places = self.solution.scenario, defaultdict[tuple[str, float, float], _Place](_Place)
+        for side, table in self.tables.items():
+            columns = ["name", "node", f"baseline_{side.quantity}", side.quantity, side.instrument]
+            names, nodes, before, after, levels = (table[column].to_numpy() for column in columns)
+            marked = self._largest(side, after), self._largest(side, np.where(levels > 0, levels, np.nan))
+            sizes = np.where(levels > 0, self._mark_sizes(levels), 0.0)
+            for at in np.union1d(*marked).tolist():
+                place = places[names[at], *self.points[nodes[at]].tolist()]
+                place.lines += self._describe(side, before[at], after[at], levels[at])
+                place.rank = max(place.rank, (levels[at] > 0, after[at]))
+                place.size = max(place.size, sizes[at])
+        nodes, drawn = scenario.economy.nodes, self.trade.take(slice(MOST_FLOWS))
+        passing = np.bincount(np.concatenate(drawn.ends(scenario)), np.tile(drawn.flow, 2), len(nodes))
+        for node in np.flatnonzero(nodes.hub & (passing > 0)).tolist():
+            place = places[scenario.place_names[nodes.place[node]], *self.points[node].tolist()]
+            place.lines.append(
+                f"Hub price: {amount(self.solution.outcome.node_price[node], self.units.price)}"
+            )
+            place.rank = max(place.rank, (False, passing[node]))
+        return places
+
+    def _mark_sizes(self, levels: Array) -> Array:
+        highest = _highest(*(table[side.instrument] for side, table in self.tables.items()))
+        return np.maximum(WIDEST_MARK * np.sqrt(np.maximum(levels, 0.0) / highest), 6)
+
     def _largest(self, side: Side, sizes: Array) -> Indices:
-        placed = np.flatnonzero(~np.isnan(self.places[side][:, 0] + sizes))
+        placed = np.flatnonzero(~np.isnan(self.points[self.tables[side]["node"], 0] + sizes))
         return placed[largest(sizes[placed], MOST_PLACES)]
 
     def _describe(self, side: Side, before: float, after: float, level: float) -> list[str]:
@@ -136,9 +161,8 @@ class Atlas:
         if not len(rows):
             return []
         trade = self.trade.take(rows)
-        curves = geography.arcs(
-            self.places[SOURCES][trade.source], self.places[MARKETS][trade.market], self.window
-        )
+        start, end = trade.ends(self.solution.scenario)
+        curves = geography.arcs(self.points[start], self.points[end], self.window)
         # A trace has one width, so whole pixels keep the traces few.
         pixels = np.maximum(np.round(WIDEST_LINE * np.abs(width[rows])), 1)
         group: Spec = {"legendgroup": name, "showlegend": False}
@@ -147,7 +171,7 @@ class Atlas:
             | {"line": {"color": theme.fade(colour, 0.6), "width": wide, "dash": dash}}
             for wide in np.unique(pixels).tolist()
         ]
-        name = f"{name}, up to {amount(abs(size[rows[0]]), self.units.quantity)}"
+        name = f"{name}, up to {rounded(abs(size[rows[0]]), self.units.quantity)}"
         lines[-1] |= {"name": plain(name), "showlegend": True}
         points, headings = geography.arrowheads(curves, self.window)
         # A full-sized head would hide a short arrow, and its neighbours too.
@@ -166,8 +190,23 @@ class Atlas:
             ]
             for view, field in VIEWS.items()
         ]
-        routes = zip(*trade.names(self.solution.scenario), *lines, strict=True)
+        ends = route_names(self.solution.scenario, trade.route)
+        routes = zip(ends["source"], ends["market"], *lines, strict=True)
         return [hover(f"{source} → {market}", figures) for source, market, *figures in routes]
+
+
+@dataclass
+class _Place:
+    """What the pointer shows at a place, its claim to a name on the map, and the width of its mark."""
+
+    lines: list[str] = field(default_factory=list)
+    rank: tuple[bool, float] = (False, 0.0)
+    size: float = 0.0
+
+
+def _highest(*figures: ArrayLike) -> float:
+    """Something to divide by, even where there are no figures."""
+    return np.fmax.reduce(np.concatenate(figures), initial=np.finfo(float).tiny)
 
 
 def _scatter(points: Array, mode: str, hovers: list[str] | None = None, **more: Any) -> Spec:

@@ -4,6 +4,7 @@ than all the rest of a redraw; the tests run those checks instead."""
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from html import unescape
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,15 @@ def short_names(names: Sequence[str]) -> list[str]:
         text if meanings[text] == 1 else plain(f"{name[: half - 1]}…{name[-half:]}")
         for text, name in zip(cut, names, strict=True)
     ]
+
+
+def text_width(text: str, size: float = 11) -> float:
+    """In pixels, for text that has been through `plain`. It errs on the wide side for common fonts."""
+    letters = unescape(text)
+    narrow = sum(letter in " .,:;!|'()/-ijlftrI" for letter in letters)
+    wide = sum(letter.isupper() or letter in "mw…%" for letter in letters)
+    square = sum(ord(letter) >= 0x2E80 for letter in letters)
+    return size * (0.62 * len(letters) - 0.26 * narrow + 0.16 * wide + 0.42 * square)
 
 
 def hover(title: str, lines: Iterable[str]) -> str:

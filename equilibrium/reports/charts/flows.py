@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from equilibrium.reports import theme
+from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
 from equilibrium.reports.charts.base import WIDE, Spec, axis, empty, hover, plain, short_names, spec
-from equilibrium.reports.facts import SIDES
-from equilibrium.reports.labels import Units, label
+from equilibrium.reports.facts import SIDES, Trade
+from equilibrium.reports.labels import Units, label, words_for
+from equilibrium.reports.names import titled
 from equilibrium.reports.numbers import amount, percent
-from equilibrium.reports.tables import table
+from equilibrium.reports.tables import end_words, table
 from equilibrium.results.solution import Solution
 
 FEW_LINKS, MOST_LINKS, MOST_NODES = 15, 80, 30
@@ -17,9 +18,11 @@ MOST_CELLS_ACROSS = 50
 NOTHING = "Nothing is shipped."
 
 
-def sankey(solution: Solution) -> Chart:
-    units, flows = Units.of(solution.scenario), _largest_first(solution)
-    data = table("Flows from sources to markets", flows, units)
+def sankey(solution: Solution, *, good: str | None = None) -> Chart:
+    scenario, good = solution.scenario, facts.one_good(solution, good)
+    units, flows = Units.of(scenario, good), _largest_first(solution, good)
+    title = "Flows between places" if scenario.hub_names else "Flows from sources to markets"
+    data = table(titled(title, good), flows, units, **end_words(scenario))
     if flows.empty:
         return Chart.of(data, "", empty(NOTHING))
 
@@ -31,7 +34,7 @@ def sankey(solution: Solution) -> Chart:
     at_home = (shown["source"] == shown["market"]).to_numpy()
     trace = {
         "type": "sankey",
-        "node": _nodes(solution, [sources, markets], units),
+        "node": _nodes(solution, good, [sources, markets]),
         "link": {
             "source": source,
             "target": market + len(sources),
@@ -46,14 +49,17 @@ def sankey(solution: Solution) -> Chart:
     }
     height = max(260, 40 + 24 * max(len(sources), len(markets)))
     note = "Sources are on the left, orange if taxed, and markets on the right, blue if subsidised."
+    if scenario.hub_names:
+        note += " A hub is on the left for what it sends, and on the right for what it receives."
     note += " Grey bands are sales at home." if at_home.any() else left_out
     figure = spec([trace], height, margin={"l": 4, "r": 4, "t": 12, "b": 12})
     return Chart.of(data, note + _share_note(shown["flow"], flows["flow"]), figure)
 
 
-def flow_matrix(solution: Solution) -> Chart:
-    units, flows = Units.of(solution.scenario), _largest_first(solution)
-    data = table("Flows as a matrix", flows, units)
+def flow_matrix(solution: Solution, *, good: str | None = None) -> Chart:
+    good, ends = facts.one_good(solution, good), end_words(solution.scenario)
+    units, flows = Units.of(solution.scenario, good), _largest_first(solution, good)
+    data = table(titled("Flows as a matrix", good), flows, units, **ends)
     if flows.empty:
         return Chart.of(data, "", empty(NOTHING))
 
@@ -94,8 +100,8 @@ def flow_matrix(solution: Solution) -> Chart:
     figure = spec(
         [trace],
         max(300, 150 + 14 * len(sources)),
-        xaxis=axis("Market", **names, autotickangles=[0, -90]),
-        yaxis=axis("Source", **names, autorange="reversed"),
+        xaxis=axis(ends["market"], **names, autotickangles=[0, -90]),
+        yaxis=axis(ends["source"], **names, autorange="reversed"),
         plot_bgcolor=theme.fade(theme.BASELINE, 0.06),
     )
     note = "A blank cell is a route that is idle or closed."
@@ -122,19 +128,27 @@ def _trade(flows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     return flows[~at_home], f" Sales at home, {percent(min(share, 0.999))} of all supply, are left out."
 
 
-def _largest_first(solution: Solution) -> pd.DataFrame:
-    return solution.flows.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
+def _largest_first(solution: Solution, good: str | None) -> pd.DataFrame:
+    """What goes from each place to each other, by whatever route."""
+    trade = Trade.of(solution, good).merged(solution.scenario)
+    return trade.take(trade.flow > 0).frame(solution.scenario)[["source", "market", "flow"]]
 
 
-def _nodes(solution: Solution, names: list[pd.Index], units: Units) -> Spec:
+def _nodes(solution: Solution, good: str | None, names: list[pd.Index]) -> Spec:
+    units = Units.of(solution.scenario, good)
     labels, colours, hovers = [], [], []
     for side, shown in zip(SIDES, names, strict=True):
-        regions = side.table(solution).set_index("name").loc[shown, [side.quantity, side.instrument]]
+        regions = (
+            side.table(solution, good).set_index("name").reindex(shown)[[side.quantity, side.instrument]]
+        )
         labels += short_names(shown.tolist())
         for name, quantity, level in regions.itertuples():
             colours.append(side.colour if level > 0 else theme.BASELINE)
-            lines = [f"{side.instrument.capitalize()}: {amount(level, units.price)}"]
-            hovers.append(hover(name, [f"In all: {amount(quantity, units.quantity)}", *lines]))
+            lines = [
+                f"{words_for(side.quantity)}: {amount(quantity, units.quantity)}",
+                f"{words_for(side.instrument)}: {amount(level, units.price)}",
+            ]
+            hovers.append(hover(name, ["Hub"] if np.isnan(quantity) else lines))
     return {
         "label": labels,
         "color": colours,

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from equilibrium.reports import tables, theme
+from equilibrium.reports import facts, tables, theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import empty
 from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links, marks, row_spec
+from equilibrium.reports.names import titled
 from equilibrium.reports.numbers import percent
 from equilibrium.results.solution import Solution
 
@@ -13,10 +14,11 @@ from equilibrium.results.solution import Solution
 CLOSE = 1e-4
 
 
-def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
-    full = tables.calibration(solution)
-    data = Table("Calibration gap", full.data, styles=full.styles)
-    curves = solution.calibration
+def calibration(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    good = facts.one_good(solution, good)
+    full = tables.calibration(solution, good)
+    data = Table(titled("Calibration gap", good), full.data, styles=full.styles)
+    curves = facts.only(solution.calibration, good)
     gaps = curves[["price_gap", "quantity_gap"]].to_numpy(dtype=float)
     measured = np.isfinite(gaps).all(axis=1)
     if not measured.any():
@@ -49,7 +51,7 @@ def calibration(solution: Solution, most: int = MOST_ROWS) -> Chart:
     names[:] = [f"{name} ({side})" for name, side in zip(names, curves["side"].iloc[rows], strict=True)]
     typical_price, typical_quantity = map(percent, np.median(np.abs(gaps[measured]), axis=0))
     note = (
-        f"Without policy, the model's prices lie a median {typical_price} from the base prices given, and "
+        f"In the baseline, the model's prices lie a median {typical_price} from the base prices given, and "
         f"its quantities {typical_quantity} from the base quantities. A wide gap means that the routes and "
         "their costs do not explain the figures given."
     )

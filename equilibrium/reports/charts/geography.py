@@ -7,13 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from equilibrium.reports.charts.base import WIDE
 from equilibrium.resources import DATA
 from solvers.arrays import Array
 
 ARC_POINTS = 13
-# In pixels: the height of the land on show, and its width on a phone.
-HEIGHT, PHONE = 430, 350
+# In pixels: the height of the land on show, its width on a phone, and that of a wide map on paper.
+HEIGHT, PHONE, WORLD = 430, 350, 700
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Window:
     east: float
     south: float
     north: float
+    height: int = HEIGHT
 
     @classmethod
     def around(cls, lon: Array, lat: Array) -> Self:
@@ -61,8 +61,16 @@ class Window:
     @property
     def pixels_per_degree(self) -> float:
         """Of longitude, at the least."""
-        across = WIDE if self.is_wide else PHONE
-        return min(across / self.width, HEIGHT / ((self.north - self.south) * self.stretch))
+        across = WORLD if self.is_wide else PHONE
+        return min(across / self.width, self.height / ((self.north - self.south) * self.stretch))
+
+    @property
+    def frame(self) -> Array:
+        """Its width and height in pixels, at the least."""
+        return self.pixels(np.array([self.east, self.north]))
+
+    def pixels(self, points: Array) -> Array:
+        return (points - [self.west, self.south]) * [1, self.stretch] * self.pixels_per_degree
 
     def place(self, lon: Array) -> Array:
         return (lon - self.west) % 360 + self.west
@@ -110,19 +118,6 @@ def arrowheads(curves: Array, window: Window) -> tuple[Array, Array]:
     east, north = (curves[:, at + 1] - curves[:, at - 1]).T
     points = np.column_stack([window.place(curves[:, at, 0]), curves[:, at, 1]])
     return points, np.degrees(np.arctan2(east, north * window.stretch))
-
-
-def spaced(points: Array, lengths: list[int], window: Window, most: int) -> list[int]:
-    """The first points with room for a name of so many letters, on the narrowest map that is shown."""
-    pixels = points * [1, window.stretch] * window.pixels_per_degree
-    half = np.column_stack([3.3 * np.array(lengths) + 4, np.full(len(points), 9)])
-    kept: list[int] = []
-    for at in range(len(points)):
-        if (np.abs(pixels[kept] - pixels[at]) > half[kept] + half[at]).any(axis=1).all():
-            kept.append(at)
-        if len(kept) == most:
-            break
-    return kept
 
 
 def _seam(lon: Array) -> float:

@@ -1,48 +1,122 @@
-"""The tax at each source and the subsidy in each market."""
+"""The tax at each source and the subsidy in each market, beside those in force."""
 
 import numpy as np
+import pandas as pd
 
-from equilibrium.reports import theme
-from equilibrium.reports.blocks import Chart
-from equilibrium.reports.charts.base import empty
+from equilibrium.reports import facts, theme
+from equilibrium.reports.blocks import Chart, Table
+from equilibrium.reports.charts.base import Spec, empty
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, largest, marks, row_spec
-from equilibrium.reports.facts import MARKETS, SOURCES, Side
-from equilibrium.reports.labels import Units, label
-from equilibrium.reports.numbers import count, number
+from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side
+from equilibrium.reports.labels import Units, label, with_unit
+from equilibrium.reports.names import titled
+from equilibrium.reports.numbers import count, rounded
 from equilibrium.reports.tables import table
 from equilibrium.results.solution import Solution
+from solvers.arrays import Array, Indices
+
+IN_FORCE = "Each bar is the whole figure proposed, and a ring marks the one in force."
 
 
-def taxes(solution: Solution, most: int = MOST_ROWS) -> Chart:
-    return _instruments(solution, SOURCES, most, "taxed")
+def taxes(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    return _instruments(solution, SOURCES, most, facts.one_good(solution, good), "taxed")
 
 
-def subsidies(solution: Solution, most: int = MOST_ROWS) -> Chart:
-    return _instruments(solution, MARKETS, most, "subsidised")
+def subsidies(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    return _instruments(solution, MARKETS, most, facts.one_good(solution, good), "subsidised")
 
 
-def _instruments(solution: Solution, side: Side, most: int, treated: str) -> Chart:
-    units = Units.of(solution.scenario)
-    frame = side.table(solution)[["name", side.instrument, side.ceiling]]
-    title = f"{side.instrument.capitalize()} by {side.noun}"
-    data = table(title, frame, units, name=side.noun.capitalize())
-    used = int((frame[side.instrument] > 0).sum())
-    if not used:
+def policy(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    """Taxes and then subsidies, on one axis."""
+    good = facts.one_good(solution, good)
+    unit, parts = Units.of(solution.scenario, good).price, []
+    for side in SIDES:
+        regions = side.table(solution, good)
+        part = regions.iloc[_ranked(regions, side)][["name", side.instrument, side.in_force, side.change]]
+        parts.append(
+            part.set_axis(["name", "level", "in_force", "change"], axis=1).assign(kind=side.instrument)
+        )
+    frame = pd.concat(parts, ignore_index=True)
+    columns = {"name": "Region", "kind": "Instrument", "level": with_unit("Amount", unit)}
+    if frame["in_force"].any():
+        columns |= {"in_force": with_unit("In force", unit), "change": with_unit("Change", unit)}
+    data = Table(titled("Taxes and subsidies", good), frame[list(columns)].rename(columns=columns))
+    if frame.empty:
+        return Chart.of(data, "", empty("There is no tax or subsidy."))
+
+    # Each side has half of the rows, and what the other does not need.
+    taxed, subsidised = map(len, parts)
+    first = min(taxed, max(most // 2, most - subsidised))
+    rows = np.concatenate([np.arange(first), taxed + np.arange(min(subsidised, most - first))])
+    levels, in_force = (frame[column].to_numpy(dtype=float)[rows] for column in ("level", "in_force"))
+    kinds = frame["kind"].to_numpy()[rows]
+    traces = [_bars(side, np.where(kinds == side.instrument, levels, np.nan)) for side in SIDES]
+    words = " or ".join(dict.fromkeys(kinds)).capitalize()
+    figure = row_spec(
+        data, rows, [*traces, *_in_force(in_force)], with_unit(words, unit), range=_span(levels, in_force)
+    )
+    notes = [IN_FORCE] * bool(in_force.any()) + [
+        f"Showing {len(rows)} of {len(frame):,}, the largest of each kind."
+    ] * (len(rows) < len(frame))
+    return Chart.of(data, " ".join(notes), figure)
+
+
+def _instruments(solution: Solution, side: Side, most: int, good: str | None, treated: str) -> Chart:
+    units, regions = Units.of(solution.scenario, good), side.table(solution, good)
+    today = [side.in_force, side.change] * bool(regions[side.in_force].any())
+    title = titled(f"{side.instrument.capitalize()} by {side.noun}", good)
+    data = table(
+        title, regions[["name", side.instrument, *today, side.ceiling]], units, name=side.noun.capitalize()
+    )
+    ranked = _ranked(regions, side)
+    if not len(ranked):
         return Chart.of(data, "", empty(f"No {side.noun} is {treated}."), half_width=True)
 
-    rows = largest(frame[side.instrument], min(used, most))
-    levels, ceilings = (frame[column].to_numpy()[rows] for column in (side.instrument, side.ceiling))
+    rows, used = ranked[:most], int((regions[side.instrument] > 0).sum())
+    levels, in_force, ceilings = regions[[side.instrument, side.in_force, side.ceiling]].to_numpy()[rows].T
     # A distant ceiling would squash the bars, and tells the reader nothing.
-    ceilings = np.where(ceilings <= 1.5 * levels[0], ceilings, np.nan)
-    texts = {"text": [number(level) for level in levels], "textposition": "outside", "textfont": {"size": 11}}
+    ceilings = np.where(ceilings <= 1.5 * levels.max(), ceilings, np.nan)
     traces = [
-        bars(
-            side.instrument.capitalize(), levels, side.colour, cliponaxis=False, constraintext="none", **texts
-        ),
+        _bars(side, levels),
+        *_in_force(in_force),
         marks("Ceiling", ceilings, theme.BOUND, "line-ns", 13),
     ]
-    reach = 1.25 * np.nanmax([*levels, *ceilings])
-    figure = row_spec(data, rows, traces, label(side.instrument, units), range=[0, reach])
-    note = f"{used:,} of {count(len(frame), side.noun)} {'is' if used == 1 else 'are'} {treated}."
-    cut = f" Showing the {len(rows)} highest." if len(rows) < used else ""
-    return Chart.of(data, note + cut, figure, half_width=True)
+    figure = row_spec(
+        data, rows, traces, label(side.instrument, units), range=_span(levels, in_force, ceilings)
+    )
+    notes = [f"{used:,} of {count(len(regions), side.noun)} {'is' if used == 1 else 'are'} {treated}."]
+    notes += [IN_FORCE] * bool(today)
+    if len(rows) < len(ranked):
+        notes.append(f"Showing the {len(rows)} {'that change most' if today else 'highest'}.")
+    return Chart.of(data, " ".join(notes), figure, half_width=True)
+
+
+def _ranked(regions: pd.DataFrame, side: Side) -> Indices:
+    """Those with an instrument, now or in force. The largest change comes first."""
+    level, in_force, change = np.abs(
+        regions[[side.instrument, side.in_force, side.change]].to_numpy(dtype=float)
+    ).T
+    rows = largest(level)
+    rows = rows[largest(change[rows])]
+    return rows[(level + in_force)[rows] > 0]
+
+
+def _bars(side: Side, levels: Array) -> Spec:
+    texts = ["" if np.isnan(level) else rounded(level, "") for level in levels.tolist()]
+    return bars(
+        side.instrument.capitalize(), levels, side.colour, text=texts, textposition="outside",
+        textfont={"size": 11}, cliponaxis=False, constraintext="none",
+    )  # fmt: skip
+
+
+def _in_force(levels: Array) -> list[Spec]:
+    ring = marks("In force", np.where(levels != 0, levels, np.nan), "white", size=7)
+    ring["marker"]["line"]["color"] = theme.BOUND
+    return [ring]
+
+
+def _span(*figures: Array) -> list[float]:
+    """From 0, or from the lowest figure if it is negative, with room for the figures beside the bars."""
+    low, high = np.nanmin([0.0, *np.concatenate(figures)]), np.nanmax([0.0, *np.concatenate(figures)])
+    room = (high - low) / 4
+    return [low - room * (low < 0), high + room]

@@ -5,13 +5,12 @@ import numpy as np
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart
-from equilibrium.reports.charts.atlas import MOST_FLOWS, MOST_PLACES, VIEWS, Atlas, coordinates
+from equilibrium.reports.charts.atlas import MOST_FLOWS, MOST_PLACES, VIEWS, Atlas
 from equilibrium.reports.charts.base import WIDE, Spec, empty, spec
 from equilibrium.reports.charts.geography import HEIGHT, Window
 from equilibrium.reports.facts import Trade
-from equilibrium.reports.labels import Units
 from equilibrium.reports.numbers import count
-from equilibrium.reports.tables import table
+from equilibrium.reports.tables import end_words, of_goods
 from equilibrium.results.solution import Solution
 from solvers.names import choose
 
@@ -19,20 +18,23 @@ MAP_VIEWS = tuple(VIEWS)
 
 
 def has_map(scenario: Scenario) -> bool:
-    return any((table["lat"] + table["lon"]).notna().any() for table in (scenario.sources, scenario.markets))
+    return bool(np.isfinite(np.add(*scenario.coordinates)).any())
 
 
-def flow_map(solution: Solution, view: str | None = "policy") -> Chart:
+def flow_map(
+    solution: Solution, view: str | None = "policy", *, good: str | None = None, height: int = HEIGHT
+) -> Chart:
     """One of `MAP_VIEWS`, or with None all three behind a switch inside the figure."""
     opening = view or "policy"
     choose("view", opening, VIEWS)
-    scenario, trade = solution.scenario, Trade.of(solution)
-    data = table("Map of flows", trade.frame(scenario), Units.of(scenario))
-    places = coordinates(scenario)
-    if all(np.isnan(points).all() for points in places.values()):
+    scenario, good = solution.scenario, facts.one_good(solution, good)
+    trade = Trade.of(solution, good).merged(scenario)
+    flows = trade.frame(scenario).drop(columns="via", errors="ignore")
+    data = of_goods("Map of flows", flows, scenario, good, **end_words(scenario))
+    if not has_map(scenario):
         return Chart.of(data, "", empty("Give regions a lat and lon to see a map."))
 
-    atlas = Atlas.of(solution, places, trade)
+    atlas = Atlas.of(solution, good, trade, height)
     # Each layer, from the bottom up, with the views that show it.
     layers = [
         ([atlas.land()], MAP_VIEWS),
@@ -41,7 +43,7 @@ def flow_map(solution: Solution, view: str | None = "policy") -> Chart:
         (atlas.regions(), MAP_VIEWS),
     ]
     traces = [trace | {"visible": opening in views} for layer, views in layers for trace in layer]
-    figure = spec(traces, HEIGHT + 70, **_layout(atlas.window))
+    figure = spec(traces, height + 70, **_layout(atlas.window))
     if view is None:
         figure["layout"]["updatemenus"] = [
             _switch([views for layer, views in layers for _ in layer], opening)
@@ -59,13 +61,13 @@ def _note(atlas: Atlas, views: list[str]) -> str:
         return "There is no baseline to compare with."
     noun = "change" if views == ["change"] else "flow"
     flows = max(int((np.abs(getattr(atlas.trade, VIEWS[view])) > 0).sum()) for view in views)
-    notes = ["Arrows run from source to market, wider for more. Sales at home are not drawn."]
+    notes = ["Arrows follow the goods, wider for more. Sales at home are not drawn."]
     if not flows:
         notes = [f"There is no {noun} between places."]
     if flows > MOST_FLOWS:
         rest = f"of {count(flows, noun)}" if len(views) == 1 else "flows in each view"
         notes.append(f"Showing the {MOST_FLOWS} largest {rest}.")
-    placed = {side: ~np.isnan(points[:, 0]) for side, points in atlas.places.items()}
+    placed = {side: ~np.isnan(atlas.points[table["node"], 0]) for side, table in atlas.tables.items()}
     if any(mask.sum() > MOST_PLACES for mask in placed.values()):
         notes.append(f"Only the {MOST_PLACES} largest sources, markets, taxes and subsidies are marked.")
     if unplaced := [count(int((~mask).sum()), side.noun) for side, mask in placed.items() if not mask.all()]:

@@ -8,6 +8,7 @@ from equilibrium.reports.charts.base import Spec, empty
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, marks, row_spec
 from equilibrium.reports.facts import MARKETS, SOURCES, Side
 from equilibrium.reports.labels import Units, label
+from equilibrium.reports.names import titled
 from equilibrium.reports.numbers import percent
 from equilibrium.reports.tables import table
 from equilibrium.results.solution import Solution
@@ -17,31 +18,37 @@ from solvers.arrays import Array, Indices, Mask
 FEW, FILL = 20, 10
 
 
-def supplies(solution: Solution, most: int = MOST_ROWS) -> Chart:
-    return _quantities("Supply against caps", solution, SOURCES, most)
+def supplies(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    return _quantities("Supply against caps", solution, SOURCES, most, facts.one_good(solution, good))
 
 
-def deliveries(solution: Solution, most: int = MOST_ROWS) -> Chart:
-    return _quantities("Deliveries against floors", solution, MARKETS, most)
+def deliveries(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    return _quantities("Deliveries against floors", solution, MARKETS, most, facts.one_good(solution, good))
 
 
-def _quantities(title: str, solution: Solution, side: Side, most: int) -> Chart:
-    units = Units.of(solution.scenario)
-    frame = side.table(solution)[["name", f"baseline_{side.quantity}", side.quantity, side.target]]
-    data = table(title, frame, units, name=side.noun.capitalize())
-    figures, missed = frame.iloc[:, 1:].to_numpy(dtype=float), side.missed(solution)
+def _quantities(title: str, solution: Solution, side: Side, most: int, good: str | None) -> Chart:
+    units, regions = Units.of(solution.scenario, good), side.table(solution, good)
+    frame = regions[["name", f"baseline_{side.quantity}", side.quantity, side.target]]
+    data = table(titled(title, good), frame, units, name=side.noun.capitalize())
+    figures, missed = frame.iloc[:, 1:].to_numpy(dtype=float), regions["missed"].to_numpy()
     if np.isnan(figures).all():
         return Chart.of(data, "", empty("There are no quantities to show."), half_width=True)
 
-    rows, note = _choose(side, figures, missed, side.levels(solution) > 0, most)
+    rows, note = _choose(side, figures, missed, regions[side.change].to_numpy() > 0, most)
     before, after, bounds = figures[rows].T
     changed = facts.has_policy(solution)
-    state = "Policy" if changed else "No policy"
+    state = (
+        "Policy" if changed else "Baseline" if facts.has_policy_in_force(solution.scenario) else "No policy"
+    )
     traces = [
         bars(state, np.where(missed[rows], np.nan, after), theme.fade(theme.POLICY, 0.55)),
         bars("Missed", np.where(missed[rows], after, np.nan), theme.fade(theme.LOSS, 0.7)),
         marks("Cap" if side is SOURCES else "Floor", bounds, side.colour, "line-ns", 14),
     ]
+    if side is MARKETS and solution.floor_share < 1:
+        traces.append(
+            marks("What the budget buys", solution.floor_share * bounds, theme.BOUND, "line-ns", 14)
+        )
     ends = np.nan_to_num(figures[rows]).max(axis=1)
     if changed and facts.has_baseline(solution):
         traces += [marks("Baseline", before, theme.BASELINE, "circle-open", 7), _changes(before, after, ends)]

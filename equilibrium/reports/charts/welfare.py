@@ -1,5 +1,7 @@
 """Who gains and who loses in each region."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,20 +9,28 @@ from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import empty
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, marks, row_spec
-from equilibrium.reports.labels import Units, with_unit
+from equilibrium.reports.labels import with_unit
+from equilibrium.reports.names import titled
 from equilibrium.results.solution import Solution
+from equilibrium.results.welfare import NETWORK_PARTS
 
 GROUPS = {
     "producer_surplus": ("Producers", theme.SERIES[0]),
     "consumer_surplus": ("Consumers", theme.SERIES[1]),
     "net_budget": ("Government", theme.SERIES[2]),
     "route_rents": ("Traders", theme.BASELINE),
+    "process_rents": ("Processors", theme.SERIES[5]),
+    "quota_rents": ("Quota holders", theme.SERIES[7]),
 }
 
 
-def winners(solution: Solution, most: int = MOST_ROWS) -> Chart:
-    money = Units.of(solution.scenario).money
-    chart = gains_chart(facts.regions(solution), money, "Change from the baseline", most)
+def winners(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
+    """Money can be added, so by default all goods are shown together."""
+    good = facts.known_good(solution, good)
+    chart = gains_chart(
+        facts.regions(solution, good), solution.scenario.currency, "Change from the baseline", most
+    )
+    chart = replace(chart, title=titled(chart.title, good))
     return (
         chart
         if facts.has_baseline(solution)
@@ -30,11 +40,14 @@ def winners(solution: Solution, most: int = MOST_ROWS) -> Chart:
 
 def gains_chart(changes: pd.DataFrame, money: str, axis_title: str, most: int = MOST_ROWS) -> Chart:
     """`changes` has the columns of `Solution.regions`. The unit is added to `axis_title`."""
-    headings = {key: with_unit(group, money) for key, (group, _) in GROUPS.items()}
+    parties = {
+        key: look for key, look in GROUPS.items() if key not in NETWORK_PARTS or np.any(changes.get(key))
+    }
+    headings = {key: with_unit(group, money) for key, (group, _) in parties.items()}
     headings["net_social_payoff"] = with_unit("All together", money)
     frame = changes[["name", *headings]].rename(columns={"name": "Region", **headings})
     data = Table("Winners and losers", frame, styles=dict.fromkeys(headings.values(), "mixed change"))
-    parts = changes[list(GROUPS)].to_numpy(dtype=float)
+    parts = changes[list(parties)].to_numpy(dtype=float)
     if not (np.abs(parts) > 0).any():
         return Chart.of(data, "", empty("Nobody gains or loses."))
 
@@ -45,7 +58,7 @@ def gains_chart(changes: pd.DataFrame, money: str, axis_title: str, most: int = 
     rows = rows[largest(together[rows])]
     traces = [
         bars(group, values, theme.fade(colour, 0.75))
-        for (group, colour), values in zip(GROUPS.values(), parts[rows].T, strict=True)
+        for (group, colour), values in zip(parties.values(), parts[rows].T, strict=True)
         if values.any()
     ]
     # Dark with a light rim, to stand out on any bar and any page.

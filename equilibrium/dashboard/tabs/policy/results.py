@@ -24,25 +24,21 @@ from solvers.result import Status
 
 def show_summary(solution: Solution, out_of_date: bool) -> None:
     headline, story = summary.headline(solution), summary.sentences(solution)
-    # What went wrong belongs in the box, with the verdict.
-    trouble = [story.pop(0)] if solution.status is not Status.CONVERGED else []
     if out_of_date:
         message(
             "warning", "These results are from before an invalid entry. See Edit regions and routes, below."
         )
     else:
-        message(headline.tone, " ".join([headline.text, *trouble]))
+        message(headline.tone, headline.text, headline.warnings)
     with st.container():
         if solution.status is not Status.INFEASIBLE:  # A tax of 0 at a cost of 0 would read as an answer.
             show_cards(summary.cards(solution))
     paragraph(" ".join(story))
     with st.container():
-        if solution.status is Status.CONVERGED and not solution.targets_met:
+        if solution.converged and not solution.targets_met:
             show_table(tables.shortfalls(solution))
-        if warnings := solution.scenario.warnings:
-            message("warning", "Please check the scenario:", warnings)
-        if solution.notes:
-            message("info", " ".join(solution.notes))
+        if headline.notes:
+            message("info", " ".join(headline.notes))
 
 
 def show_details(solution: Solution) -> None:
