@@ -1,10 +1,10 @@
-"""A report as an Excel workbook: a page of text that links to a sheet for each table and chart."""
+"""A report as an Excel workbook: a page of text and charts, which links to a sheet for each table."""
 
 import math
 import re
 import textwrap
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
@@ -13,16 +13,20 @@ from equilibrium.files.limits import EXCEL_ROWS
 from equilibrium.files.saving import write_scenario_sheets
 from equilibrium.files.workbook_writer import workbook_bytes, write_cell
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import SCHEMA
 from equilibrium.reports import theme
-from equilibrium.reports.blocks import Cards, Headline, Report, Table, Text, figures, words
+from equilibrium.reports.blocks import Cards, Chart, Headline, Report, Table, Text, figures, words
 from equilibrium.reports.numbers import Notation, number
+from equilibrium.reports.workbook_charts import ChartWriter, series_of
 from solvers.arrays import Array
 
-PAGE_WIDTH = 84
+# In characters, over several columns: LibreOffice cuts off one wide column rather than shrink it to the page.
+PAGE_WIDTH, PAGE_COLUMNS = 84, 6
+POINTS_PER_PIXEL = 0.75
 HEADING_ROW = 3
 MOST_ROWS = EXCEL_ROWS - HEADING_ROW - 1
 # The scenario's sheets, and one name that Excel keeps for itself.
-RESERVED = ("sources", "markets", "routes", "about", "history")
+RESERVED = (*SCHEMA, "about", "history")
 
 
 def to_workbook(report: Report, scenario: Scenario | None = None) -> bytes:
@@ -37,6 +41,15 @@ def to_workbook(report: Report, scenario: Scenario | None = None) -> bytes:
     return workbook_bytes(fill)
 
 
+class _Line(NamedTuple):
+    """A row of the first sheet. `link` is the sheet that it leads to, or it holds a `chart`."""
+
+    text: str
+    look: dict[str, Any]
+    link: str = ""
+    chart: Chart | None = None
+
+
 class _Writer:
     """Users' text goes through `write_cell` alone, which never makes a formula or a link of it."""
 
@@ -47,21 +60,33 @@ class _Writer:
 
     def write(self) -> None:
         sheet = self.sheet("Summary")
-        sheet.set_column(0, 0, PAGE_WIDTH)
+        sheet.set_column(0, PAGE_COLUMNS - 1, PAGE_WIDTH / PAGE_COLUMNS)
         sheet.set_portrait()
-        for row, (text, look, link) in enumerate(self.front_page()):
+        lines = self.front_page()
+        charts = (
+            ChartWriter(self.book, self.sheet("Chart data")) if any(line.chart for line in lines) else None
+        )
+        for row, (text, look, link, chart) in enumerate(lines):
             style = self.style(text_wrap=True, **look)
-            sheet.set_row(row, _height(text, PAGE_WIDTH, look.get("font_size", 11)))
+            height = _height(text, PAGE_WIDTH, look.get("font_size", 11))
+            if charts and chart:
+                # A row is never split between printed pages, so neither is a chart that lies within one.
+                drawing = charts.draw(chart)
+                sheet.insert_chart(row, 0, drawing.chart, {"y_offset": 2, "description": chart.title})
+                height = POINTS_PER_PIXEL * (drawing.height + 6)
+            sheet.set_row(row, height)
+            sheet.merge_range(row, 0, row, PAGE_COLUMNS - 1, "", style)
             if link:
                 sheet.write_url(row, 0, f"internal:'{link}'!A1", style)
             write_cell(sheet, row, 0, text, style)
+        sheet.print_area(0, 0, len(lines) - 1, PAGE_COLUMNS - 1)
 
-    def front_page(self) -> list[tuple[str, dict[str, Any], str]]:
-        """The lines of the first sheet: text, look, and the sheet that the line links to."""
-        lines: list[tuple[str, dict[str, Any], str]] = []
+    def front_page(self) -> list[_Line]:
+        lines: list[_Line] = []
 
         def add(text: str, link: str = "", **look: Any) -> None:
-            lines.append((text, look, link))
+            # A row can be only so tall, so a long text takes several.
+            lines.extend(_Line(part, look, link) for part in textwrap.wrap(text, 18 * PAGE_WIDTH) or [""])
 
         add(self.report.title, bold=True, font_size=18)
         for text in filter(None, [self.report.subtitle, self.source]):
@@ -81,6 +106,8 @@ class _Writer:
                     for card in block.cards:
                         add(card.sentence, bg_color=theme.WASH)
                 else:
+                    if isinstance(block, Chart) and series_of(block):
+                        lines.append(_Line("", {}, chart=block))
                     add(block.title, self.table(block), font_color=theme.SUBSIDY, underline=1)
         return lines
 
@@ -96,6 +123,7 @@ class _Writer:
         sheet.set_landscape()
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.6, 0.6, 0.7, 0.8)
         sheet.set_footer("&L&A&R&P / &N")
         return sheet
 
@@ -166,8 +194,11 @@ def _number_format(notation: Notation | None, style: str) -> str:
 
 def _height(text: str, width: int, font_size: int = 11) -> float:
     """Room for wrapped text, in points. Not every spreadsheet works it out when it opens a file."""
-    lines = sum(len(textwrap.wrap(line, max(1, width * 11 // font_size))) for line in text.splitlines())
-    return min(4 + 1.35 * font_size * max(lines, 1), 400)
+    # A width counts digits of the default font. A stand-in font may be wider, and a letter like 北 is double.
+    letters = max(1, int(0.93 * width * 11 / font_size))
+    doubled = re.sub(r"[\u2e80-\uffff]", "mm", text)
+    lines = sum(len(textwrap.wrap(line, letters)) for line in doubled.splitlines())
+    return min(4 + 1.38 * font_size * max(lines, 1), 400)
 
 
 def _width(heading: str, cells: list[str]) -> int:
