@@ -6,7 +6,7 @@ import numpy as np
 
 from equilibrium.model.schema import FREIGHT, Columns
 from equilibrium.model.sets import ABSENT, SIDES, Sets, positions
-from solvers.arrays import Array
+from solvers.arrays import Array, Indices, Mask
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -29,16 +29,26 @@ def coordinates(sets: Sets, tables: Iterable[str], names: Sequence[str]) -> tupl
     return lat, lon
 
 
-def routes_by_distance(sets: Sets, about: Mapping[str, str]) -> Columns:
-    """A route for every pair with a good in common. A region that supplies itself pays no fixed charge."""
+def cost_by_distance(sets: Sets, about: Mapping[str, str], source: Indices, market: Indices) -> Array:
+    """The freight between these positions among the ends. Home sales pay no fixed charge."""
     fixed, per_km = (float(about.get(name, 0)) for name in FREIGHT)
-    (lat, lon), to = (
+    (lat, lon), (to_lat, to_lon) = (
         coordinates(sets, ("hubs", SIDES[side], *SIDES.values()), sets.ends[side]) for side in SIDES
     )
+    km = great_circle_km(lat[source], lon[source], to_lat[market], to_lon[market])
+    return fixed * _abroad(sets, source, market) + per_km * km
+
+
+def _abroad(sets: Sets, source: Indices, market: Indices) -> Mask:
     starts, ends = (positions(np.array(sets.ends[side], object), sets.places) for side in SIDES)
-    abroad = starts[:, None] != ends
-    cost = fixed * abroad + per_km * great_circle_km(lat[:, None], lon[:, None], *to)
-    joined = abroad | (sets.hub_of["market"] == ABSENT)  # Trade within a hub needs no route.
+    return starts[source] != ends[market]
+
+
+def routes_by_distance(sets: Sets, about: Mapping[str, str]) -> Columns:
+    """A route for every pair with a good in common."""
+    pairs = np.ix_(*(np.arange(len(sets.ends[side])) for side in SIDES))
+    cost = cost_by_distance(sets, about, *pairs)
+    joined = _abroad(sets, *pairs) | (sets.hub_of["market"] == ABSENT)  # Trade within a hub needs no route.
     if len(sets.goods) > 1:
         joined &= sets.has("source").astype(np.float32) @ sets.has("market").T.astype(np.float32) > 0
     source, market = map(np.ascontiguousarray, np.nonzero(joined))

@@ -13,6 +13,7 @@ SOURCE = "source|origin|from|exporter|exporting country|producer|supplier|seller
 MARKET = (
     "market|destination|dest|to|importer|importing country|consumer|buyer|market name|destination country"
 )
+FLOW = "flow|quantity|volume|trade|tonnes"
 _GOOD = {"good": "commodity|commodities|product|item|crop"}
 _POINT = {"lat": "latitude", "lon": "longitude|long|lng"}
 _BASE = {"base_price": "price|observed price|baseline price|reference price|current price|p0"}
@@ -80,7 +81,7 @@ HINTS = {
         "ceiling": "max_price or max_subsidy",
         "budget": "the key max_subsidy_cost of the about table",
     },
-    "routes": dict.fromkeys(("flow", "quantity", "volume", "trade"), "base_flow") | {"limit": "capacity"},
+    "routes": dict.fromkeys(FLOW.split("|"), "base_flow") | {"limit": "capacity"},
     "about": {"budget": "max_subsidy_cost", "unit": "quantity_unit", "units": "quantity_unit"}
     | dict.fromkeys(("handling", "handlingcharge", "handlingcost", "fixedcost"), "freight_fixed"),
 }

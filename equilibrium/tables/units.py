@@ -99,9 +99,10 @@ def read_unit(text: str) -> Unit | None:
     return next(units, None)
 
 
-def has_two_readings(text: str) -> bool:
-    """MT may be one tonne or a million, and a ton may be short or long."""
-    return bool(_IN_DOUBT.fullmatch(text.strip()))
+def convertible(text: str) -> Unit | None:
+    """The unit, unless it has two readings: MT may be one tonne or a million, and a ton short or long."""
+    unit = read_unit(text)
+    return unit if unit and unit.base and not _IN_DOUBT.fullmatch(text.strip()) else None
 
 
 def read_measure(text: str) -> Measure | None:

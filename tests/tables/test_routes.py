@@ -97,3 +97,30 @@ def test_a_matrix_gives_the_same_routes_as_a_list(routes):
 def test_a_matrix_names_its_own_cells_in_faults(routes, words):
     (fault,) = faults_of(tables() | {"routes": routes})
     assert words in fault
+
+
+def countries(*names):
+    regions = pd.DataFrame({"name": names, "base_price": 10, "base_quantity": 5, "elasticity": 1})
+    return {"sources": regions, "markets": regions, "about": {"freight_fixed": 2, "freight_per_km": 1}}
+
+
+def test_a_country_needs_no_coordinates():
+    scenario = Scenario.from_tables(**countries("Kenya", "UGA"))
+    assert scenario.routes["cost"].tolist() == pytest.approx([0, 600, 600, 0], rel=0.25)
+    assert "'Kenya' and 'UGA' are a point in the country" in scenario.notes[0]
+    assert scenario.replace() == scenario
+
+
+def test_every_name_that_is_no_country_is_listed():
+    names = [f"Zone {letter}" for letter in "ABCDEFGHIJKLMN"]
+    message = " ".join(faults_of(countries("Kenya", *names)))
+    assert (all(name in message for name in names), "Kenya" in message) == (True, False)
+
+
+def test_a_list_of_flows_takes_its_costs_from_the_rates():
+    flows = pd.DataFrame({"exporter": ["UGA", "UGA"], "importer": ["Kenya", "UGA"], "quantity": [1, 4]})
+    scenario = Scenario.from_tables(**countries("Kenya", "UGA"), routes=flows)
+    by_rule = Scenario.from_tables(**countries("Kenya", "UGA")).routes["cost"]
+    assert scenario.routes[["cost", "base_flow"]].to_numpy().tolist() == [[by_rule[2], 1], [0, 4]]
+    assert not any("rates are not used" in warning for warning in scenario.warnings)
+    assert scenario.replace() == scenario

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,13 +27,15 @@ from equilibrium.tables.faults import Faults
 from equilibrium.tables.headers import Vocabulary
 from equilibrium.tables.layout import find_table
 from equilibrium.tables.sheet import Sheet
-from equilibrium.tables.synonyms import vocabulary_of
+from equilibrium.tables.synonyms import FLOW, vocabulary_of
 
 _AS_MATRIX = ", or lay the costs out as a matrix with the sources' names down and the markets' names across"
 _LONG_TABLES = ("recipes", "members", "cross_elasticities")
 
 
-def find_tables(sheets: Mapping[str, Sheet], version: int, faults: Faults, settled: bool) -> dict[str, Sheet]:
+def find_tables(
+    sheets: Mapping[str, Sheet], version: int, faults: Faults, settled: bool, has_rates: bool
+) -> dict[str, Sheet]:
     """The tables that could be made out. An optional one with no rows, as a template has, is absent.
 
     Where the columns' meanings are `settled`, a header is guessed only if its table could not do without it.
@@ -54,7 +57,7 @@ def find_tables(sheets: Mapping[str, Sheet], version: int, faults: Faults, settl
         with faults.gathering():
             ends = Ends(*(_names(found, table) | _names(found, "hubs") for table in SIDES.values()))
             ends = ends._replace(hubs=_names(found, "hubs"))
-            found["routes"] = _find_routes(sheets["routes"], words(schema["routes"]), ends, faults)
+            found["routes"] = _find_routes(sheets["routes"], words(schema["routes"]), ends, has_rates, faults)
     return {name: found[name] for name in schema if found.get(name)}
 
 
@@ -110,10 +113,15 @@ def _for_curves(sheet: Sheet, vocabulary: Vocabulary) -> Vocabulary:
     return vocabulary
 
 
-def _find_routes(sheet: Sheet, vocabulary: Vocabulary, ends: Ends, faults: Faults) -> Sheet:
+def _find_routes(sheet: Sheet, vocabulary: Vocabulary, ends: Ends, has_rates: bool, faults: Faults) -> Sheet:
     routes: Sheet | None = find_matrix(sheet, ends, faults)
     if routes is None:
+        by_distance = has_rates and "cost" not in find_table(sheet, vocabulary, Faults()).names
+        if by_distance:  # It is a list of flows, then.
+            vocabulary = replace(vocabulary, synonyms={**vocabulary.synonyms, "base_flow": FLOW})
         routes = find_table(sheet, vocabulary, faults)
-        require_columns(routes, ROUTES, _AS_MATRIX)
+        require_columns(
+            routes, replace(ROUTES, columns=ROUTES.columns[:2]) if by_distance else ROUTES, _AS_MATRIX
+        )
     check_size(routes.label, len(routes))
     return routes

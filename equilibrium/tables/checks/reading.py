@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from equilibrium.model.content import Content, index_sets
-from equilibrium.model.freight import routes_by_distance
+from equilibrium.model.freight import cost_by_distance, routes_by_distance
 from equilibrium.model.schema import ABOUT_NUMBERS, FREIGHT, SCHEMAS, Columns, lowest_format
 from equilibrium.model.sets import SIDES, Sets, distinct
 from equilibrium.tables.checks import freight, goods, groups, processes, regions, routes
@@ -18,6 +18,7 @@ from equilibrium.tables.faults import Faults
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.numbers import Numbers
 from equilibrium.tables.sheet import Sheet
+from equilibrium.wording import listing
 
 _HOW_TO_STATE = ", or add the key decimal, with the value point or comma, to the about table"
 
@@ -36,8 +37,9 @@ class Reading:
     ) -> None:
         self.version, self.faults, self.about, self.misread = version, faults, about, False
         schema = SCHEMAS[version]
+        has_rates = any(about[name] for name in FREIGHT)
         self.rows: dict[str, Rows] = {}
-        for name, sheet in find_tables(sheets, version, faults, settled).items():
+        for name, sheet in find_tables(sheets, version, faults, settled, has_rates).items():
             figures = {c.name: sheet[c.name] for c in schema[name].columns if c.kind != "text"}
             numbers = Numbers(figures, sheet.place, sheet.delimiter, decimal, _HOW_TO_STATE)
             self.rows[name] = Rows(sheet, schema[name], numbers, faults)
@@ -119,15 +121,26 @@ class Reading:
                     self.misread |= not known and read[table].has(column)
                     read[table].refer(column, known, noun)
 
-    def _by_distance(self, tables: dict[str, Columns], about: Mapping[str, str], annotated: bool) -> bool:
-        """Whether the routes follow from the freight rates. If so, they are put among the tables."""
+    def _by_distance(self, tables: dict[str, Columns], about: dict[str, str], annotated: bool) -> bool:
+        """Whether the routes follow from the freight rates. If so, they are put among the tables.
+
+        Routes that are listed with no costs take theirs from the rates, which are then spent.
+        """
         if not any(name in about for name in FREIGHT):
             return False
-        sets = index_sets(tables)
         if "routes" in self.rows:
-            return not annotated and freight.follow_rates(tables.get("routes", {}), sets, about)
-        freight.require_coordinates(self.rows, sets)
-        self.faults.stop()
+            if "cost" in self.rows["routes"].sheet.names or not len(self.rows["routes"]):
+                return not annotated and freight.follow_rates(
+                    tables.get("routes", {}), index_sets(tables), about
+                )
+            sets, listed = freight.fill_coordinates(self.rows, tables, self.faults), tables["routes"]
+            listed["cost"] = cost_by_distance(sets, about, listed["source"], listed["market"])
+            rates = listing(f"{name} {about.pop(name)}" for name in FREIGHT if name in about)
+            self.faults.note(f"{self.rows['routes'].sheet.label}: the costs were worked out from {rates}.")
+            return False
+        ends = index_sets(tables).ends
+        routes.check_size("Joining every source to every market", len(ends["source"]) * len(ends["market"]))
+        sets = freight.fill_coordinates(self.rows, tables, self.faults)
         tables["routes"] = routes_by_distance(sets, about)
         return True
 

@@ -62,7 +62,7 @@ def _check_observed(rows: Rows) -> None:
         return f"{_route(rows, row)} has an observed base_flow of {rows.shown(row, 'base_flow')}"
 
     rows.refuse(
-        ~rows.given("cost"),
+        ~rows.given("cost") & ("cost" in rows.sheet.names),
         "cost",
         lambda row: (
             f"{seen(row)}, but no cost, which leaves it closed. Give its cost (0 is one)."
