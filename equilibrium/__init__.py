@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from equilibrium.calibration.calibrate import calibrate
     from equilibrium.calibration.result import Calibration
     from equilibrium.files.scenarios import load
+    from equilibrium.files.trade_data import read_faostat
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
     from equilibrium.policy.solve import solve
@@ -29,6 +30,7 @@ __all__ = [
     "compare",
     "find_policy",
     "load",
+    "read_faostat",
     "solve",
     "sweep",
     "uncertainty",
@@ -45,6 +47,7 @@ _HOMES = {
     "advise": "api.advice",
     "find_policy": "api.search",
     "load": "files.scenarios",
+    "read_faostat": "files.trade_data",
     "solve": "policy.solve",
     "compare": "api.studies",
     "sweep": "api.studies",

@@ -14,6 +14,7 @@ from equilibrium.commands import (
     app,
     calibrate,
     compare,
+    faostat,
     say,
     solve,
     sweep,
@@ -22,7 +23,7 @@ from equilibrium.commands import (
 )
 from equilibrium.model.errors import InputError
 
-COMMANDS = (app, solve, template, calibrate, advise, compare, sweep, uncertainty)
+COMMANDS = (app, solve, template, faostat, calibrate, advise, compare, sweep, uncertainty)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -86,7 +86,8 @@ def _choose(label: str, found: Sequence[Entry]) -> dict[str, Entry]:
         raise InputError(
             f"{label} has no table called {' or '.join(missing)}. {holds} A scenario is a workbook with "
             "sheets, or a folder or zip with CSV files, called sources, markets and routes. "
-            "The command pigou template writes one to fill in."
+            "The command pigou template writes one to fill in, and pigou faostat makes one from balances "
+            "and flows."
         )
     return {name: chosen[name] for name in _HEADERS if name in chosen}
 

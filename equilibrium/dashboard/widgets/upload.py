@@ -19,13 +19,15 @@ def upload(label: str, key: str, types: Sequence[str], help: str | None = None) 
     return next(iter(_uploader(label, key, types, help, several=False)), None)
 
 
-def uploads(label: str, key: str, types: Sequence[str], help: str | None = None) -> tuple[Upload, ...]:
-    """Several files. CSV files add to those already there, and anything else replaces them."""
-    return _uploader(label, key, types, help, several=True)
+def uploads(
+    label: str, key: str, types: Sequence[str], help: str | None = None, together: bool = False
+) -> tuple[Upload, ...]:
+    """Several files. CSV files add to those there. Others replace them, unless all kinds go `together`."""
+    return _uploader(label, key, types, help, several=True, together=together)
 
 
 def _uploader(
-    label: str, key: str, types: Sequence[str], help: str | None, several: bool
+    label: str, key: str, types: Sequence[str], help: str | None, several: bool, together: bool = False
 ) -> tuple[Upload, ...]:
     state = st.session_state
     held, turn = f"{key}.files", f"{key}.turn"
@@ -38,7 +40,7 @@ def _uploader(
         new = [Upload(file.name, file.getvalue()) for file in given or () if file]
         if new:
             both = [*state[held], *new]
-            adding = several and all(file.name.lower().endswith(".csv") for file in both)
+            adding = together or (several and all(file.name.lower().endswith(".csv") for file in both))
             state[held] = tuple({file.name: file for file in (both if adding else new)}.values())
             state[turn] += 1
 
