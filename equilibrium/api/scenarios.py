@@ -17,6 +17,8 @@ from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.sheet import Sheet
 from solvers.names import unknown
 
+_ROWS_SHOWN = 10
+
 
 def checked(tables: Mapping[str, Frame], about: About) -> Content:
     return check_scenario(_sheets(tables, about), None, Faults())
@@ -45,7 +47,21 @@ def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 
 def view(scenario: Scenario) -> str:
-    return f"<pre>{escape(repr(scenario))}</pre>"
+    """For a notebook: what it is, what is doubtful, and the start of each table."""
+    parts = [f"<p><b>{escape(scenario.title or 'Scenario')}</b>: {scenario._content.sizes()}</p>"]
+    parts += [
+        f"<p>{escape(text)}</p>" for name in ("description", "question") if (text := scenario.about.get(name))
+    ]
+    for kind, remarks in (("Warning", scenario.warnings), ("Note", scenario.notes)):
+        parts += [f"<p><b>{kind}:</b> {escape(remark)}</p>" for remark in remarks]
+    for name, table in scenario.tables.items():
+        start = table.head(_ROWS_SHOWN).dropna(axis="columns", how="all")
+        more = f"<p>and {len(table) - len(start):,} more rows</p>" if len(table) > len(start) else ""
+        parts.append(
+            f"<details><summary>{name}</summary>{start.to_html(index=False, na_rep='')}{more}</details>"
+        )
+    # The classes stop a notebook from reading dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _sheets(tables: Mapping[str, Frame], about: About) -> dict[str, Sheet]:

@@ -21,6 +21,12 @@ def register(commands: Commands) -> None:
         metavar="FILE",
         help="default: scenario.xlsx",
     )
+    parser.add_argument(
+        "--full",
+        "--goods",
+        action="store_true",
+        help="with several goods, and every table and column: hubs, processing, quotas, groups and budgets",
+    )
     parser.set_defaults(run=run)
 
 
@@ -36,6 +42,6 @@ def run(arguments: Namespace) -> Exit:
         )
     if exists(file):  # It may be a template that someone has spent a day filling in.
         raise InputError(f"{file} already exists. Give another name, or delete it first.")
-    write_file(file, template_bytes())
+    write_file(file, template_bytes(arguments.full))
     say(f"Wrote {file}. Fill it in, then run: pigou solve {file}")
     return Exit.SOLVED

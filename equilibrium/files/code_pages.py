@@ -9,6 +9,21 @@ import unicodedata
 from collections.abc import Callable, Collection
 
 WESTERN, CHINESE = "windows-1252", "gb18030"  # The second holds all of GBK.
+NAMES = {
+    WESTERN: "Western European",
+    "windows-1250": "Central European",
+    "windows-1257": "Baltic",
+    "windows-1254": "Turkish",
+    "windows-1251": "Cyrillic",
+    "windows-1253": "Greek",
+    "windows-1255": "Hebrew",
+    "windows-1256": "Arabic",
+    "cp874": "Thai",
+    CHINESE: "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
 
 _LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽžŸß"
 _NEVER_WESTERN = re.compile(

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import filterfalse, islice
 
-from equilibrium.files.code_pages import CHINESE, WESTERN, could_be_western, differ, readings
+from equilibrium.files.code_pages import CHINESE, NAMES, WESTERN, could_be_western, differ, readings
 from equilibrium.model.errors import InputError
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.wording import listing
@@ -92,7 +92,7 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes], fau
             rivals = [
                 other for other in dict.fromkeys([*pages, *[WESTERN] * western]) if differ(words, page, other)
             ]
-            said = f"Text that is not Unicode was read in the code page {page}."
+            said = f"Text that is not Unicode was read in the {NAMES[page]} code page, {page}."
             said += f" {_compared(words, [page, *rivals])}" * bool(rivals)
             # Most Western words are well spelt in a neighbour's code page too, which is no ground for doubt.
             if page not in pages or (rivals and page != WESTERN):

@@ -21,10 +21,32 @@ __all__ = ["load", "load_uploads", "scenario_bytes"]
 def load(
     path: str | os.PathLike[str], *, decimal: str | None = None, encoding: str | None = None
 ) -> Scenario:
-    """Read and check a scenario: a workbook, a folder or zip of CSV files, a JSON file, or an example's name.
+    """Read and check a scenario.
 
-    `decimal` ("point" or "comma") and `encoding` settle what the files leave in doubt, as the same keys of
-    the `about` table do. An InputError lists the faults, each with its place and cure.
+    Parameters
+    ----------
+    path : str or path
+        A workbook (.xlsx, .xls or .ods), a folder or zip of CSV files, a JSON file, or an example's name.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, where the numbers leave it in doubt.
+    encoding : str, optional
+        The code page of text that is not Unicode, such as "windows-1252".
+
+    Returns
+    -------
+    Scenario
+        Its `warnings` list probable mistakes and unused figures, and its `notes` say how it was read.
+
+    Raises
+    ------
+    InputError
+        With the place and cure of each fault.
+
+    Examples
+    --------
+    >>> scenario = load("three-regions")
+    >>> len(scenario.sources), scenario.warnings
+    (3, ())
     """
     name = os.fspath(path)
     where = expand(name)

@@ -1,5 +1,7 @@
 """A workbook to fill in: every column with its note, and a small scenario that already solves."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite
 
 import pandas as pd
@@ -9,47 +11,90 @@ from xlsxwriter.worksheet import Worksheet
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.saving import about_frame, write_about, write_table
 from equilibrium.files.workbook_writer import workbook_bytes, write_cell
-from equilibrium.model.schema import ABOUT, FORMAT, TABLES, Column, Table
+from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, OWN_MARK, SCHEMAS, Column, Table
 
 _CHECKED_ROWS = 5000
 _STEPS = (
-    "Type over the example in the sheets sources, markets, routes and about. Each header has a note.",
+    "Type over the example in the other sheets. Each header has a note.",
     "Give each region's curve in one way: intercept and slope, or base_price, base_quantity and elasticity.",
-    "A blank cell means not given. You may delete columns that you do not need, and add columns of your own.",
+    f"A blank cell means not given. Delete columns that you do not need, and start your own with {OWN_MARK}.",
     "Routes may also be a matrix of costs, with sources down and markets across.",
     "Or empty the routes sheet, give every region lat and lon, and put the two freight rates in about.",
     "Upload the workbook in the dashboard, or run: pigou solve FILE.xlsx --out report.html",
 )
+_MORE = {
+    1: "For several goods, observed flows, taxes in force, joint targets or a budget: pigou template --full",
+    2: "Only sources, markets and routes are needed. Empty or delete any other sheet that you do not use.",
+}
 
 
-def template_bytes() -> bytes:
-    return workbook_bytes(_fill)
+def template_bytes(full: bool = False) -> bytes:
+    """The template for one good, or the `full` one, with several goods and every table."""
+    example = _several_goods() if full else EXAMPLES["three-regions"].scenario
+    return workbook_bytes(lambda book: _fill(book, example))
 
 
-def _fill(book: Workbook) -> None:
-    example = EXAMPLES["three-regions"].scenario
-    _write_guide(book)
-    for table, frame in zip(TABLES.values(), (example.sources, example.markets, example.routes), strict=True):
-        _add_checks(write_table(book, table, frame), table)
-    given = {
-        "title": "My scenario",
-        "quantity_unit": example.quantity_unit,
-        "currency": example.currency,
-        "format": FORMAT,
-    }
-    about = about_frame({name: given.get(name) for name in ABOUT})
-    write_about(book, about.assign(meaning=pd.Series(list(ABOUT.values()))))
+def _several_goods() -> Scenario:
+    """Invented: beans are crushed at a port into oil and meal, under a joint cap and a tariff-rate quota."""
+
+    def table(header: str, *rows: Sequence[object]) -> pd.DataFrame:
+        return pd.DataFrame(rows, columns=header.split())
+
+    curve = "name good base_price base_quantity elasticity"
+    return Scenario.from_tables(
+        table(curve, ("North", "beans", 400, 60, 0.5), ("South", "beans", 400, 40, 0.5)),
+        table(curve, ("Capital", "oil", 900, 20, -0.5), ("Capital", "meal", 360, 78, -0.4)),
+        table(
+            "source market good via cost tariff quota",
+            ("North", "Port", "beans", None, 10, None, None),
+            ("South", "Port", "beans", None, 12, None, None),
+            ("Port", "Capital", "meal", None, 8, None, None),
+            ("Port", "Capital", "oil", "in quota", 15, None, "oil quota"),
+            ("Port", "Capital", "oil", "over quota", 15, 40, None),
+        ),
+        {"quantity_unit": "t", "currency": "USD"},
+        goods=table("name unit", ("beans", "t"), ("oil", "t"), ("meal", "t")),
+        hubs=table("name", ["Port"]),
+        processes=table("name hub cost", ("crushing", "Port", 30)),
+        recipes=table(
+            "process good amount",
+            *(("crushing", *row) for row in (("beans", -1), ("oil", 0.2), ("meal", 0.78))),
+        ),
+        quotas=table("name quantity", ("oil quota", 10)),
+        groups=table("name max_supply", ("harvest", 95)),
+        members=table("group name", ("harvest", "North"), ("harvest", "South")),
+        cross_elasticities=table(
+            "side name good price_of elasticity", ("market", "Capital", "meal", "oil", 0.02)
+        ),
+    )
 
 
-def _write_guide(book: Workbook) -> None:
+def _fill(book: Workbook, example: Scenario) -> None:
+    tables = [
+        replace(table, columns=tuple(column for column in table.columns if not column.record))
+        for table in SCHEMAS[example.format].values()
+    ]
+    _write_guide(book, tables, [*_STEPS, _MORE[example.format]])
+    for table in tables:
+        _add_checks(write_table(book, table, example.table(table.name)[list(table.names)]), table)
+    # The format stays blank, which means the newest, so that any column may be added.
+    given = {"title": "My scenario", "quantity_unit": example.quantity_unit, "currency": example.currency}
+    hidden = [name for name, key in ABOUT_NUMBERS.items() if key.record or key.since > example.format]
+    names = [name for name in ABOUT if name not in (*hidden, "estimated")]
+    about = about_frame({name: given.get(name) for name in names})
+    write_about(book, about.assign(meaning=[ABOUT[name] for name in names]))
+
+
+def _write_guide(book: Workbook, tables: Sequence[Table], steps: Sequence[str]) -> None:
     sheet = book.add_worksheet("guide")
     sheet.hide_gridlines(2)
-    for at, width in enumerate((16, 18, 24, 11, 80)):
+    for at, width in enumerate((18, 18, 28, 32, 80)):
         sheet.set_column(at, at, width)
     heading = book.add_format({"bold": True, "font_size": 13})
     header = book.add_format({"bold": True, "bottom": 1})
-    lines = [(["A scenario for Pigou"], heading), *(([step], None) for step in _STEPS)]
-    for table in TABLES.values():
+    lines = [(["A scenario for Pigou"], heading), *(([step], None) for step in steps)]
+    for table in tables:
         lines += [([], None), ([table.name], heading), ([table.meaning], None)]
         lines += [(["Column", "Unit", "Takes", "If blank", "Meaning"], header)]
         lines += [([c.name, c.unit, c.takes, c.if_blank, c.meaning], None) for c in table.columns]

@@ -58,13 +58,23 @@ def test_a_folder_that_is_no_scenario_does_not_hide_an_example(tmp_path, monkeyp
     assert load("maize") is EXAMPLES["maize"].scenario
 
 
-def test_the_template_has_a_note_on_every_column():
-    book = openpyxl.load_workbook(io.BytesIO(template_bytes()))
-    for table in schema.TABLES.values():
-        for cell, column in zip(book[table.name][1], table.columns, strict=True):
+@pytest.mark.parametrize("version", schema.SCHEMAS)
+def test_the_template_has_a_note_on_every_column(version):
+    book = openpyxl.load_workbook(io.BytesIO(template_bytes(full=version > 1)))
+    assert book.sheetnames == ["guide", *schema.SCHEMAS[version], "about"]
+    for table in schema.SCHEMAS[version].values():
+        for cell, column in zip(book[table.name][1], (c for c in table.columns if not c.record), strict=True):
             assert cell.value == column.name
             assert column.meaning in cell.comment.text
-    assert [cell.value for cell in book["about"]["A"]][1:] == list(schema.ABOUT)
+    assert ("max_deficit" in [cell.value for cell in book["about"]["A"]]) == (version > 1)
+
+
+def test_the_full_template_uses_every_table_and_solves(tmp_path):
+    assert main(["template", "--full", str(tmp_path / "full.xlsx")]) == 0
+    scenario = load(tmp_path / "full.xlsx")
+    solution = solve(scenario, "direct")
+    assert (list(scenario.tables), solution.converged, solution.warnings) == (list(schema.SCHEMA), True, ())
+    assert solution.sources["supply"].sum() == pytest.approx(95)
 
 
 def test_the_command_writes_a_template_that_loads_and_never_overwrites_it(tmp_path, monkeypatch, capsys):
@@ -84,14 +94,23 @@ def documented(heading):
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
 
 
-@pytest.mark.parametrize("table", schema.TABLES.values(), ids=list(schema.TABLES))
+@pytest.mark.parametrize("table", schema.SCHEMA.values(), ids=list(schema.SCHEMA))
 def test_the_page_lists_the_schemas_columns(table):
-    assert documented(table.name) == [[c.name, c.unit, c.takes, c.if_blank, c.meaning] for c in table.columns]
+    columns = [c for c in table.columns if not c.record]
+    assert documented(table.name) == [[c.name, c.unit, c.takes, c.if_blank, c.meaning] for c in columns]
 
 
 def test_the_page_lists_the_keys_and_the_limits():
     assert dict(documented("about")) == schema.ABOUT
-    counts = (schema.MAX_ROUTES, schema.MAX_REGIONS, limits.MAX_COLUMNS, limits.MAX_CELLS)
+    counts = (
+        schema.MAX_ROUTES,
+        schema.MAX_REGIONS,
+        schema.MAX_GOODS,
+        schema.MAX_PLACE_GOODS,
+        schema.MAX_ROUTE_GOODS,
+        limits.MAX_COLUMNS,
+        limits.MAX_CELLS,
+    )
     sizes = (limits.MAX_BYTES, limits.MAX_WORKBOOK_BYTES)
     stated = [f"{count:,}" for count in counts] + [f"{size // 10**6:,} MB" for size in sizes]
     assert [limit for _, limit in documented("Limits")] == stated

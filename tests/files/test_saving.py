@@ -14,6 +14,7 @@ from equilibrium.files.atomic import write_file
 from equilibrium.files.saving import KINDS, scenario_csvs
 from equilibrium.files.scenarios import load_uploads, scenario_bytes
 from tests.files.spreadsheets import expected, refusal
+from tests.model.network import frames
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "scenario-1"
 NAMES = [
@@ -106,6 +107,21 @@ def test_files_saved_in_format_1_still_open(name):
     assert scenario.targets.ceilings.tolist() == [12, np.inf, np.inf, 8]
     assert scenario.routes.iloc[0].tolist() == ["北京", "001", 0.1 + 0.2, 0.01, 25, 2, 0.1, "by sea"]
     assert scenario.markets[["lat", "lon"]].to_numpy().tolist() == [[-33.9, 18.4], [1.5, -179.5]]
+
+
+@pytest.mark.parametrize("name", ["folder", "scenario.zip", "scenario.xlsx", "scenario.json"])
+def test_files_saved_in_format_2_still_open(name):
+    scenario = load(SAMPLES.with_name("scenario-2") / name)
+    assert (scenario, scenario.warnings) == (Scenario.from_tables(**frames()), ())
+    assert (scenario.good_names, scenario.good_units) == (("beans", "oil", "meal"), ("t", "m3", "t"))
+    assert scenario.economy.routes.loss.tolist() == [0.02, 0, 0, 0, 0]
+    assert (scenario.targets.base_tax.tolist(), scenario.trade_elasticity) == ([5, 0], 4)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_table_of_format_2_loads_back_exactly(kind):
+    scenario = Scenario.from_tables(**frames())
+    assert load_uploads([(f"saved.{kind}", scenario_bytes(scenario, kind))]) == scenario
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):

@@ -11,6 +11,7 @@ import equilibrium
 from equilibrium.cli import main
 from equilibrium.files.trade_data import read_faostat, read_trade_data, recognise
 from equilibrium.files.trade_data.flows import trace_re_exports
+from tests.conftest import SHARED
 from tests.files.spreadsheets import as_csv, as_zip, refusal, uploads
 
 CHINA, IVORY = "China, mainland", "Côte d'Ivoire"
@@ -229,8 +230,8 @@ def test_in_a_terminal_the_command_asks(command, monkeypatch, capsys):
 
 @pytest.mark.shared
 @pytest.mark.slow
-def test_world_wheat_keeps_its_production(shared):
-    files = sorted((shared / "wheat").glob("*.csv"))
+def test_world_wheat_keeps_its_production():
+    files = sorted((SHARED / "wheat").glob("*.csv"))
     scenario, stated = read_faostat(*files, price=232), pd.read_csv(files[1])["production_kt"].sum()
     assert scenario.sources["base_quantity"].sum() == pytest.approx(1000 * stated, rel=1e-3)
     assert scenario.markets["lat"].notna().all()

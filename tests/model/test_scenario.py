@@ -135,3 +135,11 @@ def test_lecture_markets_keep_the_lectures_ranges_and_balance(sources, markets):
     assert scenario == lecture_market(sources, markets, seed=3) != lecture_market(sources, markets, seed=4)
     flat = lecture_market(sources, markets, seed=3, route_slopes=False).economy.routes
     assert_array_equal([flat.cost, flat.slope], [economy.routes.cost, 0 * flat.cost])
+
+
+def test_the_notebook_view_shows_the_tables_and_keeps_text_as_text():
+    given = tables()
+    given["sources"]["<i>levy"] = 3
+    html = Scenario.from_tables(**given, about={"title": "<script>"})._repr_html_()
+    assert all(words in html for words in ("&lt;script&gt;", "<td>North</td>", "Warning:", "3 routes"))
+    assert ("<script>" in html, "<i>" in html) == (False, False)

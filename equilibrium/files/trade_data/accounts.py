@@ -10,7 +10,7 @@ from equilibrium.files.trade_data.flows import reconcile_mirrors, trace_re_expor
 from equilibrium.files.trade_data.selection import QUANTITIES
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.wording import listing
-from solvers.arrays import Array
+from solvers.arrays import Array, Mask
 
 _DISAGREEMENT = 0.1  # As a share of the larger report.
 _ROUNDING = 1e-9
@@ -130,7 +130,7 @@ def _flows(
 
 
 def _from_origins(
-    flows: Array, production: Array, listed: Array, names: pd.Index, unit: str, faults: Faults
+    flows: Array, production: Array, listed: Mask, names: pd.Index, unit: str, faults: Faults
 ) -> Array:
     traced, passed_on = trace_re_exports(flows, production, listed)
     if passed_on.any():

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from equilibrium.model.assembly import cross_elasticities
@@ -29,7 +30,7 @@ def check_plausibility(content: Content, faults: Faults) -> None:
         if name in content.own and "good" in table
     }
     check_unit_columns(own, faults, units, content.about.get("currency", ""))
-    for check in (warn_of_aggregates, _isolated, _near_twins, _odd_routes, _not_monotone):
+    for check in (warn_of_aggregates, _isolated, _idle, _near_twins, _odd_routes, _not_monotone):
         for warning in check(sets):
             faults.warn(warning)
     if content.format > 1 and (fitted := content.about.get("fitted_trade_elasticity")):
@@ -57,6 +58,13 @@ def _isolated(sets: Sets) -> Iterator[str]:
                 f"{'has' if one else 'have'} no route, and so can {fate} nothing. "
                 f"A region needs a route even to itself{cure}."
             )
+
+
+def _idle(sets: Sets) -> Iterator[str]:
+    if len(quotas := sets.tables["quotas"]["name"]):
+        named = set(pd.unique(sets.tables["routes"]["quota"]))
+        if idle := [quoted(name) for name in quotas if name not in named]:
+            yield f"No route is under the quota {listing(idle)}. Put its name in the routes' column quota."
 
 
 def _near_twins(sets: Sets) -> Iterator[str]:

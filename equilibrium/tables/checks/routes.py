@@ -38,8 +38,6 @@ def read_routes(rows: Rows, ends: Mapping[str, Sequence[str]]) -> Rows:
         return replace(rows, sheet=rows.sheet.take(kept), columns=columns, entered={})
     observed = "base_flow" in rows.table.names and rows.sheet["base_flow"].filled().any()
     rows.read(*([replace(ROUTES["cost"], required=False)] if observed else []))
-    if observed:
-        _check_observed(rows)
     if rows.has("via"):
         rows["via"][np.isin(rows["via"], list(filter(is_missing, pd.unique(rows["via"]))))] = ""
     if rows.has("min_flow"):
@@ -51,6 +49,8 @@ def read_routes(rows: Rows, ends: Mapping[str, Sequence[str]]) -> Rows:
                 "Lower it, or raise the capacity."
             ),
         )
+    if observed:
+        _check_observed(rows)
     return rows
 
 
