@@ -18,6 +18,7 @@ from solvers.arrays import Array
 ROUNDING = 1e-14
 LEAST_PRICE = 0.01  # Of the good's typical one.
 LEAST_TURNOVER = 1e-4  # Of the good's typical quantity.
+STARVED = 1e-7  # Of the least turnover.
 
 
 class Residuals(NamedTuple):
@@ -123,6 +124,10 @@ class _Audit:
         if economy.processes:
             net += self.outcome.level @ economy.processes.recipes
             turnover += self.outcome.level @ abs(economy.processes.recipes)
+        # Isoelastic demand vanishes only at an infinite price, so a balance within rounding proves nothing.
+        node = economy.market_node[economy.demand.shape == "isoelastic"]
+        if (economy.nodes.hub[node] & (turnover[node] < STARVED * self.least_turnover[node])).any():
+            return math.inf
         return _worst(np.abs(net) / np.maximum(turnover, self.least_turnover))
 
     def quotas(self) -> float:

@@ -19,6 +19,7 @@ from equilibrium.market.conversion import iterate_of
 from equilibrium.market.outcome import Outcome
 from equilibrium.market.scales import Scales
 from equilibrium.market.standard_form import StandardForm
+from equilibrium.model.network import NO_QUOTA
 from equilibrium.model.targets import Targets
 from solvers.arrays import Array, Indices, Mask
 
@@ -64,20 +65,25 @@ def _in_free_group(form: StandardForm, free: Mask) -> Mask | bool:
 def _free_prices(form: StandardForm, outcome: Outcome, room: Array) -> Mask:
     """The prices that no chain of equalities ties to a curve whose instrument must stay as it is."""
     economy, curves = form.economy, len(form.economy.curves)
-    activities = form.activities(economy.routes.take(outcome.used))
-    low, high = _curve_bounds(form, outcome)
-    levels = np.concatenate([outcome.level, np.zeros(form.others - len(outcome.level)), outcome.flow])
-    between = (activities.lower < levels) & (levels < activities.upper)
-    equal = np.concatenate([(low == high) & (room[:curves] == 0), between])
+    routes, (low, high) = economy.routes.take(outcome.used), _curve_bounds(form, outcome)
+    running = (outcome.level > 0) & (outcome.level < economy.processes.capacity)
+    unlisted = np.zeros(form.others - len(running), bool)
+    row, column, value = form.entries
+    equal = np.concatenate([(low == high) & (room[:curves] == 0), running, unlisted])[row] & (value != 0)
+    moving = np.flatnonzero((routes.min_flow < outcome.flow) & (outcome.flow < routes.capacity))
+    named = moving[routes.quota[moving] != NO_QUOTA]
+    row = np.concatenate([row[equal], np.concatenate([moving, moving, named]) + curves + form.others])
+    ends = routes.origin[moving], routes.destination[moving], form.parts[1].start + routes.quota[named]
+    column = np.concatenate([column[equal], *ends])
 
-    legs = activities.price
-    legs.data = (legs.data != 0) * np.repeat(equal, np.diff(legs.indptr)).astype(float)
-    free, touching = np.ones(form.size, bool), legs.T
+    free = np.ones(form.size, bool)
     free[form.parts[0]], free[form.parts[1]] = np.isfinite(outcome.node_price), outcome.quota_rent > 0
     free[form.parts[2]], free[form.parts[3]] = room[curves:] > 0, False
-    while (tied := free & (touching @ (legs @ free == 1) > 0)).any():
-        free &= ~tied
-    return free
+    while True:  # An equality with one free price left ties it down.
+        row, column = row[free[column]], column[free[column]]
+        if not len(tied := column[np.bincount(row)[row] == 1]):
+            return free
+        free[tied] = False
 
 
 def _curve_bounds(form: StandardForm, outcome: Outcome) -> tuple[Array, Array]:

@@ -7,7 +7,8 @@ An activity with no slope has no one level at a price. Each iteration therefore 
 in relative terms, by Newton's method; an activity that is already steeper than σ gets no proximal term. The
 terms vanish as the answers settle, so idle routes carry exactly nothing and the limit is the true
 equilibrium. σ falls as fast as the Newton steps can follow. A system of linked curves is linearised anew in
-each iteration, as in the method of Josephy (1979).
+each iteration, as in the method of Josephy (1979). Where the Newton steps do not settle, an interior point
+method finds a better start.
 """
 
 import math
@@ -15,11 +16,10 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from scipy import sparse
 
 from equilibrium.market.excess_supply import ExcessSupply, bounded, regularised, with_instruments
 from equilibrium.market.instruments import InstrumentBounds
-from equilibrium.market.newton_system import NewtonSystem
+from equilibrium.market.interior_point import InteriorPoint
 from equilibrium.market.scales import Scales
 from equilibrium.market.semismooth_newton import Solved, Subproblem
 from equilibrium.market.standard_form import Activities, Iterate, StandardForm
@@ -42,6 +42,8 @@ def proximal_iterates(form: StandardForm, start: Iterate | None) -> Iterator[Ite
     bold_steps = min(BOLD_STEPS + form.size // 500, STEPS)
     for iteration in count():
         ahead, solved, aim = method.advance(iterate, aim, STEPS if iteration else bold_steps, cold)
+        if not solved.settled:
+            ahead, solved, aim = method.through_interior(ahead, solved, aim)
         if iteration == 0 and not solved.settled:
             iterate, aim = iterate._replace(steps=ahead.steps), 20 * aim
             continue
@@ -63,7 +65,7 @@ class _ProximalMethod:
     def __init__(self, form: StandardForm) -> None:
         self._form, self._scales, self._working_set = form, Scales.guess(form), WorkingSet(form)
         self._unseen = np.ones(len(form.economy.routes), bool)
-        self._last: tuple[Activities, NewtonSystem] | None = None
+        self._gone_inside = False
 
     def first_guess(self) -> Iterate:
         form, routes = self._form, self._form.economy.routes
@@ -85,12 +87,11 @@ class _ProximalMethod:
         """One iteration from `iterate`: the next one, how it was found, and the aim that was used."""
         form, scales = self._form, self._scales.near(self._form, iterate)
         curves, others = len(form.curves), form.others
-        rows, activities = self._working_set.choose(iterate.prices, iterate.used, cold)
-        last = np.zeros(others + len(rows))
-        last[:others], last[others + np.searchsorted(rows, iterate.used)] = iterate.levels, iterate.flow
+        rows, activities, system = self._working_set.choose(iterate.prices, iterate.used, cold)
+        last = iterate.levels_on(rows)
         income = activities.price @ iterate.prices
         profit = income[curves:] - activities.cost - activities.slope * last
-        price_scale, proximal_weight = self._activity_scales(rows, scales)
+        price_scale, proximal_weight = self._activity_scales(rows, activities, scales)
         roomy = last < activities.upper
         if cold:  # With no trade to go by, every activity that is not hopeless helps to predict the prices.
             moving = roomy & (profit > -price_scale)
@@ -105,20 +106,53 @@ class _ProximalMethod:
 
         sigma = max(aim, LEAST)
         responsiveness = 1 / np.maximum(activities.slope, sigma * proximal_weight)
-        if self._last is None or self._last[0] is not activities:
-            self._last = activities, NewtonSystem.of(form, activities)
         bounds = form.bounds.with_price_floors(form.economy, iterate.prices[form.parts[3]])
         problem = Subproblem(
             self._excess_supply(iterate, income[:curves], scales, sigma, bounds),
-            activities, self._last[1], responsiveness, *self._linearised(iterate.prices),
+            activities, system, responsiveness, *form.linearised(iterate.prices),
             regularisation=sigma * scales.sizes / scales.prices, radius=sigma * scales.prices,
             tolerance=scales.sizes * max(math.sqrt(aim), 1e-12),
         )  # fmt: skip
         solved = problem.solve(last + profit * responsiveness, last, moving, max_steps)
         return self._next(iterate, rows, solved, scales)._replace(bounds=bounds), solved, aim
 
-    def _activity_scales(self, rows: Indices, scales: Scales) -> tuple[Array, Array]:
-        """A large profit for each activity, and its proximal weight for σ = 1: that of its stiffest node."""
+    def through_interior(self, iterate: Iterate, solved: Solved, aim: float) -> tuple[Iterate, Solved, float]:
+        """The next iteration from the interior point method's answer if that holds good, or else this one.
+
+        It is tried once, and only with every route in view: on a working set it saves no time.
+        """
+        form = self._form
+        if self._gone_inside or not self._working_set.is_whole(iterate.used):
+            return iterate, solved, aim
+        self._gone_inside, scales = True, self._scales.near(form, iterate)
+        rows, activities, system = self._working_set.choose(iterate.prices, iterate.used, False)
+        price, weight = self._activity_scales(rows, activities, scales)
+        bounds = form.bounds.with_price_floors(form.economy, iterate.prices[form.parts[3]])
+        found, steps = InteriorPoint(
+            form, bounds, activities, system, scales,
+            np.concatenate([scales.prices[form.economy.curve_node], price]),
+            np.concatenate([scales.curve_sizes, price / weight]),
+        ).solve(iterate.prices, np.concatenate([iterate.excess_supply, iterate.levels_on(rows)]))  # fmt: skip
+        steps += iterate.steps
+        if found:
+            excess_supply, levels, flow = np.split(found[1], np.cumsum([len(form.curves), form.others]))
+            inner = Iterate(found[0], excess_supply, levels, rows[flow > 0], flow[flow > 0], steps)
+            ahead, checked, _ = self.advance(inner, LEAST, BOLD_STEPS, False)
+            if checked.settled:
+                return ahead, checked, LEAST
+            steps = ahead.steps
+        return iterate._replace(steps=steps), solved, aim
+
+    def _activity_scales(self, rows: Indices, activities: Activities, scales: Scales) -> tuple[Array, Array]:
+        """A large profit for each activity, and its proximal weight for σ = 1.
+
+        That is the weight of its stiffest node, or the one at which a large profit just spans its bounds.
+        """
+        price, weight = self._node_scales(rows, scales)
+        span = activities.upper - activities.lower
+        return price, np.maximum(weight, price / np.where(span > 0, span, np.inf))
+
+    def _node_scales(self, rows: Indices, scales: Scales) -> tuple[Array, Array]:
         form, routes = self._form, self._form.economy.routes
         origin, destination = routes.origin[rows], routes.destination[rows]
         weight = scales.prices / scales.sizes
@@ -144,26 +178,9 @@ class _ProximalMethod:
 
         return with_instruments(under, bounds)
 
-    def _linearised(self, prices: Array) -> tuple[Array, sparse.csr_array | None]:
-        """The endowment with the linked curves' excess supply at these prices, and the Jacobian of that."""
-        form, linked = self._form, self._form.parts[3]
-        if not (system := form.economy.curves.system):
-            return form.endowment, None
-        sign, endowment = np.sign(system.own), form.endowment.copy()
-        endowment[linked] = sign * system.quantity(prices[linked])
-        block = system.jacobian(prices[linked])
-        starts = np.concatenate([np.zeros(linked.start, int), block.indptr])
-        entries = block.data * np.repeat(sign, np.diff(block.indptr)), block.indices + linked.start, starts
-        return endowment, sparse.csr_array(entries, (form.size, form.size))
-
     def _next(self, iterate: Iterate, rows: Indices, solved: Solved, scales: Scales) -> Iterate:
         form, economy = self._form, self._form.economy
-        prices = iterate.prices + solved.shift
-        if system := economy.curves.system:
-            linked = form.parts[3]
-            prices[linked] = np.maximum(
-                prices[linked], np.where(system.logarithmic, iterate.prices[linked] / 4, -np.inf)
-            )
+        prices = form.moved(iterate.prices, solved.shift)
         # What is left on a route to an idle source or market is rounding.
         dust = np.zeros(form.size)
         dust[economy.curve_node[solved.excess_supply == 0]] = np.inf

@@ -103,7 +103,7 @@ class Subproblem:
         """
         shift, faced, curves, unprojected = point
         rate = self.responsiveness * (levels == unprojected)
-        move = self.system.solve(curves.rate, rate, self.regularisation + damping, self.cross, -imbalance)
+        move = self.system.inverse(curves.rate, rate, self.regularisation + damping, self.cross)(-imbalance)
         gain = self.activities.price @ move
         rise, gain = gain[: len(faced)], gain[len(faced) :]
         pull, squares = gain * self.responsiveness, move * move

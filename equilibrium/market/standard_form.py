@@ -42,6 +42,12 @@ class Iterate(NamedTuple):
     steps: int = 0
     bounds: InstrumentBounds | None = None
 
+    def levels_on(self, rows: Indices) -> Array:
+        """The other activities' levels, and then the flows on these routes, which include all the used."""
+        flow = np.zeros(len(rows))
+        flow[np.searchsorted(rows, self.used)] = self.flow
+        return np.concatenate([self.levels, flow])
+
 
 class Activities(NamedTuple):
     """The rows of A and B are the curves and then the activities. The other arrays leave out the curves."""
@@ -189,6 +195,27 @@ class StandardForm:
         charge = routes.markup * routes.cost + routes.tariff + routes.margin
         figures = charge, routes.markup * routes.slope, routes.min_flow, routes.capacity
         return Activities(*matrices, *map(np.concatenate, zip(self._other_figures, figures, strict=True)))
+
+    def linearised(self, prices: Array) -> tuple[Array, sparse.csr_array | None]:
+        """The endowment with the linked curves' excess supply at these prices, and the Jacobian of that."""
+        linked = self.parts[3]
+        if not (system := self.economy.curves.system):
+            return self.endowment, None
+        sign, endowment = np.sign(system.own), self.endowment.copy()
+        endowment[linked] = sign * system.quantity(prices[linked])
+        block = system.jacobian(prices[linked])
+        starts = np.concatenate([np.zeros(linked.start, int), block.indptr])
+        entries = block.data * np.repeat(sign, np.diff(block.indptr)), block.indices + linked.start, starts
+        return endowment, sparse.csr_array(entries, (self.size, self.size))
+
+    def moved(self, prices: Array, shift: Array) -> Array:
+        """The prices after a shift. That of a linked isoelastic curve stops short of 0."""
+        moved, linked = prices + shift, self.parts[3]
+        if system := self.economy.curves.system:
+            moved[linked] = np.maximum(
+                moved[linked], np.where(system.logarithmic, prices[linked] / 4, -np.inf)
+            )
+        return moved
 
     def turnover(self, iterate: Iterate) -> Array:
         """Half of all that enters and leaves each node of y."""

@@ -88,7 +88,7 @@ def test_linear_markets_agree_with_clarabel(seed):
 
 @pytest.mark.parametrize("route_slopes", [True, False])
 @pytest.mark.parametrize("shape", [(60, 400), (400, 60)])
-def test_a_market_large_enough_for_a_shortlist(shape, route_slopes):
+def test_a_market_large_enough_for_a_working_set(shape, route_slopes):
     scenario = lecture_market(*shape, route_slopes=route_slopes)
     outcome = clear_directly(scenario.economy, scenario.targets)
     assert outcome.converged
@@ -101,6 +101,7 @@ def test_the_sparse_and_iterative_solves_give_the_dense_answer(monkeypatch):
     economy = replace(economy, routes=replace(economy.routes, tariff_rate=economy.routes.slope * 10))
     dense = clear(economy, *no_policy(economy))
     monkeypatch.setattr(newton_system, "DENSE_SIDE", 1)
+    monkeypatch.setattr(newton_system, "LARGE", 1)
     other = clear(economy, *no_policy(economy))
     assert dense.converged and other.converged
     np.testing.assert_allclose(other.supply, dense.supply, rtol=1e-7)
