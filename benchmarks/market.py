@@ -2,7 +2,9 @@
 
 Each peer gets the loosest tolerance at which every supply and demand is within 1e-6 of ours, and the clock
 runs only for that last attempt. Peers that take much longer than the fastest so far are cut off.
-Usage: python -m benchmarks.market [small] [large] [sparse] [growth]
+Usage: python -m benchmarks.market [small] [large] [sparse] [world] [timba] [growth]
+
+timba needs the reference material in ../shared.
 """
 
 import multiprocessing
@@ -10,15 +12,16 @@ import sys
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from scipy.spatial import KDTree
 
+from benchmarks.networks import sparse_network, world
 from benchmarks.peers import PEERS, Program, program
 from benchmarks.timing import print_table, timed
-from equilibrium import Scenario, solve
+from equilibrium import Scenario, load, solve
 from equilibrium.market.clearing import clear, clear_directly
 from equilibrium.market.outcome import Outcome
 from equilibrium.tables.lecture import lecture_market
@@ -28,28 +31,18 @@ ACCURACY = 1e-6
 TOLERANCES = (1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
 PATIENCE = 1.5  # A peer is cut off at this multiple of the fastest one's time, or 10 seconds if that is more.
 LIMIT = 240.0
+TIMBA = Path(__file__).parents[2] / "shared" / "cases-goods" / "timba"
+TENFOLD = {
+    "one good": (partial(lecture_market, 158, 632), partial(lecture_market, 500, 2000)),
+    "12 goods": (partial(world, hubs=100), partial(world, hubs=316)),
+}
 Row = list[object]
-
-
-def sparse_network(route_slopes: bool, side: int = 10_000, degree: int = 20) -> Scenario:
-    """The lecture's curves and costs on a map, where each market is served by its nearest sources."""
-    rng = np.random.default_rng(0)
-    nearest = KDTree(rng.random((side, 2))).query(rng.random((side, 2)), degree)[1].ravel()
-    sources = lecture_market(side, 1).sources.assign(max_supply=100.0)
-    markets = lecture_market(1, side).markets.assign(min_demand=60.0)
-    routes = {
-        "source": sources["name"].to_numpy()[nearest],
-        "market": markets["name"].to_numpy().repeat(degree),
-        "cost": rng.uniform(10, 20, len(nearest)),
-        "slope": rng.uniform(0.002, 0.005, len(nearest)) * route_slopes,
-    }
-    return Scenario.from_tables(sources, markets, pd.DataFrame(routes))
 
 
 def _attempt(name: str, qp: Program, tol: float, regions: int, results: Connection) -> None:
     results.send("started")
     answer, seconds = timed(lambda: PEERS[name](qp, tol), repeats=30, budget=0.5)
-    results.send((answer[-regions:], seconds))
+    results.send((answer[:regions], seconds))
 
 
 def peer_seconds(name: str, qp: Program, quantities: Array, limit: float) -> float | str:
@@ -118,11 +111,21 @@ def contest(build: Callable[[bool], Scenario], market: bool, black_box: bool) ->
             yield [slopes, task, ours, *peers, fastest / ours]
 
 
+def beside_piqp(scenarios: dict[str, Callable[[], Scenario]]) -> Iterator[Row]:
+    """The whole of `direct`, baseline included, against PIQP's set-up and solve of the policy alone."""
+    for name, build in scenarios.items():
+        scenario = build()
+        outcome, ours = _solved(partial(_policy, scenario, "direct"))
+        quantities = np.concatenate([outcome.supply, outcome.demand])
+        theirs = peer_seconds("PIQP", program(scenario.economy, scenario.targets), quantities, LIMIT)
+        yield [name, ours, theirs, theirs / ours if isinstance(theirs, float) else ""]
+
+
 def growth() -> Iterator[Row]:
-    for route_slopes in (True, False):
+    for (name, builds), route_slopes in product(TENFOLD.items(), (True, False)):
         figures = []
-        for shape in ((158, 632), (500, 2000)):
-            work = partial(_policy, lecture_market(*shape, route_slopes=route_slopes), "direct")
+        for build in builds:
+            work = partial(_policy, build(route_slopes=route_slopes), "direct")
             seconds = _solved(work)[1]
             tracemalloc.start()
             work()
@@ -131,7 +134,7 @@ def growth() -> Iterator[Row]:
         (seconds, memory), (more_seconds, more_memory) = figures
         slopes = "lecture's" if route_slopes else "zero"
         yield [
-            slopes,
+            f"{name}, {slopes}",
             seconds,
             more_seconds,
             more_seconds / seconds,
@@ -153,9 +156,18 @@ def main(chosen: list[str]) -> None:
         if name in chosen:
             header = ["route slopes", "task", "Pigou", *PEERS, "fastest peer / Pigou"]
             print_table(f"{title}: seconds", header, rows())
+    networks: dict[str, Callable[[], Scenario]] = {}
+    if "world" in chosen:
+        networks = {"world, sloped routes": partial(world, True), "world, flat routes": partial(world, False)}
+    if "timba" in chosen and TIMBA.exists():
+        networks["timba"] = partial(load, TIMBA)
+    if networks:
+        print_table(
+            "Several goods: seconds", ["network", "Pigou", "PIQP", "PIQP / Pigou"], beside_piqp(networks)
+        )
     if "growth" in chosen:
         header = [
-            "route slopes",
+            "network, route slopes",
             "s, small",
             "s, large",
             "ratio",
@@ -163,8 +175,8 @@ def main(chosen: list[str]) -> None:
             "peak MB, large",
             "ratio",
         ]
-        print_table("direct, from 100,000 routes to 1,000,000", header, growth())
+        print_table("direct, from about 100,000 route-goods to ten times as many", header, growth())
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or [*CONTESTS, "growth"])
+    main(sys.argv[1:] or [*CONTESTS, "world", "timba", "growth"])

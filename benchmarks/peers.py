@@ -14,13 +14,14 @@ import osqp
 import piqp
 from scipy import sparse
 
+from equilibrium.market.material_balance import Balance, quota_weights
 from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
 from solvers.arrays import Array
 
 
 class Program(NamedTuple):
-    """Minimise ½ Σ curvature·v² + costᵀv over v = (flows, supply, demand), with balance·v = 0."""
+    """Minimise ½ Σ curvature·v² + costᵀv with balance·v = 0, over curves, flows, levels and quotas."""
 
     curvature: Array
     cost: Array
@@ -30,21 +31,25 @@ class Program(NamedTuple):
 
 
 def program(economy: Economy, targets: Targets | None) -> Program:
-    routes, curves, sources = economy.routes, economy.curves, len(economy.supply)
-    count, regions = len(routes), len(curves)
-    rows = np.concatenate([routes.origin, routes.destination, np.arange(regions)])
-    columns = np.concatenate([np.arange(count), np.arange(count + regions)])
-    signs = np.concatenate([np.ones(2 * count), -np.ones(regions)])
-    lower, upper = np.zeros(count + regions), np.concatenate([routes.capacity, np.full(regions, np.inf)])
-    lower[count:] = -np.inf  # The flows keep the totals positive, and a needless bound slows a solver.
+    """For straight curves with no cross effects or tariff rates, and caps and floors with no ceilings."""
+    routes, processes, curves = economy.routes, economy.processes, economy.curves
+    balance = Balance.of(economy, curves.base_quantity).with_totals(quota_weights(economy)).matrix
+    # Away from hubs the flows keep the totals positive, and a needless bound slows a solver.
+    least = np.where(economy.nodes.hub[economy.curve_node], 0.0, -np.inf)
+    most = np.concatenate([economy.capacity, np.full(len(economy.demand), np.inf)])
     if targets is not None:
-        upper[count : count + sources], lower[count + sources :] = targets.max_supply, targets.min_demand
+        sources = len(economy.supply)
+        most[:sources] = np.minimum(most[:sources], targets.max_supply)
+        least[sources:] = np.where(targets.min_demand > 0, targets.min_demand, least[sources:])
+    least, most = (np.where(curves.fixed, curves.base_quantity, end) for end in (least, most))
+    at_none, at_one = (np.where(curves.fixed, 0.0, curves.price(np.full(len(curves), q))) for q in (0.0, 1.0))
+    charge, unpriced = routes.cost + routes.tariff + routes.margin, np.zeros(len(economy.quotas))
     return Program(
-        np.concatenate([routes.slope, curves.slope]),
-        np.concatenate([routes.cost + routes.tariff, curves.sign * curves.intercept]),
-        sparse.csc_matrix((signs, (rows, columns))),
-        lower,
-        upper,
+        np.concatenate([np.abs(at_one - at_none), routes.slope, processes.slope, unpriced]),
+        np.concatenate([curves.sign * at_none, charge, processes.cost + processes.margin, unpriced]),
+        sparse.csc_matrix(balance),
+        np.concatenate([least, routes.min_flow, np.zeros(len(processes)), unpriced - np.inf]),
+        np.concatenate([most, routes.capacity, processes.capacity, economy.quotas.quantity]),
     )
 
 
