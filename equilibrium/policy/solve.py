@@ -14,7 +14,11 @@ from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.targets import Targets
 from equilibrium.policy.budget import ration
-from equilibrium.policy.infeasibility.diagnosis import Infeasibility, find_infeasibility
+from equilibrium.policy.infeasibility.diagnosis import (
+    Infeasibility,
+    find_infeasibility,
+    without_closed_routes,
+)
 from equilibrium.policy.infeasibility.unlimited_trade import refusal
 from equilibrium.policy.search import BLACK_BOX_METHODS, Settings, search
 from equilibrium.policy.trials import Round
@@ -106,6 +110,8 @@ def solve(
             fallback = Fallback("rounds" if spent else "stalled", solver.calls, np.empty(0, np.intp))
             method = "direct"
             outcome, rationing = solver.run(method)
+        elif found := without_closed_routes(economy, targets):
+            outcome, solver.infeasibility = None, found
         else:
             outcome = replace(
                 outcome, reason=f"{outcome.reason} The direct method needs no rounds, and may get there."

@@ -61,6 +61,13 @@ def explanation(scenario: Scenario, found: Infeasibility) -> str:
     if rest := found.shortfalls[MOST:]:
         others = listing(_Telling(scenario, each).names(each.needs[0]) for each in rest)
         sentences.append(f"There is more that cannot be met: {others}.")
+    if len(closed := found.closed):
+        routes = scenario.economy.routes
+        charge = max(routes.cost[closed].max(), routes.tariff[closed].max())
+        sentences.append(
+            f"The routes {listing(route_name(scenario, row) for row in closed)} charge up to {charge:,.0f}, "
+            "and were taken as closed. If that charge is real, use the direct method."
+        )
     return " ".join([*sentences, _cures(told)])
 
 

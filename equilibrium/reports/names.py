@@ -1,6 +1,7 @@
 """What readers call a region, a node or a route. A good is named only where the scenario has several."""
 
 from equilibrium.model.scenario import Scenario
+from equilibrium.policy.infeasibility.names import route_name
 from equilibrium.wording import listing
 from solvers.arrays import Indices
 
@@ -28,14 +29,4 @@ def nodes_listed(scenario: Scenario, at: Indices) -> str:
 
 def routes(scenario: Scenario, rows: Indices) -> list[str]:
     """Each as it follows a verb: "from Brazil to China via Santos (beans)"."""
-    nodes, ends, places = scenario.economy.nodes, scenario.economy.routes, scenario.place_names
-    return [
-        with_good(
-            scenario,
-            f"from {places[nodes.place[start]]} to {places[nodes.place[end]]}{via and f' via {via}'}",
-            scenario.good_names[nodes.good[start]],
-        )
-        for start, end, via in zip(
-            ends.origin[rows], ends.destination[rows], scenario.route_via[rows], strict=True
-        )
-    ]
+    return [route_name(scenario, row) for row in rows]

@@ -180,7 +180,10 @@ class Requirements:
             True
         )
         served[economy.source_node] = served[recipes.indices[recipes.data > 0]] = True
-        return served[economy.market_node] | _responds_to_others(economy.demand)
+        served = served[economy.market_node]
+        if system := economy.demand.system:
+            served[system.rows] = True
+        return served
 
     def _joint_ceiling(self, market: int, ceiling: float) -> Totals | None:
         """The ceiling as a floor under a weighted sum of the region's goods, where it implies one.
