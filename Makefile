@@ -2,15 +2,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# One process to a core, each with one thread.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 BENCHMARKS := market calibration rounds reading reports studies dashboard correlation completion precision lasso deblurring lectures
 
-.PHONY: run test lint bench clean
+.PHONY: run test quick lint bench clean
 
 run: $(VENV)/.with-nothing
 	$(BIN)/pigou app $(if $(PORT),--port $(PORT))
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest $(TESTS)
+	$(PYTEST) $(TESTS)
+
+quick: $(VENV)/.with-test
+	$(PYTEST) -m "not slow" --ignore tests/browser $(TESTS)
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .

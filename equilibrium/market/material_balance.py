@@ -5,6 +5,7 @@ for each node, with what one unit of each figure gives to it (Koopmans, Activity
 Allocation, 1951). A weighted total, such as a quota's use, is one more figure and one more row.
 """
 
+from collections.abc import Sized
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -27,8 +28,8 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, economy: Economy) -> Self:
-        parts = economy.supply, economy.demand, economy.routes, economy.processes
-        ends = np.cumsum([0, *map(len, parts)]).tolist()
+        parts: tuple[Sized, ...] = economy.supply, economy.demand, economy.routes, economy.processes
+        ends = np.cumsum([0, *(len(part) for part in parts)]).tolist()
         return cls(*map(slice, ends, ends[1:]))
 
     @property

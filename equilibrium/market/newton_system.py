@@ -59,7 +59,7 @@ class NewtonSystem:
         kept = values.nonzero()[0]
         starts = np.searchsorted(kept, self._starts).astype(np.int32)
         matrix = sparse.csr_array((values[kept], self._columns[kept], starts), (size, size))
-        many_loops = np.count_nonzero(rate) > LOOPS * size
+        many_loops = int(np.count_nonzero(rate)) > LOOPS * size
         return _inverse(matrix if cross is None else matrix + cross, iterate=many_loops and not exact)
 
 

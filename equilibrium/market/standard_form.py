@@ -123,7 +123,12 @@ class StandardForm:
         free = curves.fixed.copy()
         if curves.system:
             free[curves.system.rows] = True
-        line = {"shape": "linear", "intercept": 0.0, "slope": 0.0, "elasticity": np.nan}
+        line: dict[str, str | float] = {
+            "shape": "linear",
+            "intercept": 0.0,
+            "slope": 0.0,
+            "elasticity": np.nan,
+        }
         columns = {name: np.where(free, value, getattr(curves, name)) for name, value in line.items()}
         return replace(curves, **columns, cross=None)
 

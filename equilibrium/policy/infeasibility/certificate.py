@@ -106,7 +106,8 @@ def shortfalls(required: Requirements, multipliers: Array) -> list[Shortfall]:
     scarce = np.bincount(part, (multipliers > 0) & (valued < len(required.economy.nodes)), len(part)) > 0
 
     goods = _goods(required)
-    unit, unit_of = np.zeros(len(part)), {}
+    unit = np.zeros(len(part))
+    alike_parts: dict[tuple[int, bool], list[int]] = {}
     needs = needs[np.argsort(column_part[needs], kind="stable")]
     for own in np.split(needs, np.flatnonzero(np.diff(column_part[needs])) + 1) if len(needs) else []:
         each = column_part[own[0]]
@@ -116,10 +117,10 @@ def shortfalls(required: Requirements, multipliers: Array) -> list[Shortfall]:
             unit[each] = -gain[alike].min()
             # A total has a unit of its own, so it shares a telling with no other.
             key = (goods[first] if goods[first] != NO_GOOD else -1 - first, bool(scarce[each]))
-            unit_of.setdefault(key, []).append(each)
+            alike_parts.setdefault(key, []).append(each)
 
     found = []
-    for (good, is_scarce), parts in unit_of.items():
+    for (good, is_scarce), parts in alike_parts.items():
         told = []
         for columns, side in (needs, lower), (limits, upper):
             columns = columns[np.isin(column_part[columns], parts)]

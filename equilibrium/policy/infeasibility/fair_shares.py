@@ -22,9 +22,7 @@ def fair_shares_suffice(required: Requirements) -> bool:
         return False
 
     def at_nodes(supply: Array, demand: Array) -> Array:
-        return np.bincount(economy.source_node, supply, count) - np.bincount(
-            economy.market_node, demand, count
-        )
+        return np.bincount(economy.curve_node, np.concatenate([supply, -demand]), count).astype(float)
 
     spare, excess = at_nodes(upper[:sources], lower[sources:]), at_nodes(lower[:sources], upper[sources:])
     if routes.min_flow.any():

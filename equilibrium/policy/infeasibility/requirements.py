@@ -124,7 +124,7 @@ class Requirements:
             caps = Side.of(np.where(is_cap, bound, np.inf), Kind.GROUP_CAP)
             found.append(Totals(groups.weights[rows], rows, floors, caps))
         if self.targets and self._held.any():
-            joint = np.flatnonzero(self._held & _responds_to_others(self.economy.demand))
+            joint = np.flatnonzero(self._held & _responds_to_others(self.economy.demand)).tolist()
             found += filter(None, (self._joint_ceiling(row, self.targets.max_price[row]) for row in joint))
         return found
 
