@@ -25,7 +25,8 @@ def test_a_public_function_has_a_whole_docstring(function):
     text, parameters = inspect.getdoc(function), inspect.signature(function).parameters
     sections = ["Parameters"] * bool(parameters) + ["Returns", "Examples"]
     assert [section for section in sections if f"{section}\n---" not in text] == []
-    listed = " ".join(line.partition(" : ")[0] for line in text.splitlines() if " : " in line)
+    entries = text.partition("Parameters\n")[2].partition("\nReturns\n")[0].splitlines()
+    listed = " ".join(line.partition(" : ")[0] for line in entries if not line.startswith(" "))
     assert [
         name for name in parameters if name not in listed.replace(",", " ").replace("*", "").split()
     ] == []

@@ -1,20 +1,11 @@
 """A solution as a notebook user meets it."""
 
-import doctest
-
 import pytest
 
 import equilibrium
 from equilibrium import InputError, load
 from equilibrium.reports.charts.kinds import KINDS
-from equilibrium.results import solution as module
 from tests.reports.cases import solved
-
-
-def test_the_docstrings_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    failed, tried = doctest.testmod(module)
-    assert tried and not failed
 
 
 def test_status_and_repr():

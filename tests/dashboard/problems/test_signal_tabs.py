@@ -62,7 +62,7 @@ def test_the_lasso_takes_a_labelled_table_and_ignores_a_constant_column():
 
 
 def test_a_run_that_is_cut_short_says_so():
-    app = opened("Lasso", lasso_limit=1, lasso_methods=["admm"])
+    app = opened("Lasso", lasso_limit=1, lasso_methods=["primal-admm"])
     assert "No method converged" in said(app.warning) and not app.success
 
 
