@@ -9,7 +9,7 @@ from equilibrium.calibration.record import ABOUT_RECORDS, restored
 from equilibrium.model.economy import Economy
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import ABOUT_NUMBERS, OWN_MARK, SCHEMA
+from equilibrium.model.schema import ABOUT_NUMBERS, FREIGHT, OWN_MARK, SCHEMA
 from equilibrium.tables.sheet import key
 from solvers.arrays import Array, Indices, Mask
 
@@ -64,7 +64,9 @@ def observations(scenario: Scenario) -> Observations:
         sources = tables["sources"].iloc[new_homes]
         rows = {"source": sources["name"], "market": sources["name"], "good": sources["good"], "cost": 0.0}
         tables["routes"] = pd.concat([tables["routes"], pd.DataFrame(rows)], ignore_index=True)
-    about = {name: value for name, value in scenario.about.items() if name not in ABOUT_RECORDS}
+    # Freight rates are spent once the routes that they give are written out.
+    spent = (*ABOUT_RECORDS, *(FREIGHT if scenario.routes_from_coordinates else ()))
+    about = {name: value for name, value in scenario.about.items() if name not in spent}
     tables = {name: table for name, table in tables.items() if len(table)}
     return Observations(
         scenario.replace(about=about, **tables),

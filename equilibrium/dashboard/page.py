@@ -14,6 +14,5 @@ def set_up_page() -> None:
     st.set_page_config(page_title="Pigou", page_icon=ICON, layout="wide")
     st.html(f"<style>{STYLE}</style>")
     st.html(
-        '<header class="masthead"><h1>Pigou</h1>'
-        "<p>Taxes and subsidies that meet supply caps and demand floors</p></header>"
+        '<header class="masthead"><h1>Pigou</h1><p>Taxes and subsidies that meet caps and floors</p></header>'
     )

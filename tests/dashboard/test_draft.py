@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from equilibrium import solve
-from equilibrium.dashboard.editing.draft import Adjustments, Draft, route_ends, route_label
+from equilibrium.dashboard.editing import groups
+from equilibrium.dashboard.editing.draft import Adjustments, Draft
 from equilibrium.dashboard.editing.edits import Edits
+from equilibrium.dashboard.editing.route_labels import route_label, route_parts
 from equilibrium.dashboard.editing.workspace import RANDOM, UPLOAD, Recipe, Workspace
 from equilibrium.files.examples import EXAMPLES
 from tests.dashboard.small import SMALL, edited, pairs
@@ -35,7 +37,7 @@ def test_targets_set_at_the_baseline_need_no_policy(name):
     draft = draft.with_targets_at("markets", dict(enumerate(baseline.demand)))
     solution = solve(draft.scenario, "direct")
     assert solution.status == "converged"
-    assert solution.outcome.policy == pytest.approx(0, abs=1e-5)
+    assert solution.outcome.policy == pytest.approx(baseline.policy, abs=1e-5)
     assert draft.scenario.targets.max_supply == pytest.approx(baseline.supply, rel=1e-5)
 
 
@@ -88,11 +90,13 @@ def test_routes_from_coordinates_follow_a_moved_region_and_keep_a_closure():
     assert Draft(wheat, Adjustments(caps=90)).scenario.routes_from_coordinates
 
 
-@pytest.mark.parametrize("ends", [(0, 0), (3, -2), (-1, 499_999), (-7, -7)])
+@pytest.mark.parametrize(
+    "ends", [(0, 0, 0), (3, -2, 1), (-1, 499_999, 0), (-7, -7, 499_999), (1_499_999, 999_999, 2)]
+)
 def test_a_routes_label_gives_its_ends_back(ends):
     label = int(route_label(*map(np.array, ends)))
     assert label >= 0
-    assert route_ends(label) == ends
+    assert route_parts(label) == ends
 
 
 def test_an_invalid_entry_is_kept_beside_the_last_valid_scenario():
@@ -137,3 +141,57 @@ def test_edits_outlast_a_smaller_random_market():
     assert len(workspace.scenario.source_names) == 2
     workspace.redraw_market(Recipe(5, 3, 9))
     assert workspace.scenario.targets.max_supply[3] == 1
+
+
+SOYA = EXAMPLES["soya"].scenario
+
+
+def test_all_that_is_at_a_hub_follows_its_new_name():
+    renamed = edited(Draft(SOYA), hubs=Edits({0: {"name": "Brasil"}})).scenario
+    for name, table in SOYA.tables.items():
+        assert renamed.table(name).equals(table.replace("Brazil", "Brasil"))
+
+
+def test_a_good_is_renamed_everywhere_and_a_hub_keeps_the_routes_of_a_deleted_source():
+    draft = edited(Draft(SOYA), goods=Edits({2: {"name": "cake"}}), sources=Edits().removing([8]))
+    assert draft.scenario.good_names == ("beans", "oil", "cake")
+    assert len(draft.scenario.routes) == len(SOYA.routes)
+
+
+def test_routes_between_the_same_places_are_edited_apart():
+    routes = Draft(SOYA).table("routes")
+    assert routes.index.is_unique
+    oil = routes.query("source == 'Brazil' and market == 'China' and good == 'oil'").index.item()
+    changed = edited(Draft(SOYA), routes=Edits({oil: {"tariff": 9.0}})).scenario.routes.dropna(
+        subset="tariff"
+    )
+    assert changed[["source", "market", "good"]].to_numpy().tolist() == [["Brazil", "China", "oil"]]
+
+
+def test_members_follow_their_own_side_and_go_with_their_group():
+    wood = EXAMPLES["three-regions"].scenario
+    name = wood.source_names[1]
+    capped = groups.with_group(Draft(wood), "Cap", "sources", [(name, None)], 90.0)
+    both = Draft(groups.with_group(capped, "Floor", "markets", [(name, None)], 9.0).scenario)
+    renamed = edited(both, sources=Edits({1: {"name": "New"}})).scenario
+    assert renamed.members["name"].tolist() == ["New", name]
+    assert edited(both, groups=Edits().removing([0])).scenario.members["group"].tolist() == ["Floor"]
+
+
+def test_editing_routes_that_followed_freight_rates_leaves_nothing_to_warn_of():
+    draft = Draft(EXAMPLES["wheat"].scenario)
+    assert (
+        edited(draft, routes=Edits().removing([int(draft.table("routes").index[1])])).scenario.warnings == ()
+    )
+    assert draft.calibrated().scenario.warnings == ()
+    assert max(pairs(draft.with_about("freight_per_km", 0.0).scenario).values()) == 10
+
+
+def test_calibration_keeps_every_change_and_the_same_upload_keeps_the_calibration():
+    workspace, rice = Workspace(choice=UPLOAD), EXAMPLES["rice"].scenario
+    workspace.take_upload(rice)
+    draft = edited(Draft(rice, Adjustments(caps=90, max_tax=300.0)), sources=Edits({1: {"max_tax": 7.0}}))
+    workspace.start_over(draft.calibrated())
+    assert not workspace.take_upload(rice) and workspace.scenario.calibrated
+    assert workspace.scenario.targets.max_tax.tolist() == [300, 7, 300, 300, 300]
+    assert workspace.scenario.targets.max_supply[0] == 765_000

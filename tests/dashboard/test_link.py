@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from equilibrium import InputError
+from equilibrium.dashboard.editing import groups
 from equilibrium.dashboard.editing.draft import Adjustments, Draft
 from equilibrium.dashboard.editing.edits import Edits
 from equilibrium.dashboard.editing.link import read_link, write_link
@@ -26,12 +27,13 @@ def test_the_saved_sample_opens():
 
 
 @pytest.mark.parametrize("choice", [*EXAMPLES, RANDOM])
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_a_link_restores_any_work(choice, seed):
     random = np.random.default_rng(seed)
     workspace = Workspace(choice, "contraction-d2", Recipe(5, 4, seed))
     adjustments = Adjustments(int(random.integers(200)), 90, random.uniform(0, 50), 0.0)
     new = {"name": "=1+1 & 北京?", "intercept": 1.0, "slope": 1.0, "lat": 1.0, "lon": 2.0}
+    new |= {"good": "beans"} if choice == "soya" else {}
     draft = edited(
         Draft(workspace.draft.base, adjustments),
         sources=Edits({0: {"max_supply": random.uniform(), "name": "**x**"}}).adding([new]),
@@ -74,7 +76,9 @@ def test_edits_that_do_not_fit_are_refused_and_not_cut():
 @pytest.mark.parametrize(
     ("query", "words"),
     [
-        ({"format": "2"}, "format 2"),
+        ({"format": "3"}, "format 3"),
+        ({"calibrated": "[1]"}, "damaged"),
+        ({"calibrated": "{}"}, "damaged"),
         ({"example": "weat"}, "wheat"),
         ({"method": "dirct"}, "direct"),
         ({"caps": "ninety"}, "caps=ninety"),
@@ -93,3 +97,36 @@ def test_edits_that_do_not_fit_are_refused_and_not_cut():
 def test_a_bad_link_is_explained(query, words):
     with pytest.raises(InputError, match=words):
         read_link(query)
+
+
+def test_a_link_holds_every_table_and_each_calibration():
+    workspace = Workspace("rice")
+    draft = edited(
+        Draft(workspace.draft.base, Adjustments(max_tax=250.0)), sources=Edits({1: {"base_tax": 4.0}})
+    )
+    draft = groups.with_group(draft.calibrated(), "Dry", "sources", [("Plains", None), ("Coast", None)], 7e5)
+    draft = edited(draft, routes=Edits({int(draft.table("routes").index[-1]): {"cost": 2.0}})).calibrated()
+    workspace.draft = draft.with_about("max_deficit", 0.0).with_figures("groups", "max_tax", {0: 80.0})
+    query = write_link(workspace)
+    assert query["format"] == "2"
+    assert read_link(dict(parse_qsl(urlencode(query)))).draft.scenario == workspace.draft.scenario
+
+
+def test_the_saved_sample_of_format_2_opens():
+    link = (Path(__file__).parents[1] / "samples" / "link-2.txt").read_text().strip()
+    scenario = read_link(dict(parse_qsl(urlsplit(link).query))).draft.scenario
+    assert scenario.routes.set_index(["source", "market", "good"])["tariff"].dropna().to_dict() == {
+        ("Brazil", "China", "oil"): 9
+    }
+    assert scenario.markets.set_index(["name", "good"])["max_price"].dropna().to_dict() == {
+        ("India", "oil"): 850
+    }
+    assert (scenario.group_names, scenario.targets.max_subsidy_cost) == (("Amazon",), 5e8)
+
+
+def test_a_link_that_the_release_can_open_stays_in_format_1():
+    workspace = Workspace("maize")
+    workspace.draft = workspace.draft.with_figures("sources", "max_supply", {0: 5.0})
+    assert "format" not in write_link(workspace)
+    workspace.draft = workspace.draft.with_figures("sources", "base_tax", {0: 5.0})
+    assert write_link(workspace)["format"] == "2"

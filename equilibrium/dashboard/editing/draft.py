@@ -6,28 +6,31 @@ from dataclasses import dataclass, field, replace
 from decimal import ROUND_DOWN, ROUND_UP, Context
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
+from equilibrium.calibration.calibrate import calibrate
+from equilibrium.calibration.result import Calibration
+from equilibrium.dashboard.editing import references, route_labels
 from equilibrium.dashboard.editing.edits import Edits
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import MAX_REGIONS, TABLES
-from solvers.arrays import Indices
+from equilibrium.model.schema import FREIGHT, SCHEMA
+from equilibrium.tables.cells import spell
 
 # Each table of regions with its target and its ceiling.
 BOUNDS = {"sources": ("max_supply", "max_tax"), "markets": ("min_demand", "max_subsidy")}
+TABLES = (*SCHEMA, "about")
 MOST_PERCENT = 200
-_SPAN = 2 * MAX_REGIONS
-_PLACE = re.compile(r"^(sources|markets|routes), row (\d+(?:,\d{3})*)")
+_PLACES = ("sources", "markets", "hubs")
+_PLACE = re.compile(rf"^({'|'.join(SCHEMA)}), row (\d+(?:,\d{{3}})*)")
 
 
 @dataclass(frozen=True)
 class Adjustments:
     """Changes to all regions at once.
 
-    `caps` and `floors` are percentages of those in the tables. A ceiling stands in for the scenario's own,
-    except in a region for which one was typed.
+    `caps` and `floors` are percentages of those in the tables, the groups' among them. A ceiling stands in
+    for the scenario's own, except in a region for which one was typed.
     """
 
     caps: int = 100
@@ -38,9 +41,18 @@ class Adjustments:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
+    """Once calibrated, a draft has the result for its `base`, and the draft that it was as its `origin`."""
+
     base: Scenario
     adjustments: Adjustments = field(default_factory=Adjustments)
     edits: Mapping[str, Edits] = field(default_factory=lambda: dict.fromkeys(TABLES, Edits()))
+    origin: "Draft | None" = None
+    calibration: Calibration | None = None
+
+    @property
+    def original(self) -> Scenario:
+        """The scenario as it was opened."""
+        return self.origin.original if self.origin else self.base
 
     @property
     def rows_edited(self) -> int:
@@ -48,39 +60,58 @@ class Draft:
 
     @property
     def changed(self) -> bool:
-        return bool(self.rows_edited) or self.adjustments != Adjustments()
+        return bool(self.rows_edited or self.origin) or self.adjustments != Adjustments()
 
     def with_edits(self, table: str, edits: Edits) -> "Draft":
         return replace(self, edits={**self.edits, table: edits})
 
+    def with_figures(self, table: str, column: str, figures: Mapping[int, float | None]) -> "Draft":
+        typed = {row: {column: figure} for row, figure in figures.items()}
+        return self.with_edits(table, self.edits[table].typing(typed))
+
     def with_targets_at(self, table: str, quantities: Mapping[int, float]) -> "Draft":
         """Type these quantities as targets, rounded to six digits on the side that leaves them met."""
         outward = Context(6, ROUND_UP if table == "sources" else ROUND_DOWN)
-        typed = {
-            row: {BOUNDS[table][0]: float(outward.create_decimal(f"{quantity:.8e}"))}
-            for row, quantity in quantities.items()
-        }
-        return self.with_edits(table, self.edits[table].typing(typed))
+        rounded = {row: float(outward.create_decimal(f"{value:.8e}")) for row, value in quantities.items()}
+        return self.with_figures(table, BOUNDS[table][0], rounded)
+
+    def with_about(self, key: str, value: float | None) -> "Draft":
+        about, edits = self.table("about"), self.edits["about"]
+        cells = {"key": key, "value": None if value is None else spell(value)}
+        rows = about.index[about["key"] == key].tolist()
+        return self.with_edits("about", edits.typing({rows[0]: cells}) if rows else edits.adding([cells]))
+
+    def calibrated(self) -> "Draft":
+        """The sliders stay as they are, and every other change is written in. Raises InputError."""
+        origin = replace(self, adjustments=replace(self.adjustments, caps=100, floors=100))
+        calibration, sliders = calibrate(origin.scenario), (self.adjustments.caps, self.adjustments.floors)
+        return Draft(calibration.scenario, Adjustments(*sliders), origin=origin, calibration=calibration)
+
+    def is_own(self, table: str, column: str) -> bool:
+        """Whether the user has a column of their own under a name that a later format would read."""
+        return SCHEMA[table][column].since > self.base.format and column in self.base.table(table)
+
+    def has_rows(self, table: str) -> bool:
+        return bool(self.edits[table]) or not self.base.table(table).empty
 
     def table(self, name: str) -> pd.DataFrame:
-        """The table as typed, before the adjustments."""
-        unedited = self._unedited_routes() if name == "routes" else getattr(self.base, name)
-        return self.edits[name].applied_to(unedited)
+        """The table as typed, before the adjustments, with every column of the newest format."""
+        if name not in self._typed:
+            self._typed[name] = self.edits[name].applied_to(self._followed(name))
+        return self._typed[name].copy()
 
     def in_force(self, name: str) -> pd.DataFrame:
         """The table that is solved. A row that is wholly blank is one still being typed, and is left out."""
         table = self.table(name)
         if self.edits[name]:
             table = table.dropna(how="all")
-        if name not in BOUNDS:
-            return table
-        target, ceiling = BOUNDS[name]
-        percent = self.adjustments.caps if name == "sources" else self.adjustments.floors
-        if percent != 100:
-            table[target] = table[target] * percent / 100
-        if (everywhere := getattr(self.adjustments, ceiling)) is not None:
-            typed = table.index.isin(self.edits[name].rows_typed_in(ceiling)) & table[ceiling].notna()
-            table[ceiling] = table[ceiling].where(typed, everywhere)
+        for side, (target, ceiling) in BOUNDS.items():
+            percent = self.adjustments.caps if side == "sources" else self.adjustments.floors
+            if name in (side, "groups") and percent != 100:
+                table[target] = table[target] * percent / 100
+            if name == side and (everywhere := getattr(self.adjustments, ceiling)) is not None:
+                typed = table.index.isin(self.edits[name].rows_typed_in(ceiling)) & table[ceiling].notna()
+                table[ceiling] = table[ceiling].where(typed, everywhere)
         return table
 
     @property
@@ -88,50 +119,95 @@ class Draft:
         return self.base.routes_from_coordinates and not self.edits["routes"]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = BOUNDS if self.routes_follow_coordinates else TABLES
-        return {name: self.in_force(name).reset_index(drop=True) for name in names}
+        """The tables in force that may differ from the base's."""
+        names = [name for name in SCHEMA if self.edits[name] or self._renames_reach(name)]
+        names += [*BOUNDS, *["groups"] * bool(self.base.group_names)] * (self.adjustments != Adjustments())
+        names = [name for name in names if name != "routes" or not self.routes_follow_coordinates]
+        return {name: self.as_input(name) for name in dict.fromkeys(names)}
+
+    def as_input(self, name: str) -> pd.DataFrame:
+        """A blank column of a later format is left out, so that it cannot change how the rest is read."""
+        table = self.in_force(name).reset_index(drop=True)
+        later = [c.name for c in SCHEMA[name].columns if c.since > self.base.format and not c.required]
+        return table.drop(columns=[column for column in later if table[column].isna().all()])
+
+    def about(self) -> pd.DataFrame:
+        """Freight rates are spent once the routes that they gave have been edited."""
+        about = self.in_force("about")
+        spent = self.base.routes_from_coordinates and not self.routes_follow_coordinates
+        return about[~about["key"].isin(FREIGHT)] if spent else about
 
     @cached_property
     def scenario(self) -> Scenario:
         """Raises InputError while an entry is invalid."""
+        if not self.rows_edited and self.adjustments == Adjustments():
+            return self.base
         try:
-            return self.base.replace(**self.tables()) if self.changed else self.base
+            return self.base.replace(about=self.about() if self.rows_edited else None, **self.tables())
         except InputError as error:
             raise InputError(*(_PLACE.sub(self._named, fault) for fault in error.faults)) from None
+
+    def ends(self, side: str) -> pd.Series:
+        """The label behind each name that the base's routes have for their "source" or "market"."""
+        return route_labels.ends(self._given(f"{side}s")["name"], self._given("hubs")["name"])
+
+    @cached_property
+    def _typed(self) -> dict[str, pd.DataFrame]:
+        return {}
 
     def _named(self, place: re.Match[str]) -> str:
         """An editor shows no row numbers, so say whose row it is."""
         row = self.in_force(place[1]).iloc[int(place[2].replace(",", "")) - 1]
-        names = row.reindex(["source", "market"] if place[1] == "routes" else ["name"]).dropna()
-        return f"{place[0]} ({' to '.join(names)})" if len(names) else place[0]
+        names = row[list(SCHEMA[place[1]].identity)].dropna().tolist()
+        if place[1] == "routes":
+            names[:2] = [" to ".join(names[:2])]
+        return f"{place[0]} ({', '.join(names)})" if any(names) else place[0]
 
-    def _unedited_routes(self) -> pd.DataFrame:
-        """The routes of the regions as they now are: a route follows its ends when they are renamed or go."""
-        sources, markets = self.in_force("sources"), self.in_force("markets")
-        regions_edited = bool(self.edits["sources"] or self.edits["markets"])
-        if self.base.routes_from_coordinates and regions_edited:
-            rebuilt = self.base.replace(sources=sources, markets=markets)
-            ends = rebuilt.economy.routes
-            labels = route_label(
-                sources.index.to_numpy()[ends.origin],
-                markets.index.to_numpy()[ends.destination - len(sources)],
-            )
-            return rebuilt.routes.set_axis(labels)
-        ends = self.base.economy.routes
-        market = ends.destination - len(self.base.source_names)
-        routes = self.base.routes.set_axis(route_label(ends.origin, market))
-        if not regions_edited:
-            return routes
-        routes["source"] = sources["name"].reindex(ends.origin).array
-        routes["market"] = markets["name"].reindex(market).array
-        return routes[np.isin(ends.origin, sources.index) & np.isin(market, markets.index)]
+    def _given(self, name: str) -> pd.DataFrame:
+        if name == "about":
+            return pd.DataFrame(self.base.about.items(), columns=["key", "value"], dtype="string")
+        return _completed(self.base.table(name), name)
+
+    def _renames_reach(self, name: str) -> bool:
+        parents = {
+            parent for reference in references.REFERENCES.get(name, ()) for parent in reference.parents
+        }
+        edits = [self.edits[parent] for parent in parents]
+        direct = any(edit.removed or edit.rows_typed_in("name") for edit in edits)
+        return direct or any(map(self._renames_reach, parents))
+
+    def _followed(self, name: str) -> pd.DataFrame:
+        """The base's table, with the names that the other tables now have."""
+        drawn = name == "routes" and self.base.routes_from_coordinates
+        if drawn and any(self.edits[table] for table in (*_PLACES, "about")):
+            return self._routes_drawn_again()
+        table = self._given(name)
+        if name == "routes":
+            table = route_labels.labelled(table, self.ends("source"), self.ends("market"))
+        if not self._renames_reach(name):
+            return table
+
+        def renamed(parent: str) -> pd.Series:
+            return references.renames(self._given(parent)["name"], self.table(parent)["name"])
+
+        sides = table.get("side")
+        if name == "members":
+            caps = self._given("groups").dropna(subset="max_supply")["name"]
+            sides = table["group"].isin(caps).map({True: "source", False: "market"})
+        return references.followed(table, name, renamed, sides)
+
+    def _routes_drawn_again(self) -> pd.DataFrame:
+        without = self.with_edits("routes", Edits())
+        routes = self.base.replace(about=without.about(), **without.tables()).routes
+        sources, markets, hubs = (self.in_force(name)["name"] for name in _PLACES)
+        ends = (route_labels.ends(regions, hubs) for regions in (sources, markets))
+        return route_labels.labelled(_completed(routes, "routes"), *ends)
 
 
-def route_label(source: Indices, market: Indices) -> Indices:
-    """A route's label comes from the labels of its ends, so it holds however the regions are edited."""
-    return source.astype(np.int64) % _SPAN * _SPAN + market % _SPAN
-
-
-def route_ends(label: int) -> tuple[int, int]:
-    source, market = (end - _SPAN if end >= MAX_REGIONS else end for end in divmod(label, _SPAN))
-    return source, market
+def _completed(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    lacking = [column for column in SCHEMA[name].columns if column.name not in table]
+    if not lacking:
+        return table
+    blanks = {c.name: pd.Series(None, table.index, "string" if c.kind == "text" else float) for c in lacking}
+    table = pd.concat([table, pd.DataFrame(blanks)], axis="columns")
+    return table[list(dict.fromkeys([*SCHEMA[name].names, *table]))]

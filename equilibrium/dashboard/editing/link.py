@@ -3,21 +3,26 @@
     ?example=maize&method=auto&caps=90&floors=105&max_tax=40&max_subsidy=25&edits=…
 
 `example=random` also takes `sources`, `markets` and `seed`. `edits` is JSON: for each table a list of
-[row, cells], where cells is null for a removed row. A region is its name in the example, or a negative number
-if it was added; a route is a pair of regions, or a negative number. `format` is 1 when absent.
+[row, cells], where cells is null for a removed row. A row is a negative number if it was added, and otherwise
+its name in the example, or the list of its naming cells if it has several. A route is a pair of regions,
+followed by its order if it is not the first between them.
+
+`format` is 1 when absent. Format 2 adds the later tables and columns, and `calibrated`, which is JSON: for
+each calibration in turn, the parameters of the changes that were made before it.
 """
 
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
 
-from equilibrium.dashboard.editing.draft import MOST_PERCENT, Adjustments, Draft, route_ends, route_label
+from equilibrium.dashboard.editing.draft import MOST_PERCENT, Adjustments, Draft
 from equilibrium.dashboard.editing.edits import Cell, Edits
+from equilibrium.dashboard.editing.route_labels import route_label, route_parts
 from equilibrium.dashboard.editing.workspace import (
     LARGEST_RECIPE,
     OPENING_METHOD,
@@ -29,15 +34,17 @@ from equilibrium.dashboard.editing.workspace import (
 )
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.model.errors import InputError
-from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import LARGEST, MAX_REGIONS
+from equilibrium.model.schema import LARGEST, MAX_REGIONS, SCHEMA, SCHEMAS
 from equilibrium.policy.solve import METHOD_NAMES
 from solvers.names import unknown
 
-FORMAT = 1
-PARAMETERS = ("format", "example", "method", *Recipe._fields, *asdict(Adjustments()), "edits")
+FORMATS = ("1", "2")
+PARAMETERS = ("format", "example", "method", *Recipe._fields, *asdict(Adjustments()), "edits", "calibrated")
 # Servers refuse a request of 64 KB, and a browser sends the link a second time as the referrer.
 LONGEST = 16_000
+MOST_CALIBRATIONS = 20
+_SIDES = ("source", "market")
+_DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 
 
 def write_link(workspace: Workspace) -> dict[str, str]:
@@ -46,28 +53,29 @@ def write_link(workspace: Workspace) -> dict[str, str]:
         raise InputError(
             "An uploaded scenario travels as its file. Use Save scenario, which keeps your changes."
         )
-    draft = workspace.draft
     query = {"example": workspace.choice}
     if workspace.choice == RANDOM:
         query |= {name: str(value) for name, value in workspace.recipe._asdict().items()}
     if workspace.method != OPENING_METHOD:
         query["method"] = workspace.method
-    for name, value in asdict(draft.adjustments).items():
-        if value != getattr(Adjustments(), name):
-            query[name] = str(value).removesuffix(".0")
-    if draft.rows_edited:
-        tables = {name: _write_edits(draft.base, name, edits) for name, edits in draft.edits.items() if edits}
-        query["edits"] = json.dumps(tables, separators=(",", ":"), ensure_ascii=False)
-    if len(urlencode(query)) > LONGEST:
+    stages = [workspace.draft]
+    while origin := stages[0].origin:
+        stages.insert(0, origin)
+    if any(map(_needs_format_2, stages)):
+        query["format"] = "2"
+    *earlier, latest = map(_write_changes, stages)
+    query |= ({"calibrated": _json(earlier)} if earlier else {}) | latest
+    if len(urlencode(query)) > LONGEST or len(earlier) > MOST_CALIBRATIONS:
         raise InputError("These are too many edits for a link. Use Save scenario, and send the file.")
     return query
 
 
 def read_link(query: Mapping[str, str]) -> Workspace:
     """All of the link or none of it: half-restored work would pass for the whole."""
-    if (version := query.get("format", str(FORMAT))) != str(FORMAT):
+    if (version := query.get("format", FORMATS[0])) not in FORMATS:
         raise InputError(
-            f"The link is in format {version}, and this Pigou reads format {FORMAT}. Upgrade Pigou."
+            f"The link is in format {version}, and this Pigou reads up to format {FORMATS[-1]}. Upgrade "
+            "Pigou."
         )
     workspace = Workspace()
     workspace.choice = _name(query, "example", (*EXAMPLES, RANDOM), workspace.choice)
@@ -76,18 +84,55 @@ def read_link(query: Mapping[str, str]) -> Workspace:
     workspace.recipe = Recipe(
         **{n: _number(query, n, int, low, high) for n, low, high in ranges if n in query}
     )
-    percents = {n: _number(query, n, int, 0, MOST_PERCENT) for n in ("caps", "floors") if n in query}
-    ceilings = {n: _number(query, n, float, 0, LARGEST) for n in ("max_tax", "max_subsidy") if n in query}
-    draft = Draft(workspace.draft.base, Adjustments(**percents, **ceilings))
     try:
-        for name, rows in json.loads(query.get("edits", "{}")).items():
-            draft = draft.with_edits(name, _read_edits(draft.base, name, rows))
+        draft, earlier = workspace.draft, json.loads(query.get("calibrated", "[]"))
+        if not isinstance(earlier, list) or len(earlier) > MOST_CALIBRATIONS:
+            raise ValueError(earlier)
+        for changes in earlier:
+            draft = _read_changes(draft, changes).calibrated()
+        workspace.draft = _read_changes(draft, query)
     except InputError:
         raise
-    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+    except _DAMAGE:
         raise InputError("The link's edits are damaged or cut short. Ask for the whole link again.") from None
-    workspace.draft = draft
     return workspace
+
+
+def _needs_format_2(draft: Draft) -> bool:
+    def later(name: str, edits: Edits) -> bool:
+        if name not in SCHEMAS[1]:
+            return True
+        return any(edits.rows_typed_in(column.name) for column in SCHEMA[name].columns if column.since > 1)
+
+    return bool(draft.origin) or any(
+        draft.base.format > 1 or later(name, edits) for name, edits in draft.edits.items() if edits
+    )
+
+
+def _write_changes(draft: Draft) -> dict[str, str]:
+    query = {
+        name: str(value).removesuffix(".0")
+        for name, value in asdict(draft.adjustments).items()
+        if value != getattr(Adjustments(), name)
+    }
+    if draft.rows_edited:
+        unedited = Draft(draft.base)
+        tables = {name: _write_edits(unedited, name, edits) for name, edits in draft.edits.items() if edits}
+        query["edits"] = _json(tables)
+    return query
+
+
+def _read_changes(draft: Draft, query: Mapping[str, str]) -> Draft:
+    percents = {n: _number(query, n, int, 0, MOST_PERCENT) for n in ("caps", "floors") if n in query}
+    ceilings = {n: _number(query, n, float, 0, LARGEST) for n in ("max_tax", "max_subsidy") if n in query}
+    unedited, draft = Draft(draft.base), replace(draft, adjustments=Adjustments(**percents, **ceilings))
+    for name, rows in json.loads(query.get("edits", "{}")).items():
+        draft = draft.with_edits(name, _read_edits(unedited, name, rows))
+    return draft
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
 
 
 def _name(query: Mapping[str, str], parameter: str, names: tuple[str, ...], default: str) -> str:
@@ -107,37 +152,52 @@ def _number(query: Mapping[str, str], name: str, kind: type, low: float, high: f
     return value
 
 
-def _write_edits(base: Scenario, table: str, edits: Edits) -> list[Any]:
-    sides = {"sources": base.source_names, "markets": base.market_names}
+def _keys(unedited: Draft, table: str) -> dict[int, Any]:
+    """What a link calls each row of a table, or each end of a route, by its label."""
+    if table in _SIDES:
+        return {label: name for name, label in unedited.ends(table).items()}
+    cells = unedited.table(table)[list(SCHEMA[table].identity) if table in SCHEMA else ["key"]]
+    rows = cells.dropna(axis="columns", how="all").fillna("").to_numpy().tolist()
+    return {label: row[0] if len(row) == 1 else tuple(row) for label, row in enumerate(rows)}
+
+
+def _write_edits(unedited: Draft, table: str, edits: Edits) -> list[Any]:
+    keys = {name: _keys(unedited, name) for name in (_SIDES if table == "routes" else [table])}
 
     def key(table: str, row: int) -> Any:
+        """None for a row that has gone since the edit, as in a random market that has shrunk."""
         if row < 0:
             return row
-        return sides[table][row] if table in sides else list(map(key, sides, route_ends(row)))
-
-    def exists(row: int) -> bool:  # A random market may have shrunk since the edit.
-        ends = [(table, row)] if table in sides else zip(sides, route_ends(row), strict=True)
-        return row < 0 or all(at < len(sides[side]) for side, at in ends)
+        if table != "routes":
+            return keys[table].get(row)
+        *ends, order = route_parts(row)
+        pair = list(map(key, _SIDES, ends))
+        return None if None in pair else pair + [order] * bool(order)
 
     rows = {**edits.cells, **dict.fromkeys(sorted(edits.removed))}
-    return [[key(table, row), cells] for row, cells in rows.items() if exists(row)]
+    return [[named, cells] for row, cells in rows.items() if (named := key(table, row)) is not None]
 
 
-def _read_edits(base: Scenario, table: str, rows: list[Any]) -> Edits:
-    sides = {"sources": base.source_names, "markets": base.market_names}
-    kinds = getattr(base, table).dtypes
+def _read_edits(unedited: Draft, table: str, rows: list[Any]) -> Edits:
+    kinds = unedited.table(table).dtypes
+    labels = {
+        name: {key: label for label, key in _keys(unedited, name).items()}
+        for name in (_SIDES if table == "routes" else [table])
+    }
 
     def label(table: str, key: Any) -> int:
         if isinstance(key, int) and -MAX_REGIONS < key < 0:
             return key
-        if table not in sides:
-            source, market = (np.array(label(side, end)) for side, end in zip(sides, key, strict=True))
-            return int(route_label(source, market))
-        if key not in sides[table]:
+        if table == "routes":
+            source, market = (np.array(label(side, end)) for side, end in zip(_SIDES, key[:2], strict=True))
+            (order,) = key[2:] or [0]
+            return int(route_label(source, market, range(MAX_REGIONS).index(order)))
+        if (found := labels[table].get(tuple(key) if isinstance(key, list) else key)) is None:
+            among = f"{table}s" if table in _SIDES else table
             raise InputError(
-                f"The link edits {key!r}, which is not among this example's {table}. Check the link."
+                f"The link edits {key!r}, which is not among this example's {among}. Check the link."
             )
-        return sides[table].index(key)
+        return found
 
     def cell(column: str, value: Any) -> Cell:
         kind = float if kinds[column].kind == "f" else str

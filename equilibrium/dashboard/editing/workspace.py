@@ -1,7 +1,7 @@
 """All that one window has open."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from equilibrium.dashboard.editing.draft import Draft
@@ -87,13 +87,14 @@ class Workspace:
     def redraw_market(self, recipe: Recipe) -> None:
         """Another random market, under the same changes: its regions have the same names."""
         self.recipe = recipe
-        self.start_over(replace(self.draft, base=lecture_market(*recipe)))
+        self.start_over(Draft(lecture_market(*recipe), self.draft.adjustments, self.draft.edits))
 
-    def take_upload(self, scenario: Scenario) -> None:
-        """A new file starts with no changes, since a saved one has them written in."""
-        if self.awaits_upload or self.draft.base != scenario:
+    def take_upload(self, scenario: Scenario) -> bool:
+        """Whether it is new. A new file starts with no changes, since a saved one has them written in."""
+        if new := self.awaits_upload or self.draft.original != scenario:
             self._drafts[UPLOAD] = Draft(scenario)
             self.start_over(self.draft)
+        return new
 
     @property
     def _open(self) -> str:

@@ -15,12 +15,13 @@ from equilibrium.dashboard.widgets.text import (
     paragraph,
     plain,
     show_faults,
+    show_notes,
     showing_faults,
 )
 from equilibrium.dashboard.widgets.upload import Upload, upload, uploads
 
 __all__ = [
     "Upload", "caption", "converging", "download", "heading", "message", "paragraph",
-    "plain", "progress_bar", "show_blocks", "show_cards", "show_chart", "show_faults", "show_table",
-    "showing_faults", "upload", "uploads",
+    "plain", "progress_bar", "show_blocks", "show_cards", "show_chart", "show_faults", "show_notes",
+    "show_table", "showing_faults", "upload", "uploads",
 ]  # fmt: skip

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from equilibrium.dashboard.widgets.text import caption, heading, message, paragraph, plain
+from equilibrium.dashboard.widgets.text import caption, heading, message, paragraph, plain, show_notes
 from equilibrium.reports import numbers
 from equilibrium.reports.blocks import Block, Card, Cards, Chart, Headline, Table, Text
 from equilibrium.reports.charts.base import CONFIG, Sealed
@@ -72,7 +72,8 @@ def _show_block(block: Block, key: str) -> None:
         case Text():
             paragraph(*block.paragraphs)
         case Headline():
-            message(block.tone, block.text)
+            message(block.tone, block.text, block.warnings)
+            show_notes(block.notes)
         case Cards():
             show_cards(block.cards)
         case Chart():
@@ -82,13 +83,14 @@ def _show_block(block: Block, key: str) -> None:
 
 
 def _card(card: Card) -> str:
-    value, unit = card.value, card.unit
-    for _, word in numbers.SCALES:  # In small type, "million" leaves room for six cards to a row.
+    value, unit = card.figure, card.unit
+    for _, word in numbers.SCALES:  # In small type, "million" leaves room for the figure on one line.
         if value.endswith(word):
             value, unit = value.removesuffix(word), f"{word} {unit}".strip()
     return (
         f'<div class="card"><div class="label">{escape(card.label)}</div>'
-        f'<div class="value">{escape(value)} <span class="unit">{escape(unit)}</span></div>'
+        f'<div class="value"><span class="unit">{card.hedge}</span> {escape(value)} '
+        f'<span class="unit">{escape(unit)}</span></div>'
         f'<div class="detail">{escape(card.detail)}</div></div>'
     )
 

@@ -50,6 +50,12 @@ def message(tone: Tone, text: str, items: Sequence[str] = ()) -> None:
     box("\n".join([opening, "", *(f"- {plain(item)}" for item in items)]))
 
 
+def show_notes(notes: Sequence[str]) -> None:
+    """In small type, since they qualify no verdict."""
+    if notes:
+        st.caption("\n\n".join(f"Note: {plain(note)}" for note in notes))
+
+
 def show_faults(error: ValueError, opening: str = "") -> None:
     """Say what is wrong with the input, one fault to a line."""
     faults = error.faults if isinstance(error, InputError) else (str(error),)

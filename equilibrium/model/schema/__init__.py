@@ -61,8 +61,6 @@ def _in_format_1(table: Table) -> Table:
 
 SCHEMAS = {1: {name: _in_format_1(table) for name, table in SCHEMA.items() if table.since == 1}, 2: SCHEMA}
 
-FORMAT, TABLES = 1, SCHEMAS[1]
-
 
 def lowest_format(tables: Mapping[str, Columns], about: Mapping[str, str]) -> int:
     """The first format that holds these tables, which have no blank columns, and these keys."""

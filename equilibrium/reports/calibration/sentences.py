@@ -7,6 +7,7 @@ import pandas as pd
 
 from equilibrium.calibration.observations import is_home
 from equilibrium.calibration.result import Calibration
+from equilibrium.model.schema import FREIGHT
 from equilibrium.reports import names
 from equilibrium.reports.blocks import Headline
 from equilibrium.reports.labels import Units
@@ -179,6 +180,9 @@ def _estimates(calibration: Calibration) -> Iterator[str]:
 
 def _kept_and_replaced(calibration: Calibration) -> Iterator[str]:
     given, original = calibration.observed.scenario.economy, calibration.original
+    if original.routes_from_coordinates:
+        rates = listing(f"{name} {original.about[name]}" for name in FREIGHT if name in original.about)
+        yield f"The routes that followed from {rates} are now a table, which takes the place of those rates."
     if own := int(np.count_nonzero(given.routes.slope) + np.count_nonzero(given.processes.slope)):
         yield f"Your own slope was kept in {count(own, 'row')}, where the trade elasticity does not apply."
     margins = np.concatenate([original.economy.routes.margin, original.economy.processes.margin])

@@ -11,50 +11,46 @@ from equilibrium.dashboard.editing.workspace import (
     UPLOAD,
     Workspace,
 )
+from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
+from equilibrium.dashboard.tabs.policy import steps
 from equilibrium.dashboard.tabs.policy.binding import bound
-from equilibrium.dashboard.widgets import download, heading, paragraph, uploads
+from equilibrium.dashboard.widgets import uploads
+from equilibrium.dashboard.widgets.trade_data import ask_about_trade_data
+from equilibrium.files import code_pages
 from equilibrium.files.containers import SUFFIXES
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.scenarios import load_uploads
-from equilibrium.files.template import template_bytes
+from equilibrium.files.trade_data import recognise
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 
 DECIMAL_MARKS = {None: "Work it out", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
-ENCODINGS = {None: "Work it out", "windows-1252": "Western (Windows-1252)", "gbk": "Chinese (GBK)"}
+ENCODINGS = {None: "Work it out", **code_pages.NAMES}
+_STATISTICS = "policy.upload is statistics"
 
 
 def show_chooser(workspace: Workspace) -> InputError | None:
     """Returns what is wrong with an upload, which needs more room than the controls have."""
+
+    def choose(choice: str) -> None:
+        workspace.choice = choice
+        if steps.current() != steps.TARGETS:
+            steps.go_to(None)
+
     titles = {name: example.title for name, example in EXAMPLES.items()}
     titles |= {RANDOM: "Generate a lecture market", UPLOAD: "Upload your own"}
-    st.selectbox(
-        "Scenario", list(titles), list(titles).index(workspace.choice), titles.__getitem__,
-        **bound("policy.choice", partial(setattr, workspace, "choice")),
-    )  # fmt: skip
-    with st.container():
+    st.session_state["policy.choice"] = workspace.choice
+    st.selectbox("Scenario", list(titles), format_func=titles.__getitem__, **bound("policy.choice", choose))
+    with st.container(gap="xsmall"):
+        if workspace.choice == UPLOAD:
+            return _show_uploader(workspace)
         if workspace.choice == RANDOM:
             _show_recipe(workspace)
-        return _show_uploader(workspace) if workspace.choice == UPLOAD else None
-
-
-def show_upload_help() -> None:
-    heading("Your own scenario", level=2)
-    paragraph(
-        "Upload one Excel workbook, zip or JSON file, or a CSV file for each table. It stays on this machine."
-    )
-    st.markdown(
-        "- **sources**: a row for each region that produces, with its supply curve and any cap.\n"
-        "- **markets**: a row for each region that buys, with its demand curve and any floor.\n"
-        "- **routes**: the cost of shipping from a source to a market. Coordinates and freight rates can "
-        "stand in for it.\n"
-        "- **about** (optional): the title and the units."
-    )
-    paragraph("The template has a small example to type over, and a note on each column.")
-    download(
-        "Download the template", template_bytes, "pigou-template.xlsx", "policy.template", type="primary"
-    )
+        st.button(
+            "Use your own data", icon=":material/upload:", width="stretch", on_click=choose, args=[UPLOAD]
+        )
+    return None
 
 
 def _show_recipe(workspace: Workspace) -> None:
@@ -71,12 +67,14 @@ def _show_recipe(workspace: Workspace) -> None:
 
 
 def _show_uploader(workspace: Workspace) -> InputError | None:
-    files = uploads("Scenario files", "policy.upload", SUFFIXES)
-    if not workspace.awaits_upload:
-        download("Template", template_bytes, "pigou-template.xlsx", "policy.template", type="tertiary")
+    """Statistics come in several downloads, so their files add up where a scenario's replace each other."""
+    files = uploads("Scenario files", "policy.upload", SUFFIXES, together=kept(_STATISTICS, False))
+    st.session_state[_STATISTICS] = bool(files) and remember(
+        "statistics", files, lambda: recognise(files), keep=1
+    )
     if not files:
         return None
-    with st.expander("How to read the files"):
+    with st.expander("How to read the files", type="compact"):
         decimal, encoding = (
             st.selectbox(label, list(names), 0, names.__getitem__, f"policy.{label}", persist_state="session")
             for label, names in (("Decimal mark", DECIMAL_MARKS), ("Text encoding", ENCODINGS))
@@ -89,8 +87,14 @@ def _show_uploader(workspace: Workspace) -> InputError | None:
         except InputError as error:
             return error
 
-    loaded = remember("upload", (files, decimal, encoding), read, keep=1)
-    if isinstance(loaded, InputError):
+    loaded: Scenario | InputError | None
+    if st.session_state[_STATISTICS]:
+        with st.expander("About these statistics", expanded=True, type="compact"):
+            loaded = ask_about_trade_data(files, "policy.statistics", decimal, encoding)
+    else:
+        loaded = remember("upload", (files, decimal, encoding), read, keep=1)
+    if not isinstance(loaded, Scenario):
         return loaded
-    workspace.take_upload(loaded)
+    if workspace.take_upload(loaded):
+        steps.go_to(steps.READING)
     return None

@@ -4,13 +4,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
+import numpy as np
 import streamlit as st
 
-from equilibrium.dashboard.editing.draft import BOUNDS, MOST_PERCENT, Draft
+from equilibrium.dashboard.editing.draft import MOST_PERCENT, Draft
 from equilibrium.dashboard.editing.workspace import Workspace
 from equilibrium.dashboard.method_names import title_of
-from equilibrium.dashboard.tabs.policy.binding import bound
+from equilibrium.dashboard.tabs.policy import steps
+from equilibrium.dashboard.tabs.policy.binding import bound, key_for
+from equilibrium.dashboard.tabs.policy.more_policy import show_more_policy
+from equilibrium.dashboard.tabs.policy.results import GOOD, chosen_good
 from equilibrium.dashboard.widgets import plain
 from equilibrium.model.schema import LARGEST, MARKETS, SOURCES, Column
 from equilibrium.policy.solve import METHOD_NAMES
@@ -23,36 +26,49 @@ METHOD_HELP = (
 
 
 def show_controls(workspace: Workspace) -> None:
-    sources, markets = map(workspace.draft.table, BOUNDS)
-    _show_percent(workspace, "caps", SOURCES["max_supply"], sources)
-    _show_percent(workspace, "floors", MARKETS["min_demand"], markets)
-    _show_ceiling(workspace, SOURCES["max_tax"], sources)
-    _show_ceiling(workspace, MARKETS["max_subsidy"], markets)
+    base = workspace.draft.base
+    with st.container():
+        if base.good_names[1:]:
+            goods = list(base.good_names)
+            st.session_state[GOOD] = chosen_good(goods)
+            st.selectbox("Good", goods, None, key=GOOD, placeholder="All goods", persist_state="session")
+    with st.container(key="policy-targets"):
+        # The scenario's own figures, since a slider at 0 leaves none to see in what is solved.
+        given = [base.targets, workspace.scenario.targets]
+        caps = any((t.max_supply < np.inf).any() or t.groups.is_cap.any() for t in given)
+        floors = any((t.min_demand > 0).any() or not t.groups.is_cap.all() for t in given)
+        _show_percent(workspace, "caps", SOURCES["max_supply"], caps)
+        _show_percent(workspace, "floors", MARKETS["min_demand"], floors)
+        _show_ceiling(workspace, SOURCES["max_tax"], (base.targets.max_tax < np.inf).any())
+        _show_ceiling(workspace, MARKETS["max_subsidy"], (base.targets.max_subsidy < np.inf).any())
+    show_more_policy(workspace)
     st.selectbox(
         "Method", METHOD_NAMES, METHOD_NAMES.index(workspace.method), title_of, help=METHOD_HELP,
         **bound("policy.method", partial(setattr, workspace, "method")),
     )  # fmt: skip
+    editing = steps.current() == steps.TARGETS
+    st.button(
+        "Edit regions and routes", icon=":material/edit:", width="stretch", on_click=steps.go_to,
+        args=[None if editing else steps.TARGETS],
+    )  # fmt: skip
     st.button(
         "Undo all changes", icon=":material/undo:", type="tertiary", disabled=not workspace.draft.changed,
-        on_click=lambda: workspace.start_over(Draft(workspace.draft.base)),
+        on_click=lambda: workspace.start_over(Draft(workspace.draft.original)),
     )  # fmt: skip
 
 
-def _show_percent(workspace: Workspace, name: str, target: Column, table: pd.DataFrame) -> None:
-    words = target.label.lower()
-    none_set = not (table[target.name] > 0).any()
-    where = "under Edit regions and routes"
+def _show_percent(workspace: Workspace, name: str, target: Column, any_set: bool) -> None:
+    words, where = target.label.lower(), "under Edit regions and routes"
+    percent = getattr(workspace.draft.adjustments, name)
     st.slider(
-        f"{target.label}s", 0, MOST_PERCENT, getattr(workspace.draft.adjustments, name),
-        format="%d%%", disabled=none_set,
-        help=f"No {words} is set yet. Give some {where}." if none_set
-        else f"Scales every {words}. 100% is the figure given {where}.",
+        f"{target.label}s", 0, MOST_PERCENT, percent, format="%d%%", disabled=percent == 100 and not any_set,
+        help=f"Scales every {words}. 100% is the figure given {where}." if any_set
+        else f"No {words} is set yet. Give some {where}.",
         **_adjusting(workspace, name),
     )  # fmt: skip
 
 
-def _show_ceiling(workspace: Workspace, ceiling: Column, table: pd.DataFrame) -> None:
-    has_own = table[ceiling.name].notna().any()
+def _show_ceiling(workspace: Workspace, ceiling: Column, has_own: bool) -> None:
     st.number_input(
         plain(label(ceiling.name, Units.of(workspace.draft.base))), 0.0, LARGEST, None,
         step=1.0, format="%g",
@@ -67,7 +83,7 @@ def _adjusting(workspace: Workspace, name: str, keep_clearable: bool = False) ->
         adjustments = replace(workspace.draft.adjustments, **{name: value})
         workspace.draft = replace(workspace.draft, adjustments=adjustments)
 
-    key = f"policy.{name}.{workspace.choice}.{workspace.turn}"
+    key = key_for(workspace, name)
     if keep_clearable:  # A number box can be emptied only if its default is None, so its value goes in here.
         st.session_state.setdefault(key, getattr(workspace.draft.adjustments, name))
     return bound(key, store)

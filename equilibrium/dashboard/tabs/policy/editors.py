@@ -1,177 +1,151 @@
-"""The tables that can be typed into: each region's targets, the curves and the routes."""
+"""The tables that can be typed into: each region's targets, and then every table of the scenario."""
 
-from collections.abc import Mapping
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from equilibrium.dashboard.editing.draft import BOUNDS
-from equilibrium.dashboard.editing.edits import Cells, Edits
+from equilibrium.dashboard.editing.draft import BOUNDS, Draft
+from equilibrium.dashboard.editing.references import REFERENCES
 from equilibrium.dashboard.editing.workspace import Workspace
-from equilibrium.dashboard.tabs.policy.binding import bound, open_tab
-from equilibrium.dashboard.widgets import caption, plain, show_faults, showing_faults
-from equilibrium.model.schema import TABLES
+from equilibrium.dashboard.tabs.policy.binding import key_for, open_tab
+from equilibrium.dashboard.tabs.policy.grid import Config, column_config, figure_format, show_grid
+from equilibrium.dashboard.tabs.policy.results import chosen_good
+from equilibrium.dashboard.widgets import caption, showing_faults
+from equilibrium.model.schema import ABOUT, SCHEMA
 from equilibrium.reports.labels import Units, label, with_unit, words_for
 from equilibrium.reports.numbers import count, decimals
 from equilibrium.results.solution import Solution
 
-MOST_ROUTES = 5000
-TABS = {"Supply caps": "sources", "Demand floors": "markets"}
-CURVE_TABS = {"Supply curves": "sources", "Demand curves": "markets"}
+MOST_ROWS = 5000
+TARGETS = {"Supply caps": "sources", "Demand floors": "markets"}
+TABLES = {"Supply curves": "sources", "Demand curves": "markets"} | {
+    name.replace("_", " ").capitalize(): name for name in (*list(SCHEMA)[2:], "about")
+}
+POLICY = {"sources": ["base_tax"], "markets": ["base_subsidy", "max_price"]}
+_CURVES = (
+    "Give a curve by its base price, base quantity and elasticity, or by its intercept and slope. "
+    "A region's routes follow it when it is renamed or deleted."
+)
+HINTS = {
+    "sources": _CURVES,
+    "markets": _CURVES,
+    "routes": "To close a route, delete its row or give it a capacity of 0.",
+    "about": "The title, the units, and figures that hold for the whole scenario.",
+}
 
 
 def show_editors(workspace: Workspace, solution: Solution | None) -> None:
-    panel = st.expander(
-        "Edit regions and routes", key="policy.editing", icon=":material/edit:", on_change="rerun"
-    )
-    if panel.open:
-        with panel:
-            name, tab = open_tab([*TABS, *CURVE_TABS, "Routes"], "policy.editor")
-            with tab, showing_faults():
-                if name in TABS:
-                    _show_targets(workspace, TABS[name], None if workspace.fault else solution)
-                elif name in CURVE_TABS:
-                    _show_curves(workspace, CURVE_TABS[name])
-                else:
-                    _show_routes(workspace)
-    if fault := workspace.fault:
-        show_faults(fault, "Your edits are kept, but an entry is invalid:")
+    draft, place = workspace.draft, st.container()
+    everything = st.toggle(
+        "Show every table and column", key="policy.everything", persist_state="session",
+        help="Several goods, hubs, processes, quotas, groups and observed flows.",
+    )  # fmt: skip
+    in_use = {*BOUNDS, "routes", "about", *(name for name in SCHEMA if draft.has_rows(name))}
+    with place:
+        titles = [title for title, name in TABLES.items() if everything or name in in_use]
+        title, tab = open_tab([*TARGETS, *titles], "policy.editor")
+        with tab, showing_faults():
+            if title in TARGETS:
+                _show_targets(workspace, TARGETS[title], None if workspace.fault else solution, everything)
+            else:
+                _show_table(workspace, TABLES[title], everything)
 
 
-def _show_targets(workspace: Workspace, table: str, solution: Solution | None) -> None:
-    draft, units = workspace.draft, Units.of(workspace.draft.base)
-    target, ceiling = BOUNDS[table]
-    typed, in_force = draft.table(table).dropna(how="all"), draft.in_force(table)
+def _show_targets(workspace: Workspace, table: str, solution: Solution | None, everything: bool) -> None:
+    draft, (target, ceiling), noun = workspace.draft, BOUNDS[table], SCHEMA[table].noun
+    good, typed, in_force = _good(draft), draft.table(table).dropna(how="all"), draft.in_force(table)
+    units = Units.of(draft.base, good)
     quantity, instrument = ("supply", "tax") if table == "sources" else ("demand", "subsidy")
-    results = [f"baseline_{quantity}", quantity, instrument]
     solved = getattr(solution, table).set_axis(typed.index) if solution else pd.DataFrame()
-    shown = pd.concat(
-        [typed[["name", target]], in_force[target].rename("in force"), in_force[ceiling],
-         solved.reindex(typed.index, columns=results).astype(float)],
-        axis="columns",
-    )  # fmt: skip
+    results = solved.reindex(typed.index, columns=[f"baseline_{quantity}", quantity, instrument]).astype(
+        float
+    )
     figure = st.column_config.NumberColumn
-    columns = _columns(table, shown, units) | {
-        name: figure(label(name, units), format=f"%,.{decimals(shown[name])}f") for name in results
-    }
-    columns["in force"] = figure(
-        with_unit("After the slider", units.quantity), format=_format(shown["in force"])
-    )
-    if getattr(draft.adjustments, "caps" if table == "sources" else "floors") == 100:
-        columns["in force"] = None
+    columns = {name: figure(label(name, units), format=f"%,.{decimals(results[name])}f") for name in results}
+    if getattr(draft.adjustments, "caps" if table == "sources" else "floors") != 100:
+        results.insert(0, "slid", in_force[target])
+        columns["slid"] = figure(
+            with_unit("After the slider", units.quantity), format=figure_format(results["slid"])
+        )
+    later = [name for name in ["good", *POLICY[table]] if not draft.is_own(table, name)]
+    later = [name for name in later if typed[name].notna().any() or (everything and name != "good")]
+    order = sorted(["name", target, ceiling, *later], key=lambda name: (name != "name", name != "good"))
+    shown = _of_good(typed[order].assign(**{ceiling: in_force[ceiling]}), good)
+    results = results.loc[shown.index]
 
-    def store(state: Mapping[str, Any]) -> None:
-        _keep(workspace, table, workspace.draft.edits[table].typing(_typed(state, shown.index)))
-
-    noun = TABLES[table].noun
-    caption(
-        f"Type a {words_for(target).lower()} or a {words_for(ceiling).lower()} for any {noun}. Blank is none."
+    words = words_for(target).lower()
+    caption(f"Type a {words} or a {words_for(ceiling).lower()} for any {noun}. Blank is none.")
+    key = key_for(workspace, f"{table}.targets.{good}")
+    show_grid(
+        workspace, table, shown, key, {**_config(draft, table, shown), **columns}, results, ["name", "good"]
     )
-    st.data_editor(
-        shown.reset_index(drop=True), hide_index=True, column_config=columns, placeholder="",
-        disabled=["name", "in force", *results], alt=f"Targets by {noun}",
-        **bound(_key(workspace, f"{table}.targets"), store),
-    )  # fmt: skip
-    if solution and np.isfinite(baseline := shown[results[0]]).all():
+    if solution and np.isfinite(baseline := results[f"baseline_{quantity}"]).all():
         st.button(
-            f"Set every {words_for(target).lower()} to the baseline", on_click=_set_all,
-            args=[workspace, table, baseline], help="The baseline is the market with no tax or subsidy.",
+            f"Set every {words} to the baseline", help="The baseline is the market with no new tax or "
+            "subsidy.",
+            on_click=lambda: workspace.start_over(workspace.draft.with_targets_at(table, baseline.to_dict())),
         )  # fmt: skip
 
 
-def _set_all(workspace: Workspace, table: str, quantities: pd.Series) -> None:
-    workspace.start_over(workspace.draft.with_targets_at(table, quantities.to_dict()))
-
-
-def _show_curves(workspace: Workspace, table: str) -> None:
+def _show_table(workspace: Workspace, table: str, everything: bool) -> None:
+    draft, good = workspace.draft, _good(workspace.draft)
+    frame, filters = _of_good(draft.table(table), good), {"good": good}
+    if table == "routes":
+        for place, (end, title) in zip(
+            st.columns(2), {"source": "From", "market": "To"}.items(), strict=True
+        ):
+            names, key = _choices(draft, table, end), key_for(workspace, f"routes.{end}")
+            filters[end] = place.selectbox(title, names, None, key=key, placeholder=f"Every {end}")
+            if filters[end] is not None:
+                frame = frame[frame[end].isin([filters[end]]) | (frame.index < 0)]
+    cut = f" These are {MOST_ROWS:,} of {count(len(frame), 'route')}: choose a region to see the rest."
     caption(
-        "Give a curve by its base price, base quantity and elasticity, or by its intercept and slope. "
-        "A region's routes follow it when it is renamed or deleted."
+        (HINTS.get(table) or SCHEMA[table].meaning) + cut * (table == "routes" and len(frame) > MOST_ROWS)
     )
-    frame = workspace.draft.table(table).drop(columns=list(BOUNDS[table]))
-    unused = [name for name in TABLES[table].names if name in frame and frame[name].isna().all()]
-    _show_rows(workspace, table, frame[[*frame.columns.drop(unused), *unused]], _key(workspace, table))
+    if table == "routes":
+        frame = frame[(np.arange(len(frame)) < MOST_ROWS) | (frame.index < 0)]
+    if table == "about":
+        keys = list(dict.fromkeys([*frame["key"].dropna(), *list(ABOUT)[:-3]]))
+        kinds = st.column_config
+        columns: Config = {
+            "key": kinds.SelectboxColumn("Key", options=keys),
+            "value": kinds.TextColumn("Value"),
+        }
+    else:
+        frame = frame[_columns(draft, table, everything)]
+        columns = _config(draft, table, frame)
+    show_grid(workspace, table, frame, key_for(workspace, f"{table}.{filters}.{everything}"), columns)
 
 
-def _show_routes(workspace: Workspace) -> None:
-    draft = workspace.draft
-    routes = draft.table("routes")
-    names = {end: draft.table(f"{end}s")["name"].dropna().unique().tolist() for end in ("source", "market")}
-    wanted = {}
-    for place, (end, title) in zip(st.columns(2), {"source": "From", "market": "To"}.items(), strict=True):
-        key = _key(workspace, f"routes.{end}")
-        wanted[end] = place.selectbox(title, names[end], None, key=key, placeholder=f"Every {end}")
-        if wanted[end] is not None:
-            routes = routes[(routes[end] == wanted[end]) | (routes.index < 0)]
-    cut = f" These are {MOST_ROUTES:,} of {count(len(routes), 'route')}: choose a region to see the rest."
-    caption(
-        "To close a route, delete its row or give it a capacity of 0." + cut * (len(routes) > MOST_ROUTES)
-    )
-    choices = {end: st.column_config.SelectboxColumn(words_for(end), options=names[end]) for end in names}
-    shown = routes[(np.arange(len(routes)) < MOST_ROUTES) | (routes.index < 0)]
-    _show_rows(workspace, "routes", shown, _key(workspace, f"routes.{wanted}"), choices)
+def _columns(draft: Draft, table: str, everything: bool) -> list[str]:
+    """Those that were given come first. Calibration's records are not for editing."""
+    frame, schema = draft.table(table), SCHEMA[table]
+    filled = [name for name in frame if frame[name].notna().any()]
+    hidden = [column.name for column in schema.columns if column.record] + [*BOUNDS.get(table, ())]
+    spare = [c.name for c in schema.columns if everything or c.since <= schema.since]
+    return [name for name in dict.fromkeys([*(filled or spare), *spare]) if name not in hidden]
 
 
-def _show_rows(
-    workspace: Workspace, table: str, frame: pd.DataFrame, key: str, columns: Mapping[str, Any] | None = None
-) -> None:
-    """An editor whose rows can be added and deleted.
-
-    It reports all that was done since it appeared, and starts again if its data change. So it is always given
-    the table as it was then, and its report is laid over the edits as they were then, for as long as
-    nothing else has changed them.
-    """
-    session = st.session_state
-    if key not in session or session.get("policy.last edit") != (key, workspace.draft.edits):
-        session["policy.opened"] = frame, workspace.draft.edits[table]
-        session["policy.last edit"] = key, workspace.draft.edits
-    frame, before = session["policy.opened"]
-
-    def store(state: Mapping[str, Any]) -> None:
-        edits = before.typing(_typed(state, frame.index)).adding(state["added_rows"])
-        _keep(workspace, table, edits.removing(frame.index[state["deleted_rows"]].tolist()))
-        session["policy.last edit"] = key, workspace.draft.edits
-
-    st.data_editor(
-        frame.reset_index(drop=True), num_rows="dynamic", hide_index=True, placeholder="",
-        column_config=_columns(table, frame, Units.of(workspace.draft.base)) | dict(columns or {}),
-        alt=table.capitalize(), **bound(key, store),
-    )  # fmt: skip
+def _config(draft: Draft, table: str, frame: pd.DataFrame) -> Config:
+    units = Units.of(draft.base, _good(draft)) if table in (*BOUNDS, "routes", "quotas") else Units()
+    return column_config(table, frame, units, partial(_choices, draft, table))
 
 
-def _keep(workspace: Workspace, table: str, edits: Edits) -> None:
-    workspace.draft = workspace.draft.with_edits(table, edits)
+def _choices(draft: Draft, table: str, column: str) -> list[str]:
+    """The names that a column may take from other tables. A region's own name, or a good, may be new."""
+    if table in BOUNDS or column in ("good", "price_of"):
+        return []
+    parents = [name for one in REFERENCES.get(table, ()) if one.column == column for name in one.parents]
+    return list(dict.fromkeys(name for parent in parents for name in draft.table(parent)["name"].dropna()))
 
 
-def _key(workspace: Workspace, name: str) -> str:
-    return f"policy.{name}.{workspace.choice}.{workspace.turn}"
+def _good(draft: Draft) -> str | None:
+    return chosen_good(draft.base.good_names) if draft.base.good_names[1:] else None
 
 
-def _typed(state: Mapping[str, Any], rows: pd.Index) -> dict[int, Cells]:
-    return {int(rows[int(position)]): cells for position, cells in state["edited_rows"].items()}
-
-
-def _columns(table: str, frame: pd.DataFrame, units: Units) -> dict[str, Any]:
-    """No limits are set here: the grid would quietly change a figure to fit, where the checks explain."""
-    kinds = st.column_config
-    columns: dict[str, Any] = {}
-    for column in (column for column in TABLES[table].columns if column.name in frame):
-        title, help = label(column.name, units), plain(f"{column.meaning} If blank: {column.if_blank}.")
-        if column.choices:
-            columns[column.name] = kinds.SelectboxColumn(title, help=help, options=column.choices)
-        elif column.kind == "text":
-            columns[column.name] = kinds.TextColumn(title, help=help, pinned=column.name == "name")
-        else:
-            title = with_unit(title, "0.1 is 10%") if column.kind == "rate" else title
-            columns[column.name] = kinds.NumberColumn(title, help=help, format=_format(frame[column.name]))
-    return columns
-
-
-def _format(values: pd.Series) -> str:
-    """Six digits, or every whole digit of a larger figure. A cell shows the rest when it is opened."""
-    sizes = values[np.isfinite(values) & (values != 0)].abs()
-    if sizes.min() >= 1e5:
-        return "%,.0f"
-    return "%,.10g" if sizes.empty or sizes.max() >= 1e5 else "%,.6g"
+def _of_good(frame: pd.DataFrame, good: str | None) -> pd.DataFrame:
+    if good is None or "good" not in frame:
+        return frame
+    return frame[frame["good"].isin([good]) | frame["good"].isna() | (frame.index < 0)]

@@ -10,11 +10,12 @@ from equilibrium.dashboard.editing.link import write_link
 from equilibrium.dashboard.editing.workspace import Workspace
 from equilibrium.dashboard.widgets import caption, download, paragraph
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
-from equilibrium.files.saving import scenario_bytes, scenario_csvs
+from equilibrium.files.saving import scenario_bytes
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import SCHEMA
 from equilibrium.reports.blocks import slug
-from equilibrium.reports.export import FORMATS, render
+from equilibrium.reports.export import BRIEF, FORMATS, render
 from equilibrium.results.solution import Solution
 
 EXCEL_ROWS = 1_048_575
@@ -26,23 +27,36 @@ SCENARIO_FILES = {
 
 
 def show_exports(workspace: Workspace, solution: Solution | None) -> None:
-    scenario = workspace.scenario
-    name = slug(scenario.title or "scenario")
-    with st.popover("Download report", type="primary", disabled=solution is None, key="policy.report"):
-        if solution:
-            _show_reports(solution, name)
-    with st.popover("Save scenario", key="policy.save"):
-        _show_saving(workspace, name)
-    with st.popover("Share link", key="policy.share"):
-        _show_link(workspace)
+    """A menu is filled only while it is open, which spares every redraw its buttons."""
+    reports = st.popover(
+        "Download report", type="primary", disabled=solution is None, key="policy.report", on_change="rerun"
+    )
+    saving = st.popover("Save scenario", key="policy.save", on_change="rerun")
+    sharing = st.popover("Share link", key="policy.share", on_change="rerun")
+    if reports.open:
+        with reports:
+            show_reports(workspace, solution, "policy.report")
+    if saving.open:
+        with saving:
+            _show_saving(workspace, slug(workspace.scenario.title or "scenario"))
+    if sharing.open:
+        with sharing:
+            _show_link(workspace)
 
 
-def _show_reports(solution: Solution, name: str) -> None:
-    for kind, form in FORMATS.items():
+def show_reports(workspace: Workspace, solution: Solution | None, key: str) -> None:
+    if solution is None:
+        caption("There is no answer to report yet.")
+        return
+    if workspace.fault:
+        caption("These are the results from before an invalid entry.")
+    name = slug(solution.scenario.title or "scenario")
+    for kind, form in ({"brief": BRIEF} | FORMATS).items():
         with st.container(gap="xxsmall"):
             download(
-                form.label, partial(render, solution, kind), f"{name}-report{form.suffix}",
-                f"policy.report.{kind}", mime=form.mime, **_unless_too_long(solution.scenario, kind),
+                form.label, partial(render, solution, kind, workspace.draft.original),
+                f"{name}-{'brief' if kind == 'brief' else 'report'}{form.suffix}", f"{key}.{kind}",
+                mime=form.mime, **_unless_too_long(solution.scenario, kind),
             )  # fmt: skip
             caption(form.description)
 
@@ -82,16 +96,12 @@ def _unless_too_long(scenario: Scenario, kind: str) -> dict[str, object]:
 
 
 def _unchecked_zip(draft: Draft) -> bytes:
-    try:
-        tables = draft.tables()
-    except (
-        InputError
-    ):  # Routes cannot be drawn between invalid regions, so take those of the regions as given.
-        routes = Draft(draft.base).with_edits("routes", draft.edits["routes"]).in_force("routes")
-        tables = {
-            "sources": draft.in_force("sources"),
-            "markets": draft.in_force("markets"),
-            "routes": routes,
-        }
-    files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}
-    return zip_bytes(files | {"about.csv": scenario_csvs(draft.base)["about.csv"]})
+    tables = {"about": draft.about()}
+    for name in filter(draft.has_rows, SCHEMA):
+        if name == "routes" and draft.routes_follow_coordinates:
+            continue
+        try:
+            tables[name] = draft.as_input(name)
+        except InputError:  # Routes cannot be drawn between invalid regions, so take the regions as given.
+            tables[name] = Draft(draft.base).with_edits(name, draft.edits[name]).as_input(name)
+    return zip_bytes({f"{name}.csv": csv_bytes(table) for name, table in tables.items()})
