@@ -56,7 +56,8 @@ def policy_residual(targets: Targets, outcome: Outcome) -> float:
 
 
 def _least(form: StandardForm, targets: Targets, outcome: Outcome, rtol: float) -> Outcome:
-    least = with_least_policy(form, targets, outcome, rtol)
+    with np.errstate(invalid="ignore"):  # A market that gets none of an isoelastic good has no finite price.
+        least = with_least_policy(form, targets, outcome, rtol)
     if least is outcome:
         return outcome
     error = max(residuals(form.economy, least))

@@ -90,8 +90,7 @@ def _curve_bounds(form: StandardForm, outcome: Outcome) -> tuple[Array, Array]:
     """How far the price left to each curve, after its instruments, may move without moving its quantity."""
     economy, curves, sources = form.economy, form.economy.curves, len(outcome.supply)
     price = np.concatenate([outcome.supply_price, outcome.demand_price])
-    with np.errstate(invalid="ignore"):
-        gap = np.nan_to_num(price + outcome.policy - outcome.node_price[economy.curve_node], posinf=0.0)
+    gap = np.nan_to_num(price + outcome.policy - outcome.node_price[economy.curve_node], posinf=0.0)
     idle = economy.nodes.hub[economy.curve_node] & (np.concatenate([outcome.supply, outcome.demand]) == 0)
     low = np.where(idle, np.where(curves.sign > 0, -np.inf, np.minimum(gap, 0.0)), 0.0)
     high = np.where(idle, np.where(curves.sign > 0, np.maximum(gap, 0.0), np.inf), 0.0)
@@ -147,8 +146,7 @@ def _rows(form: StandardForm, outcome: Outcome, free: Mask, cuttable: Indices) -
     curves, processes = len(economy.curves), len(economy.processes)
     levels = np.concatenate([iterate.levels, outcome.flow_on_all(len(routes))[near]])
     prices = np.concatenate([outcome.node_price, iterate.prices[len(economy.nodes) :]])
-    with np.errstate(invalid="ignore"):
-        loss = activities.cost + activities.slope * levels - (activities.price @ prices)[curves:]
+    loss = activities.cost + activities.slope * levels - (activities.price @ prices)[curves:]
     low = np.where(
         levels > activities.lower, np.where(levels < activities.upper, 0.0, np.fmin(loss, 0.0)), -np.inf
     )

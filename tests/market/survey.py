@@ -38,7 +38,10 @@ def verdict(seed, **features):
 def survey(count, first=0):
     tally = Counter()
     for seed in range(first, first + count):
-        found = verdict(seed, largest=(5, 5, 5, 12)[seed % 4])
+        try:
+            found = verdict(seed, largest=(5, 5, 5, 12)[seed % 4])
+        except ArithmeticError as error:
+            found = f"NumPy warning: {error}"
         tally[found.partition(":")[0]] += 1
         if found not in ("solved", "impossible", "unbounded"):
             print(seed, found, flush=True)
