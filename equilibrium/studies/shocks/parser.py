@@ -70,7 +70,8 @@ class Setting:
 
     @property
     def label(self) -> str:
-        return self.parameter.label + self.where(quoted=False)
+        one_target = self.kind in ("caps", "floors") and len(self.regions) == 1
+        return self.parameter.label.removesuffix("s" * one_target) + self.where(quoted=False)
 
     def where(self, *, quoted: bool) -> str:
         write = _quote if quoted else str
