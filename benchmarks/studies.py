@@ -3,14 +3,12 @@
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
-from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.peers import Program, by_piqp, program
 from benchmarks.timing import print_table, timed
 from equilibrium import Scenario, uncertainty
-from equilibrium.studies import batch_draws
 from equilibrium.studies.parametric import Parametric
 from equilibrium.studies.shocks.shock import read_shock
 from equilibrium.studies.uncertainty import Uncertainty
@@ -49,15 +47,12 @@ def time_rows() -> Iterator[tuple[object, ...]]:
         run = partial(uncertainty, scenario, dict.fromkeys(settings, SPAN), draws=DRAWS, workers=1)
         study, ours = timed(run)
         assert study.counts["solved"] == DRAWS
-        with patch.object(batch_draws, "BATCH_FIGURES", 0):
-            singly = timed(run, repeats=1)[1]
         drawn = programs(scenario, settings, study.inputs.to_numpy())
         answers, peer = timed(partial(by_peer, drawn))
         yield (
             name,
             study.inputs.shape[1],
             ours,
-            singly,
             peer,
             peer / ours,
             disagreement(study, drawn, answers),
@@ -78,7 +73,7 @@ def main() -> None:
     title = (
         f"{DRAWS:,} draws of the lecture's 20 × 50 market: three solves of each and all tables, to PIQP's one"
     )
-    header = "drawn", "inputs", "Pigou, s", "one at a time, s", "PIQP, s", "PIQP ÷ Pigou", "gap in net budget"
+    header = "drawn", "inputs", "Pigou, s", "PIQP, s", "PIQP ÷ Pigou", "gap in net budget"
     print_table(title, header, time_rows())
     print_table("Memory at 100 × 400", ("draws", "peak MB", "MB if each kept every route"), memory_rows())
 

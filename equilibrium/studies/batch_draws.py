@@ -14,7 +14,7 @@ from equilibrium.studies.shocks.model import Columns, Model
 from solvers.arrays import Array
 from solvers.result import Status
 
-BATCH_FIGURES = 64_000  # Draws times pairs of regions. Arrays of this size stay in the processor's cache.
+BATCH_FIGURES = 128_000  # Draws times pairs of regions. Larger batches are no faster.
 LEAST_BATCH = 4
 # A shock to one of these gives a draw a condition that `batch_newton` does not have.
 OTHER_CONDITIONS = {"sources.capacity", "markets.max_price", "about.max_subsidy_cost", "about.max_deficit"}

@@ -2,8 +2,9 @@
 
 Hintermüller, Ito and Kunisch, SIAM J. Optim. 13 (2002). From a nearby answer, each step frees the routes that
 are inside their bounds or would gain by leaving one, and solves  (A D Bᵀ + curves' response) Δπ = −excess
-for the prices. D is one over a route's slope, or a proximal weight on a flat one. There is no line search: a
-draw counts as solved only once its conditions hold, and the general solver takes any other.
+for the prices. D is one over a route's slope plus a proximal weight, which shrinks with the largest profit
+still to be had, as in Levenberg and Marquardt's method. There is no line search: a draw counts as solved only
+once its conditions hold, and the general solver takes any other.
 
 Every operation keeps the draws apart, so that no bit of an answer depends on the other draws in its batch.
 """
@@ -21,8 +22,9 @@ from equilibrium.studies.shocks.model import Columns
 from solvers.arrays import Array, Indices, Mask
 
 TOLERANCE = 1e-10  # As a share of a node's own price or trade.
-MOST_STEPS = 16
-PROXIMAL = 1e-4  # The slope lent to a flat route, in relative terms.
+MOST_STEPS = 50
+FLATTEST = 1e-6  # The slope lent to a flat route, in relative terms.
+PROXIMAL = 1.5
 DAMPING = 0.05
 DEGENERATE = 1e-7  # A flow or a slack under this share of its size does not pin a price.
 
@@ -46,6 +48,17 @@ class Equilibria(NamedTuple):
     flow: Array
 
 
+class _Routes(NamedTuple):
+    """The profit on a unit is  kept·π_to − markup·π_from − cost − slope·flow."""
+
+    markup: Array
+    kept: Array
+    cost: Array
+    slope: Array
+    lower: Array
+    upper: Array
+
+
 class Markets:
     """`count` draws of a market with no hubs, whose nodes are its curves. `curves` has each draw's in turn.
 
@@ -66,71 +79,70 @@ class Markets:
         def figure(name: str) -> Array:
             return columns.get(f"routes.{name}", getattr(routes, name))
 
-        self._markup, self._kept = 1 + figure("tariff_rate"), 1 - figure("loss")
-        self._cost = self._markup * figure("cost") + figure("tariff") + figure("margin")
-        self._slope = self._markup * figure("slope")
-        self._lower, self._upper = figure("min_flow"), figure("capacity")
+        markup = 1 + figure("tariff_rate")
+        self._routes = _Routes(
+            markup, 1 - figure("loss"), markup * figure("cost") + figure("tariff") + figure("margin"),
+            markup * figure("slope"), figure("min_flow"), figure("capacity"),
+        )  # fmt: skip
+        self._plain = not (figure("tariff_rate").any() or figure("loss").any())
 
     def solve(self, instruments: Instruments, start: Outcome) -> Equilibria:
-        count = self._shape[0]
+        count, routes = self._shape[0], len(self._origin)
         traded = np.concatenate([start.supply, start.demand])
         sizes = np.where(traded > 0, traded, np.median(traded[traded > 0]))
-        ends = np.minimum(sizes[self._origin], sizes[self._destination])
-        weight = 1 / np.maximum(self._slope, PROXIMAL * self._prices[self._destination] / ends)
-        prices = np.tile(start.node_price, (count, 1))
-        flows = np.clip(np.tile(start.flow_on_all(len(ends)), (count, 1)), self._lower, self._upper)
+        prices, flows = np.tile(start.node_price, (count, 1)), np.empty((count, routes))
+        flows[:] = np.clip(start.flow_on_all(routes), self._routes.lower, self._routes.upper)
 
         solved, live = np.zeros(count, bool), np.arange(count)
         for step in range(MOST_STEPS + 1):
             amount, response = self._excess_supply(prices, instruments)
-            at, flow = prices[live], flows[live]
-            markup, kept, cost, slope, lower, upper, give = (
-                figure[live] if figure.ndim > 1 else figure
-                for figure in (
-                    self._markup,
-                    self._kept,
-                    self._cost,
-                    self._slope,
-                    self._lower,
-                    self._upper,
-                    weight,
-                )
-            )
-            profit = (
-                kept * at.take(self._destination, 1) - markup * at.take(self._origin, 1) - cost - slope * flow
-            )
-            above, below = flow > lower, flow < upper
+            at = prices[live]
             # The first step keeps the start's routes, and so predicts the prices by which to choose others.
-            free = (above | (profit > 0)) & (below | (profit < 0)) if step else above & below
-            draw, route = np.nonzero(free | (flow > 0))
-            figures: tuple[np.ndarray, ...] = (markup, kept, lower, upper, give, profit, flow, free)
-            markup, kept, lower, upper, give, profit, flow, free = (
-                figure[draw, route] if figure.ndim > 1 else figure[route] for figure in figures
+            working = flows[live] > 0
+            if step:
+                working |= self._pays(at, live)
+            draw, route = np.divmod(np.flatnonzero(working), routes)
+            cell = live[draw] * routes + route
+            markup, kept, cost, slope, lower, upper = (
+                figure.take(cell if figure.ndim > 1 else route) for figure in self._routes
             )
-            network = _Network(draw, self._origin[route], self._destination[route], kept, at.shape)
+            network, flow = (
+                _Network.of(draw, self._origin[route], self._destination[route], kept, at.shape),
+                flows.take(cell),
+            )
+            profit = network.gain(at, markup) - cost - slope * flow
+            above, below = flow > lower, flow < upper
+            free = (above | (profit > 0)) & (below | (profit < 0)) if step else above & below
 
-            trade = np.abs(amount[live])
-            unbalanced = ~(np.abs(amount[live] - network.shipped(flow)) <= TOLERANCE * trade)
-            scale = np.maximum(np.abs(at), 0.01 * self._prices)[draw, network.destination]
-            unsettled = np.bincount(draw, free & ~(np.abs(profit) <= TOLERANCE * scale), len(live))
-            done = ~unbalanced.any(axis=1) & (unsettled == 0) & (step > 0)
+            scale = np.maximum(np.abs(at), 0.01 * self._prices).take(network.destination)
+            breach = np.zeros(len(live))
+            np.maximum.at(breach, draw, np.abs(profit) / scale * free)
+            balanced = np.abs(amount[live] - network.shipped(flow)) <= TOLERANCE * np.abs(amount[live])
+            done = balanced.all(axis=1) & (breach <= TOLERANCE) & (step > 0)
             solved[live[done]] = True
-            if done.all() or step == MOST_STEPS:
+            going = ~done & np.isfinite(breach)
+            if not going.any() or step == MOST_STEPS:
                 break
 
-            give = give * free
-            excess = amount[live] - network.shipped(flow + give * profit)
+            unit = scale / np.minimum(sizes[self._origin], sizes[self._destination])[route]
+            weight = free / (np.maximum(slope, FLATTEST * unit) + PROXIMAL * (step > 0) * breach[draw] * unit)
+            excess = amount[live] - network.shipped(flow + weight * profit)
             # Undamped, a few regions that are held at their targets and trade only together would leap.
-            drag = (1e-11 * sizes + DAMPING * (step > 0) * np.minimum(np.abs(excess), sizes)) / self._prices
-            move = network.newton_step(give, markup, response[live] + drag, excess, self._sources, ~done)
-            gain = kept * move[draw, network.destination] - markup * move[draw, network.origin]
-            going = ~done[draw]
-            flows[live[draw[going]], route[going]] = np.clip(flow + give * (profit + gain), lower, upper)[
-                going
-            ]
+            damping = (
+                1e-11 * sizes + DAMPING * (step > 0) * np.minimum(np.abs(excess), sizes)
+            ) / self._prices
+            move = network.newton_step(weight, markup, response[live] + damping, excess, self._sources, going)
+            moved = np.clip(flow + weight * (profit + network.gain(move, markup)), lower, upper)
+            flows.put(cell, np.where(going[draw], moved, flow))
             prices[live] += move
-            live = live[~done]
+            live = live[going]
         return self._equilibria(solved, prices, flows, amount, response, instruments, sizes)
+
+    def _pays(self, prices: Array, draws: Indices) -> Mask:
+        """The routes on which a first unit earns a profit."""
+        markup, kept, cost = (figure[draws] if figure.ndim > 1 else figure for figure in self._routes[:3])
+        sold, bought = prices.take(self._destination, 1), prices.take(self._origin, 1)
+        return (sold - bought if self._plain else kept * sold - markup * bought) > cost
 
     def _excess_supply(self, prices: Array, instruments: Instruments) -> tuple[Array, Array]:
         """Supply, or minus demand, at the traders' prices, and how fast it rises with them."""
@@ -162,53 +174,73 @@ class Markets:
         wedge = np.where(prices - price - low < TOLERANCE * np.abs(prices), low, prices - price)
         policy = np.where(amount < limit, low, np.where(amount > limit, high, np.clip(wedge, low, high)))
 
-        draw, route = np.nonzero(flows > self._lower + DEGENERATE * sizes[self._destination])
-        room = np.broadcast_to(self._upper, flows.shape)[draw, route] - flows[draw, route]
-        inside = room > DEGENERATE * sizes[self._destination[route]]
-        ends = [(draw * len(sizes) + end[route])[inside] for end in (self._origin, self._destination)]
+        solved = solved & np.isfinite(price).all(axis=1)
+        if high is low:
+            return Equilibria(solved, price + low, quantity, price, low, flows)
+
+        sliver = DEGENERATE * sizes[self._destination]
+        inside = (flows > self._routes.lower + sliver) & (flows < self._routes.upper - sliver)
+        draw, route = np.divmod(np.flatnonzero(inside), len(sliver))
+        ends = [draw * len(sizes) + end[route] for end in (self._origin, self._destination)]
         links = sparse.coo_array((np.ones(len(ends[0])), ends), (prices.size, prices.size))
         bloc = connected_components(links, directed=False)[1]
         responds = (response > 0) & (np.minimum(np.abs(amount - limit), quantity) > DEGENERATE * sizes)
         pinned = (np.bincount(bloc, responds.ravel()) > 0)[bloc].reshape(self._shape)
-        unique = (pinned | (policy == low)).all(axis=1) & np.isfinite(price).all(axis=1)
+        unique = (pinned | (policy == low)).all(axis=1)
         return Equilibria(solved & unique, price + policy, quantity, price, policy, flows)
 
 
 class _Network(NamedTuple):
-    """The routes that matter in each draw, of which the share `kept` arrives. `shape` is draws by nodes."""
+    """The routes that matter in each draw, of which the share `kept` arrives.
 
-    draw: Indices
+    `origin` and `destination` are flat positions in an array of `shape`, which is draws by nodes.
+    """
+
     origin: Indices
     destination: Indices
     kept: Array
     shape: tuple[int, ...]
+
+    @classmethod
+    def of(
+        cls, draw: Indices, origin: Indices, destination: Indices, kept: Array, shape: tuple[int, ...]
+    ) -> "_Network":
+        return cls(draw * shape[1] + origin, draw * shape[1] + destination, kept, shape)
+
+    def gain(self, prices: Array, markup: Array) -> Array:
+        return self.kept * prices.take(self.destination) - markup * prices.take(self.origin)
 
     def shipped(self, flow: Array) -> Array:
         """What leaves each node, less what arrives."""
         return self._at(self.origin, flow) - self._at(self.destination, self.kept * flow)
 
     def newton_step(
-        self, give: Array, markup: Array, own: Array, excess: Array, sources: int, wanted: Mask
+        self, weight: Array, markup: Array, own: Array, excess: Array, sources: int, wanted: Mask
     ) -> Array:
         """Each side's block is diagonal, so only the Schur complement on the smaller side is solved."""
         count, nodes = self.shape
         diagonal = (
-            own + self._at(self.origin, give * markup) + self._at(self.destination, give * self.kept**2)
+            own + self._at(self.origin, weight * markup) + self._at(self.destination, weight * self.kept**2)
         )
-        cell = (self.draw * sources + self.origin) * (nodes - sources) + self.destination - sources
-        by_source, by_market = (
-            np.bincount(cell, weights, count * sources * (nodes - sources)).reshape(count, sources, -1)
-            for weights in (give * self.kept, give * self.kept * markup)
+        (draw, source), market = np.divmod(self.origin, nodes), self.destination % nodes - sources
+        small, large = (slice(sources), slice(sources, None))[:: 1 if 2 * sources <= nodes else -1]
+        links = weight * self.kept, weight * self.kept * markup
+        (row, column), near, far = (
+            ((source, market), *links) if small.start is None else ((market, source), *links[::-1])
         )
-        sides = [(slice(sources), by_source), (slice(sources, None), by_market.transpose(0, 2, 1))]
-        (small, upper), (large, lower) = sides if 2 * sources <= nodes else sides[::-1]
-        scaled = upper / diagonal[:, np.newaxis, large]
-        schur = -(scaled @ lower)
+        sizes = diagonal[:, small].shape[1], diagonal[:, large].shape[1]
+        upper, lower = (
+            np.bincount(cell, values, count * sizes[0] * sizes[1]).reshape(count, *shape)
+            for cell, values, shape in (
+                ((draw * sizes[0] + row) * sizes[1] + column, near / diagonal[:, large][draw, column], sizes),
+                ((draw * sizes[1] + column) * sizes[0] + row, far, sizes[::-1]),
+            )
+        )
+        schur = -(upper @ lower)
         np.einsum("dii->di", schur)[:] += diagonal[:, small]
-        right = -excess[:, small, np.newaxis] - scaled @ excess[:, large, np.newaxis]
+        right = -excess[:, small, np.newaxis] - upper @ excess[:, large, np.newaxis]
         move = np.zeros(self.shape)
         # A matrix that is dominant by columns is never singular, unless rounding or overflow has spoilt it.
-        wanted = wanted & np.isfinite(schur).all(axis=(1, 2))
         move[wanted, small] = _solve_each(schur[wanted], right[wanted])[..., 0]
         move[:, large] = ((lower @ move[:, small, np.newaxis])[..., 0] - excess[:, large]) / diagonal[
             :, large
@@ -216,9 +248,8 @@ class _Network(NamedTuple):
         return np.where(wanted[:, np.newaxis], move, 0.0)
 
     def _at(self, node: Indices, values: Array) -> Array:
-        count, nodes = self.shape
         return (
-            np.bincount(self.draw * nodes + node, values, count * nodes)
+            np.bincount(node, values, self.shape[0] * self.shape[1])
             .astype(float, copy=False)
             .reshape(self.shape)
         )

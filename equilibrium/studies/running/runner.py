@@ -112,17 +112,17 @@ class Runner:
 
     def _finish(self, work: Work, waiting: deque, together: int) -> Generator[Finished, None, None]:
         sent: dict[Future[Finished], Batch] = {}
-        count, seconds, size = 0, 0.0, 1
+        count, seconds = 0, 0.0
         try:
             while waiting or sent:
-                # The first task runs here in any case, and tells how long one takes.
+                # The first batch runs here in any case, and tells how long a task takes.
                 if waiting and (self._local or not count):
                     began = perf_counter()
-                    finished = run_batch(work, _take(waiting, min(size, together)), __version__)
+                    finished = run_batch(work, _take(waiting, together), __version__)
                     count, seconds = count + len(finished), seconds + perf_counter() - began
                     yield finished
                 pace = seconds / count
-                size = 1 + int(BATCH_SECONDS / max(pace, 1e-4))
+                size = max(together, 1 + int(BATCH_SECONDS / max(pace, 1e-4)))
                 if self._local and waiting and self._executor is None:
                     self._recruit(len(waiting), pace * len(waiting) if seconds > BATCH_SECONDS else 0.0)
                 self._send(work, waiting, sent, size)
