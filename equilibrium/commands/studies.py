@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import os
 import re
 import sys
@@ -139,7 +140,9 @@ def deliver(study: "AnyStudy", arguments: Namespace, *scenarios: "Scenario") -> 
     if arguments.json:
         print(json.dumps(export.study_json(study), allow_nan=False))
     else:
-        print(export.study_text(study, arguments.good, asides=not sys.stdout.isatty()))
+        print(
+            export.study_text(study, arguments.good, asides=not (sys.stdout.isatty() and sys.stderr.isatty()))
+        )
 
 
 def verdict(counts: dict[str, int]) -> Exit:
@@ -167,6 +170,12 @@ def _cluster(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
+    for name in (
+        "distributed",
+        "tornado",
+        "asyncio",
+    ):  # They log tracebacks of what the runner says in words.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
+from equilibrium.model.scenario import Scenario
 from equilibrium.reports import tables
 from equilibrium.reports.blocks import Cards, Headline, Report, Section
 from equilibrium.reports.brief import to_brief
@@ -45,8 +46,8 @@ NETWORK_TABLES = {
 }
 
 
-def outline(study: AnyStudy) -> Outline:
-    return OUTLINES[type(study)](study)
+def outline(study: AnyStudy, original: Scenario | None = None) -> Outline:
+    return OUTLINES[type(study)](study, original)
 
 
 def study_report(study: AnyStudy, good: str | None = None) -> Report:
@@ -105,9 +106,9 @@ def study_json(study: AnyStudy) -> dict[str, Any]:
     return document | {name: records(table) for name, table in _tables(study).items()}
 
 
-def render(study: AnyStudy, kind: str, good: str | None = None) -> bytes:
+def render(study: AnyStudy, kind: str, good: str | None = None, original: Scenario | None = None) -> bytes:
     """`kind` is a key of `reports.export.FORMATS`, or "brief"."""
-    parts = outline(study)
+    parts = outline(study, original)
     chosen = parts.good(good)
     match kind:
         case "brief":

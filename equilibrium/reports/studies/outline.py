@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
+from equilibrium.reports import edits
 from equilibrium.reports.blocks import Block, Chart, Headline, Report, Section, Table
 from equilibrium.reports.brief import Brief
 from equilibrium.reports.studies.goods import Good, check_good
@@ -22,8 +23,9 @@ class Outline(ABC, Generic[Study]):
     whole_charts: ClassVar[Sequence[tuple[str, Callable[[Any], list[Chart]]]]]
     good_charts: ClassVar[Sequence[tuple[str, Callable[[Any, Good], list[Chart]]]]]
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(self, study: Study, original: Scenario | None = None) -> None:
+        """`original` is the scenario that the one studied was edited from."""
+        self.study, self.original = study, original
 
     @property
     @abstractmethod
@@ -59,6 +61,14 @@ class Outline(ABC, Generic[Study]):
     @property
     def scenario(self) -> Scenario:
         return self.solutions[0].scenario
+
+    @cached_property
+    def heading(self) -> edits.Heading:
+        """The scenario's title, and what was changed in it before the study."""
+        title, subtitle = edits.heading(self.scenario, self.original)
+        return edits.Heading(
+            self.scenario.title and title, subtitle * bool(edits.edits(self.scenario, self.original))
+        )
 
     @cached_property
     def goods(self) -> list[Good]:
@@ -101,4 +111,4 @@ class Outline(ABC, Generic[Study]):
         ]
         credits = dict.fromkeys(solution.scenario.about.get("source", "") for solution in self.solutions)
         sections = [*self.opening(good), *others, *self.appendices()]
-        return Report(self.title, self.scenario.title, " ".join(credits).strip(), sections)
+        return Report(self.title, ". ".join(filter(None, self.heading)), " ".join(credits).strip(), sections)

@@ -24,6 +24,9 @@ from equilibrium.studies.comparison import Comparison
 
 POLICIES = {"own": "Found again for the targets", "kept": "Kept as proposed", "none": "Only those in force"}
 RIVALS = {"own": "The proposed policy", "none": "No new policy"}
+DUTY = "A duty changes"
+# The duty that an example's own question asks about, on which the tab then opens.
+ASKED = {"soya": ({"of": ["beans"], "from": ["United States"], "to": ["China"]}, 28)}
 
 Pairs = tuple[tuple[str, float], ...]
 
@@ -40,10 +43,11 @@ class Second(NamedTuple):
 
 
 def show(scenario: Scenario) -> None:
+    opening = DUTY if current.workspace().choice in ASKED else next(iter(QUESTIONS))
     question = st.pills(
         "What if…",
         list(QUESTIONS),
-        default=next(iter(QUESTIONS)),
+        default=opening,
         required=True,
         key="what_if.question",
         **KEPT,
@@ -97,15 +101,29 @@ def _harvest(scenario: Scenario, key: str) -> Second | None:
 
 
 def _closure(scenario: Scenario, key: str) -> Second | None:
-    flows = pickers.today(scenario).flows
-    abroad = flows[flows["source"] != flows["market"]].nlargest(1, "flow")
     with st.container(horizontal=True):
-        first = {"from": abroad["source"].tolist(), "to": abroad["market"].tolist()}
-        setting = pickers.placed(scenario, "capacity", f"{key}.closure", first)
+        setting = pickers.placed(scenario, "capacity", f"{key}.closure", _busiest(scenario))
     if not setting.names:
         message("info", "Choose where the closed routes start, where they end, or both.")
         return None
     return Second(changes=((str(setting), 0.0),))
+
+
+def _duty(scenario: Scenario, key: str) -> Second:
+    first, rate = ASKED.get(current.workspace().choice) or (_busiest(scenario), 25)
+    with st.container(horizontal=True):
+        setting = pickers.placed(scenario, "tariff_rate", f"{key}.duty", first)
+        rate = st.number_input(
+            "New duty (% of value)", 0.0, 1000.0, float(rate), 5.0, "%g", f"{key}.rate", width=170, **KEPT
+        )
+    return Second(changes=((str(setting), rate / 100),))
+
+
+def _busiest(scenario: Scenario) -> dict[str, list[str]]:
+    """The ends of the largest flow between two regions."""
+    flows = pickers.today(scenario).flows
+    abroad = flows[flows["source"] != flows["market"]].nlargest(1, "flow")
+    return {"from": abroad["source"].tolist(), "to": abroad["market"].tolist()}
 
 
 def _changes(scenario: Scenario, key: str) -> Second:
@@ -203,6 +221,7 @@ def _other_scenario(scenario: Scenario, key: str) -> Second | None:
 QUESTIONS: dict[str, Callable[[Scenario, str], Second | None]] = {
     "A harvest fails": _harvest,
     "A route closes": _closure,
+    DUTY: _duty,
     "We set the policy": _own_policy,
     "Something else changes": _changes,
     "Another scenario holds": _other_scenario,

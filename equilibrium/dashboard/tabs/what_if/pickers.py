@@ -99,8 +99,9 @@ def placed(scenario: Scenario, kind: str, key: str, first: Mapping[str, list[str
     for word, choices in vocabulary(scenario, PARAMETERS[kind]).items():
         if word == "of" and choices.noun == "goods" and len(choices.names) == 1:
             continue
+        usual = [name for name in (first or {}).get(word, ()) if name in choices.names]
         chosen = st.multiselect(
-            word.capitalize(), list(dict.fromkeys(choices.names)), (first or {}).get(word),
+            word.capitalize(), list(dict.fromkeys(choices.names)), usual,
             key=f"{key}.{word}.{choices.noun}", placeholder=f"All {choices.noun}", width=200, **KEPT,
         )  # fmt: skip
         names[word] = tuple(chosen)

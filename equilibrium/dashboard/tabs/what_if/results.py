@@ -5,11 +5,12 @@ from functools import partial
 
 import streamlit as st
 
+from equilibrium.dashboard import current
 from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import caption, download, progress_bar, show_blocks
 from equilibrium.model.scenario import Scenario
-from equilibrium.reports.export import FORMATS
+from equilibrium.reports.export import BRIEF, FORMATS
 from equilibrium.reports.numbers import count
 from equilibrium.reports.studies.export import NAMES, outline, render
 from equilibrium.reports.studies.goods import Good
@@ -40,12 +41,12 @@ def show_study(
     good = choose_good(parts.goods, parts.good)
     summary, details = remember(f"what_if.{name}.shown", (key, good), lambda: parts.opening(good), keep=2)
     show_blocks(summary.blocks, name)
-    forms = {"brief": ("One-page brief", "-brief.html")} if isinstance(study, Comparison) else {}
-    forms |= {kind: (form.label, form.suffix) for kind, form in FORMATS.items()}
+    forms = {"brief": BRIEF} | FORMATS if isinstance(study, Comparison) else FORMATS
     with st.container(horizontal=True):
-        for kind, (label, ending) in forms.items():
-            make = partial(render, study, kind, good.name or None)
-            download(label, make, f"pigou-{NAMES[type(study)]}{ending}", f"what_if.{name}.{kind}")
+        for kind, form in forms.items():
+            make = partial(render, study, kind, good.name or None, current.workspace().draft.base)
+            file_name = f"pigou-{NAMES[type(study)]}{'-brief' * (form is BRIEF)}{form.suffix}"
+            download(form.label, make, file_name, f"what_if.{name}.{kind}")
     tables = st.expander(details.title, key=f"what_if.{name}.tables", on_change="rerun")
     if tables.open:
         with tables:

@@ -4,7 +4,7 @@ import numpy as np
 
 from equilibrium.reports import incidence
 from equilibrium.reports.blocks import Block, Card, Cards, Headline, Section, Table, Text, Tone
-from equilibrium.reports.brief import Brief
+from equilibrium.reports.brief import CHART_ROWS, Brief
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.numbers import about, count, percent, rough
 from equilibrium.reports.studies.comparison import charts, sides, tables
@@ -21,7 +21,6 @@ METHOD = (
     "Where a region's curve is the same on both sides, its change in surplus is measured along that curve, "
     "and is finite even if the surplus is not. Where the curve differs, the surpluses are subtracted.",
 )
-BRIEF_ROWS = 10
 
 
 class ComparisonOutline(Outline[Comparison]):
@@ -94,11 +93,11 @@ class ComparisonOutline(Outline[Comparison]):
 
     def brief(self, good: Good) -> Brief:
         study = self.study
-        title = f"{self.scenario.title}: {self.title}".removeprefix(": ")
-        asked = f"What changes, and for whom? {sides.described(study)}"
+        title = f"{self.heading.title}: {self.title}".removeprefix(": ")
+        asked = f"What changes, and for whom? {sides.described(study)} {self.heading.subtitle}".strip()
         if not study.converged:
             return Brief(self.scenario, self.headline(), [], [], None, None, title, asked)
-        figures = self._cards(good), tables.gains(study), charts.welfare(study, BRIEF_ROWS)[0]
+        figures = self._cards(good), tables.gains(study), charts.welfare(study, CHART_ROWS)[0]
         return Brief(self.scenario, self.headline(), self._incidence(), *figures, title, asked)
 
     def _gain(self) -> float:
