@@ -1,3 +1,4 @@
+import html
 import json
 
 import pytest
@@ -26,8 +27,8 @@ def printed(capsys, *words, code=0):
 def test_a_sweep_prints_its_marks_and_leaves_only_its_reports(capsys, folder):
     assert main([*SWEEP, "--out", "a.html", "--out", "a.xlsx"]) == 0
     text = " ".join(capsys.readouterr().out.split())
-    assert "No policy can meet the targets below 0.6 × today" in text
-    assert "The cap in Mine binds below 1.1 × today" in text
+    assert "No policy can meet the targets below 0.6 x today" in text
+    assert "The cap in Mine binds below 1.1 x today" in text
     assert sorted(path.name for path in folder.iterdir()) == ["a.html", "a.xlsx", "mine.json"]
 
 
@@ -83,6 +84,42 @@ def test_exit_codes_tell_impossible_from_failed(capsys, monkeypatch):
     assert printed(capsys, *SWEEP, code=4)["counts"]["failed"] == 5
 
 
+def test_a_fall_is_not_taken_for_an_option(capsys):
+    document = printed(capsys, "compare", "mine.json", "--set", "freight", "-15%", "--set", "caps", "+20%")
+    assert document["changes"] == {"freight": 0.85, "caps": 1.2}
+    document = printed(capsys, "sweep", "mine.json", "--vary", "max_supply", "-10%", "+10%", "3")
+    assert [point["Mine"] for point in document["supply"]] == pytest.approx([45, 50, 55])
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "compare {} --set caps 0.9",
+        "sweep {} --vary caps 0.9 1 2",
+        "uncertainty {} --range caps 0.9 1 --draws 2",
+    ],
+)
+def test_warnings_are_the_same_in_json_on_standard_error_and_in_the_report(capsys, folder, command):
+    assert printed(capsys, *command.format("mine.json").split())["warnings"] == []
+    scenario = mine(cap=None, floor=115).replace(
+        sources=mine().sources.assign(export_levy=3.0, max_supply=500)
+    )
+    scenario.save("odd.json")
+    assert main([*command.format("odd.json").split(), "--json", "--out", "odd.html"]) == 0
+    out, err = capsys.readouterr()
+    warnings, page = json.loads(out)["warnings"], html.unescape((folder / "odd.html").read_text())
+    assert "export_levy" in " ".join(warnings) and "negative" in " ".join(warnings)
+    assert all(err.count(f"Warning: {warning}") == 1 and warning in page for warning in warnings)
+    assert 'class="headline good"' not in page
+
+
+def test_two_files_of_one_title_go_by_their_names_and_have_a_brief(capsys, folder):
+    mine(cap=45).save("tighter.json")
+    document = printed(capsys, "compare", "mine.json", "tighter.json", "--brief", "brief.html")
+    assert document["names"] == {"first": "mine", "second": "tighter"}
+    assert "“tighter” against “mine”" in (folder / "brief.html").read_text()
+
+
 @pytest.mark.parametrize(
     ("command", "complaint"),
     [
@@ -94,6 +131,7 @@ def test_exit_codes_tell_impossible_from_failed(capsys, monkeypatch):
         ("sweep mine.json --vary caps 1 2 --vary caps 2 3", "twice"),
         ("sweep mine.json --vary caps 1 2 --out a.pdf", ".html"),
         ("sweep mine.json --vary caps 1 2 --checkpoint mine.json", "not a checkpoint"),
+        ("sweep mine.json --vary caps 1 2 --good oil", "one good"),
         ("compare mine.json", "nothing to compare"),
         ("compare mine.json --tax 5%", "not a percentage"),
         ("compare mine.json --tax Mina=5", "Did you mean Mine"),

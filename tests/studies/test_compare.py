@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from equilibrium import InputError, compare, load
+from equilibrium import InputError, calibrate, compare, load
 from tests.conftest import SHARED
-from tests.studies.markets import isoelastic, mine, payoff
+from tests.studies.markets import crush, isoelastic, mine, observed, payoff
 
 # Bouët and Métivier, AGRODEP Technical Note 14: Kenya, Tanzania, Uganda, Zambia and Zimbabwe, in million USD.
 PUBLISHED = [120.36, -20.64, -5.00, -13.15, -20.42]
@@ -125,3 +125,65 @@ def test_bad_arguments(options, complaint):
 def test_an_impossible_scenario_has_no_policy_to_keep():
     with pytest.raises(InputError, match="no policy to keep"):
         compare(mine(cap=10), changes={"freight": 2}, policy="kept")
+
+
+def test_missed_targets_come_before_any_gain():
+    study = compare(mine(), tax=0)
+    assert study.totals.loc["net_social_payoff", "change"] > 0
+    assert study.names == ("Proposed policy", "Policy given by hand")
+    assert study.summary().startswith(
+        "“Policy given by hand” misses 2 of 2 targets, and “Proposed policy” none."
+    )
+    assert study.shortfalls[["under", "name"]].to_numpy().tolist() == [
+        ["second", "Mine"],
+        ["second", "North"],
+    ]
+    assert study.warnings[0].startswith("Under “Policy given by hand”: North is")
+
+
+def test_sides_go_by_their_titles_their_change_or_the_names_given():
+    assert compare(mine(), crush()).names == ("A mine and two towns", "Soya")
+    assert compare(mine(), changes={"freight": "+20%"}).names == ("As given", "Freight up 20%")
+    assert compare(mine(), tax=1, names=["Plan", "Levy"]).names == ("Plan", "Levy")
+    for names in ("ab", ["Plan"], ["Plan", "plan"], ["Plan", 2]):
+        with pytest.raises(InputError, match="two that differ"):
+            compare(mine(), tax=1, names=names)
+
+
+def test_a_shock_is_not_blamed_for_moving_the_baseline():
+    study = compare(calibrate(observed()).scenario, changes={"supply of wheat": "-50%"})
+    assert "baseline is far" in study.second.warnings[0]
+    assert study.warnings == ()
+
+
+def test_a_kept_policy_is_added_to_the_new_one_in_force():
+    study = compare(mine(), changes={"base_tax": 4}, policy="kept")
+    assert study.sources["tax_second"].tolist() == pytest.approx([14])
+    assert compare(study.second.scenario, subsidy=1).sources["tax_second"].tolist() == [4]
+
+
+def test_a_policy_by_hand_names_a_region_or_one_of_its_goods():
+    taxes = compare(observed(), tax={"A (wheat)": 3, "a": 7}).sources["tax_second"]
+    assert taxes.tolist() == [7, 3, 0, 0]
+    with pytest.raises(InputError, match="different units"):
+        compare(crush(), subsidy=1)
+
+
+def test_a_network_is_compared_by_good_process_and_quota():
+    study = compare(crush(), changes={"quota": 80})
+    # At a crush of 100 the last unit earns 198, all of it the rent on 0.8 of the quota.
+    assert study.quotas.loc[0, ["used_second", "rent_change"]].tolist() == pytest.approx([80, 247.5])
+    assert study.totals.loc["quota_rents", "change"] == pytest.approx(80 * 247.5)
+    assert study.markets.set_index("good")["price_second"].to_dict() == pytest.approx(
+        {"oil": 700, "meal": 360}
+    )
+    by_good = study.regions_by_good.groupby("name", sort=False)["net_social_payoff_change"].sum()
+    assert study.regions["net_social_payoff_change"].tolist() == pytest.approx(by_good.tolist())
+    assert by_good.sum() == pytest.approx(-198 * (370 / 1.72 - 100) / 2)
+
+
+def test_a_duty_on_american_beans_sends_china_to_brazil():
+    study = compare(load("soya"), changes={"tariff_rate of beans from United States to China": "28%"})
+    to_china = study.flows.query("market == 'China' and good == 'beans'").set_index("source")["flow_change"]
+    assert study.converged and not study.warnings
+    assert to_china["United States"] < 0 < to_china["Brazil"]

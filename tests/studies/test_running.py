@@ -5,18 +5,19 @@ import os
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from equilibrium import InputError, __version__, sweep, uncertainty
-from equilibrium.studies import parametric
+from equilibrium.studies import batch_draws, parametric
 from equilibrium.studies.running import runner
 from equilibrium.tables.lecture import lecture_market
-from tests.studies.markets import BREAK_EVEN, assert_identical, mine
+from tests.studies.markets import BREAK_EVEN, assert_identical, crush, mine
 
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLE = ROOT / "tests" / "samples" / "checkpoint_1.jsonl"
@@ -24,7 +25,8 @@ SAMPLE = ROOT / "tests" / "samples" / "checkpoint_1.jsonl"
 
 def draws(**options):
     ranges = {"caps": (0.6, 1.2), "each supply_response": (0.5, 2)}
-    return uncertainty(lecture_market(5, 8), ranges, draws=24, **options)
+    with patch.object(batch_draws, "BATCH_FIGURES", 200):  # Five to a batch.
+        return uncertainty(lecture_market(5, 8), ranges, draws=24, **options)
 
 
 def plane(**options):
@@ -50,6 +52,7 @@ def interrupt_after(count):
     [lambda: ThreadPoolExecutor(3), lambda: ProcessPoolExecutor(1, get_context("spawn"))],
     ids=["threads", "spawn"],
 )
+@pytest.mark.slow
 def test_any_executor_gives_the_same_bits(alone, make):
     with make() as executor:
         for study, expected in alone.items():
@@ -57,10 +60,12 @@ def test_any_executor_gives_the_same_bits(alone, make):
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_local_processes_give_the_same_bits(alone):
     assert_identical(draws(workers=2), alone[draws])
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
@@ -172,3 +177,39 @@ def test_a_file_of_anything_else_is_refused_and_left_alone(tmp_path, scenario, v
 def test_a_checkpoint_that_cannot_be_written_stops_the_study_at_once(tmp_path):
     with pytest.raises(InputError, match=r"Cannot write .*kept.jsonl"):
         plane(checkpoint=tmp_path / "absent" / "kept.jsonl")
+
+
+class Silent(Executor):
+    def submit(self, *_):
+        return Future()
+
+
+def test_workers_that_never_answer_cost_a_warning_and_no_results(alone, monkeypatch):
+    monkeypatch.setattr(runner, "PATIENCE", 0.0)
+    monkeypatch.setattr(runner, "perf_counter", lambda: 0.0)
+    with pytest.warns(UserWarning, match="No worker has answered"):
+        assert_identical(plane(executor=Silent()), alone[plane])
+
+
+def test_a_worker_of_another_version_does_no_work(alone):
+    class Older(ThreadPoolExecutor):
+        def submit(self, function, work, batch, _):
+            return super().submit(function, work, batch, "0.0.1")
+
+    with Older(1) as executor, pytest.warns(UserWarning, match=f"A worker has Pigou {__version__}"):
+        assert_identical(plane(executor=executor), alone[plane])
+
+
+def test_a_checkpoint_of_another_version_resumes_with_a_warning(alone, tmp_path):
+    path = tmp_path / "kept.jsonl"
+    plane(checkpoint=path)
+    path.write_text(path.read_text().replace(__version__, "0.1.9", 1))
+    with pytest.warns(UserWarning, match=r"begun by Pigou 0\.1\.9"):
+        assert_identical(plane(checkpoint=path), alone[plane])
+
+
+def test_a_checkpoint_knows_its_study_by_the_tables_of_format_2(tmp_path):
+    path = tmp_path / "kept.jsonl"
+    sweep(crush(), {"supply": [1, 2]}, checkpoint=path)
+    with pytest.raises(InputError, match="another study"):
+        sweep(crush(quotas={"name": ["licences"], "quantity": 90}), {"supply": [1, 2]}, checkpoint=path)

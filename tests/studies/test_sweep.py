@@ -9,7 +9,7 @@ from equilibrium.studies import parametric
 from equilibrium.studies import sweep as sweeping
 from equilibrium.tables.lecture import lecture_market
 from solvers.result import Status
-from tests.studies.markets import BREAK_EVEN, mine, payoff
+from tests.studies.markets import BREAK_EVEN, crush, mine, payoff
 
 
 def marks_of(study, setting):
@@ -172,3 +172,74 @@ def test_the_scenario_is_left_untouched():
     costs = scenario.economy.routes.cost.copy()
     sweep(scenario, {"freight": [0, 2]})
     assert (scenario.economy.routes.cost == costs).all()
+
+
+def test_a_sweep_of_the_budget_gives_floors_against_money():
+    # Without a cap, a floor f in North takes a subsidy of 1.5f − 40, at a cost of f(1.5f − 40).
+    study = sweep(mine(cap=None, floor=40), {"max_subsidy_cost": [0, 150, 600, 1000]})
+    reached = 40 * study.points["floor_share"].to_numpy()
+    assert reached == pytest.approx([80 / 3, 30, (40 + 5200**0.5) / 3, 40], abs=1e-4)
+    assert study.points["spending"].tolist() == pytest.approx([0, 150, 600, 800], abs=1e-3)
+    assert study.points["targets_missed"].tolist() == [1, 1, 1, 0]
+    assert marks_of(study, "max_subsidy_cost")["rationed", "", "below"] == pytest.approx(800, abs=0.01)
+    (curve,) = study.plot("floors").data
+    assert (list(curve.x), list(curve.y)) == (
+        study.points["spending"].tolist(),
+        study.points["floor_share"].tolist(),
+    )
+
+
+def test_caps_that_overrun_the_budget_by_themselves_are_warned_of():
+    scenario = mine(cap=40, floor=None)
+    scenario = scenario.replace(
+        routes=scenario.routes.assign(tariff=40), sources=scenario.sources.assign(max_supply=2)
+    )
+    study = sweep(scenario, {"max_deficit": [0, 2000]})
+    # The duty falls from 40 · 80/3 to 80, and a tax of 37 on 2 units makes up a little.
+    assert study.points["overrun"].tolist() == pytest.approx([3200 / 3 - 80 - 74, 0])
+    assert "At 1 of 2 points no share of the floors fits" in " ".join(study.warnings)
+
+
+def test_a_tax_in_force_is_part_of_the_baseline_and_of_the_whole():
+    study = sweep(mine(floor=None), {"base_tax": [-5, 0, 20]})
+    assert study.tax["Mine"].tolist() == pytest.approx([5, 5, 20])
+    assert study.points["net_cost"][2] == 0
+    assert marks_of(study, "base_tax")["binds", "Mine", "below"] == pytest.approx(5, abs=1e-4)
+
+
+def test_a_tax_in_force_over_its_ceiling_is_impossible():
+    points = sweep(mine(max_tax=20), {"base_tax": [0, 30]}).points
+    assert "ceiling in Mine lies under" in points["reason"][1]
+
+
+def test_a_price_ceiling_is_held_by_a_subsidy():
+    study = sweep(mine(cap=None, floor=None), {"max_price in North": [70, 90]})
+    assert study.demand_price["North"].tolist() == pytest.approx([70, 250 / 3])
+    assert study.subsidy["North"].tolist() == pytest.approx([20, 0])
+    assert marks_of(study, "max_price in North")["binds", "North", "below"] == pytest.approx(
+        250 / 3, abs=1e-4
+    )
+
+
+def test_a_joint_cap_gives_a_carbon_price():
+    scenario = crush(
+        groups={"name": ["CO2"], "max_supply": 300},
+        members={"group": ["CO2"], "name": "Brazil", "good": "beans", "weight": 2},
+    )
+    study = sweep(scenario, {"group_target of CO2": [200, 500]})
+    assert study.group_policy["CO2"].tolist() == pytest.approx([99, 0])
+    assert study.tax["Brazil (beans)"].tolist() == pytest.approx([198, 0])
+    assert marks_of(study, "group_target of CO2")["binds", "CO2", "below"] == pytest.approx(
+        740 / 1.72, abs=1e-3
+    )
+
+
+def test_only_a_clean_sweep_has_no_warning():
+    assert sweep(mine(), {"caps": [0.9, 1.1]}).warnings == ()
+    (impossible,) = sweep(mine(), {"caps": [0.2, 1]}).warnings
+    assert "At 1 of 2 points the targets are impossible" in impossible and "10 t" in impossible
+    (negative,) = sweep(mine(cap=None), {"min_demand in North": [30, 115]}).warnings
+    assert "At 1 of 2 points a price is negative, as in North" in negative
+    scenario = mine()
+    unread = scenario.replace(sources=scenario.sources.assign(export_levy=3.0))
+    assert sweep(unread, {"caps": [0.9, 1.1]}).warnings == unread.warnings != ()

@@ -8,7 +8,7 @@ from equilibrium import InputError, load, uncertainty
 from equilibrium.studies import batch_draws, parametric, tasks
 from equilibrium.studies.sampling import Range, explained_shares, unit_draws
 from solvers.result import Status
-from tests.studies.markets import mine
+from tests.studies.markets import mine, observed
 
 
 def test_intervals_and_misses_match_the_paper_answer():
@@ -124,3 +124,31 @@ def test_a_scenario_with_no_policy_today_says_so():
 def test_bad_arguments(ranges, options, complaint):
     with pytest.raises(InputError, match=complaint):
         uncertainty(mine(), ranges, **options)
+
+
+def test_a_drawn_tax_in_force_comes_on_top_of_the_proposal():
+    # The proposal adds 5 to the tax, which meets the cap of 50 only if the tax in force does not fall.
+    for batches in (batch_draws.BATCH_FIGURES, 0):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(batch_draws, "BATCH_FIGURES", batches)
+            study = uncertainty(mine(floor=None), {"base_tax": (-3, 3)}, draws=8)
+        assert (study.draws["missed_by_today"] == (study.inputs["base_tax"] < 0)).all()
+
+
+def test_a_drawn_budget_spreads_the_share_of_the_floors():
+    study = uncertainty(mine(cap=None, floor=40), {"max_subsidy_cost": (150, 600)}, draws=4)
+    reached = 40 * study.draws["floor_share"].to_numpy()
+    assert reached * (1.5 * reached - 40) == pytest.approx(
+        study.inputs["max_subsidy_cost"].to_numpy(), rel=1e-6
+    )
+    assert "share of the floors that the money buys" in " ".join(study.summary().split())
+
+
+def test_the_proposal_can_miss_a_drawn_price_ceiling_and_a_joint_target():
+    study = uncertainty(
+        mine(), {"max_price in South": (85, 95)}, draws=8
+    )  # Its price under the proposal is 90.
+    assert study.misses.query("side == 'price'")[["name", "share"]].to_numpy().tolist() == [["South", 0.5]]
+    joint = uncertainty(observed(), {"group_target": ("-2%", "+2%")}, draws=4)
+    assert joint.misses.query("side == 'group'")["share"].tolist() == [0.5]
+    assert joint.intervals.query("result == 'group_tax'")["low"].item() > 0
