@@ -41,7 +41,12 @@ def pandas_workbook(solution: Solution) -> None:
 
 
 def rows() -> Iterator[list[object]]:
-    scenarios = {"lecture": load("lecture"), "wheat": load("wheat"), "200 × 500": lecture_market(200, 500)}
+    scenarios = {
+        "lecture": load("lecture"),
+        "wheat": load("wheat"),
+        "200 × 500": lecture_market(200, 500),
+        "soya": load("soya"),
+    }
     for name, scenario in scenarios.items():
         solution = solve(scenario, "direct")
         ours, checked = (timed(partial(send_charts, solution, kind), 5)[1] for kind in (Sealed, go.Figure))

@@ -176,6 +176,15 @@ class Scenario:
             columns |= {side: pa.array(ends).take(columns[side]) for side, ends in self._sets.ends.items()}
         return frame(columns)
 
+    def same_table(self, other: "Scenario", name: str) -> bool:
+        """Whether the other's table of that name has the same cells, apart from the user's own columns."""
+        ours, theirs = (one._content.tables.get(name, {}) for one in (self, other))
+        if ours.keys() != theirs.keys() or (name == "routes" and self._sets.ends != other._sets.ends):
+            return False
+        return all(
+            np.array_equal(ours[key], theirs[key], equal_nan=ours[key].dtype != object) for key in ours
+        )
+
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that have rows, by name. Routes that follow from coordinates are not among them."""

@@ -35,6 +35,7 @@ class Brief:
     title: str = ""
     question: str = ""
     assumptions: Sequence[str] = ()
+    original: Scenario | None = None
 
 
 def solution_brief(solution: Solution, original: Scenario | None = None) -> Brief:
@@ -54,8 +55,8 @@ def solution_brief(solution: Solution, original: Scenario | None = None) -> Brie
         summary.cards(solution) if answered else [],
         facts.regions(solution) if compared else None,
         chart,
-        *edits.heading(scenario, original),
         assumptions=[why_direct(solution)],
+        original=original,
     )
 
 
@@ -64,9 +65,9 @@ def to_brief(brief: Brief) -> bytes:
     makers = () if brief.changes is None else (incidence.stakes_table, incidence.treasuries_table)
     tables = [make(brief.changes, scenario.currency) for make in makers]
     chart = brief.chart if brief.chart and brief.chart.spec["data"] else None
-    title, asked = edits.heading(scenario)
+    title, asked = edits.heading(scenario, brief.original)
     credit = about.get("source") and f"Data source: {about['source']}"
-    assumptions = [*brief.assumptions, about.get("assumptions"), LIMITS, credit]
+    assumptions = [*brief.assumptions, edits.assumptions(scenario, brief.original), LIMITS, credit]
     return to_page(
         "brief.html",
         _cut(brief.title or title, LONGEST_TITLE),

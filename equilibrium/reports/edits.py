@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -41,19 +41,29 @@ def heading(scenario: Scenario, original: Scenario | None = None) -> Heading:
     )
 
 
+def assumptions(scenario: Scenario, original: Scenario | None = None) -> str:
+    """What the scenario says is assumed, which may name figures that have since been changed."""
+    text, original = scenario.about.get("assumptions", ""), original or example_behind(scenario)
+    stale = text and original and text == original.about.get("assumptions") and edits(scenario, original)
+    return f"Before the changes: {text}" if stale else text
+
+
 def edits(scenario: Scenario, original: Scenario | None = None) -> list[str]:
     """A phrase for each change from `original`, which by default is the example whose words it still has."""
     original = original or example_behind(scenario)
-    if original is None or original == scenario:
-        return []
+    return [] if original is None or original == scenario else list(_edits(scenario, original))
+
+
+@lru_cache(2)
+def _edits(scenario: Scenario, original: Scenario) -> tuple[str, ...]:
     calibrated = scenario.calibrated and not original.calibrated
     found = ["calibrated to its base figures"] * calibrated
     drawn = scenario.routes_from_coordinates and original.routes_from_coordinates
     for name, schema in SCHEMA.items():
-        if not (drawn and name == "routes"):
+        if not (drawn and name == "routes") and not scenario.same_table(original, name):
             fitted = SET_BY_CALIBRATION if calibrated and name in ("routes", "processes") else ()
             found += _table_edits(schema, original.table(name), scenario.table(name), fitted)
-    return [*found, *_about_edits(original, scenario)]
+    return (*found, *_about_edits(original, scenario))
 
 
 def example_behind(scenario: Scenario) -> Scenario | None:
@@ -76,8 +86,6 @@ def _about(example: str) -> dict[str, str]:
 
 
 def _table_edits(schema: Table, old: pd.DataFrame, new: pd.DataFrame, skip: tuple[str, ...]) -> Iterator[str]:
-    if old.empty and new.empty:
-        return
     old, new = (_by_identity(schema, table) for table in (old, new))
     for verb, rows in (
         ("removed", old.index.difference(new.index)),
@@ -88,7 +96,8 @@ def _table_edits(schema: Table, old: pd.DataFrame, new: pd.DataFrame, skip: tupl
     kept = old.index.intersection(new.index)
     old, new = old.reindex(kept), new.reindex(kept)
     for column in schema.columns:
-        if column.name in old and not column.record and column.name not in skip:
+        compared = column.name in old and not column.record and column.name not in skip
+        if compared and not old[column.name].equals(new[column.name]):
             before, after = (_filled(column, table[column.name]) for table in (old, new))
             if (moved := (before != after) & ~(before.isna() & after.isna())).any():
                 yield from _cell_edits(schema, column, before[moved], after[moved])

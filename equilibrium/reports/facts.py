@@ -6,7 +6,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,6 +14,7 @@ import pandas as pd
 
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import Columns
 from equilibrium.reports import theme
 from equilibrium.reports.names import has_goods
 from equilibrium.reports.numbers import without_dust
@@ -25,13 +26,15 @@ from solvers.arrays import Array, Indices, Mask
 from solvers.names import unknown
 from solvers.result import Status
 
+Kept = TypeVar("Kept", pd.DataFrame, Columns)
 
-def _remembered(build: Callable[[Solution], pd.DataFrame]) -> Callable[[Solution], pd.DataFrame]:
+
+def _remembered(build: Callable[[Solution], Kept]) -> Callable[[Solution], Kept]:
     """A page of charts asks for the same table dozens of times. It is kept as long as its solution is."""
-    built: WeakKeyDictionary[Solution, pd.DataFrame] = WeakKeyDictionary()
+    built: WeakKeyDictionary[Solution, Kept] = WeakKeyDictionary()
 
     @wraps(build)
-    def table(solution: Solution) -> pd.DataFrame:
+    def table(solution: Solution) -> Kept:
         if solution not in built:
             built[solution] = build(solution)
         return built[solution].copy()
@@ -51,7 +54,7 @@ class Side:
     ceiling: str
     people: str
     colour: str
-    _table: Callable[[Solution], pd.DataFrame]
+    _columns: Callable[[Solution], Columns]
 
     @property
     def in_force(self) -> str:
@@ -61,25 +64,38 @@ class Side:
     def change(self) -> str:
         return f"{self.instrument}_change"
 
-    def table(self, solution: Solution, good: str | None = None) -> pd.DataFrame:
-        """The solution's table, with three more columns.
+    def columns(self, solution: Solution, good: str | None = None) -> Columns:
+        """The solution's table as arrays, which cost a redraw far less than a DataFrame, and three more.
 
         `node` is the region's node, `missed` says whether its cap or floor is, and `own` whether its own
         instrument has moved, apart from any group's.
         """
-        return only(self._table(solution), good)
+        columns = self._columns(solution)
+        return columns if good is None else take(columns, columns["good"] == good)
+
+    def table(self, solution: Solution, good: str | None = None) -> pd.DataFrame:
+        return pd.DataFrame(self.columns(solution, good))
+
+    def moved(self, solution: Solution, good: str | None = None) -> Columns:
+        """The rows whose own instrument has moved."""
+        columns = self.columns(solution, good)
+        return take(columns, columns["own"])
 
 
-def _side_table(solution: Solution, name: str) -> pd.DataFrame:
+def take(columns: Columns, rows: Indices | Mask) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def _side_columns(solution: Solution, build: Callable[..., Columns]) -> Columns:
     economy, targets, outcome = solution.scenario.economy, solution.scenario.targets, solution.outcome
     sources = len(economy.supply)
-    rows = slice(sources) if name == "sources" else slice(sources, len(economy.curves))
+    rows = slice(sources) if build is frames.sources else slice(sources, len(economy.curves))
     own = targets.instruments(outcome.tax, outcome.subsidy, group_policy(targets, outcome))
-    return getattr(solution, name).assign(
-        node=economy.curve_node[rows],
-        missed=(targets.margins(outcome.supply, outcome.demand) < -solution.rtol)[rows],
-        own=(np.abs(own - targets.lower) > 0)[rows],
-    )
+    return build(solution.scenario, solution.baseline, outcome, solution.accounts) | {
+        "node": economy.curve_node[rows],
+        "missed": (targets.margins(outcome.supply, outcome.demand) < -solution.rtol)[rows],
+        "own": (np.abs(own - targets.lower) > 0)[rows],
+    }
 
 
 SOURCES = Side(
@@ -91,7 +107,7 @@ SOURCES = Side(
     ceiling="max_tax",
     people="Producer",
     colour=theme.TAX,
-    _table=_remembered(lambda solution: _side_table(solution, "sources")),
+    _columns=_remembered(lambda solution: _side_columns(solution, frames.sources)),
 )
 MARKETS = Side(
     noun="market",
@@ -102,7 +118,7 @@ MARKETS = Side(
     ceiling="max_subsidy",
     people="Consumer",
     colour=theme.SUBSIDY,
-    _table=_remembered(lambda solution: _side_table(solution, "markets")),
+    _columns=_remembered(lambda solution: _side_columns(solution, frames.markets)),
 )
 SIDES = (SOURCES, MARKETS)
 
@@ -154,10 +170,10 @@ def without_policy(scenario: Scenario) -> str:
 
 
 @_remembered
-def good_totals(solution: Solution) -> pd.DataFrame:
+def good_totals(solution: Solution) -> Columns:
     """A row for each good, the most affected first."""
     totals = by_good(solution.scenario, solution.baseline, solution.outcome)
-    return totals.sort_values(["policy_money", "value"], ascending=False, kind="stable", ignore_index=True)
+    return take(totals, np.lexsort([-totals["value"], -totals["policy_money"]]))
 
 
 def goods(solution: Solution) -> list[str]:
@@ -198,6 +214,10 @@ def welfare(solution: Solution) -> pd.DataFrame:
     """The welfare account, with rounding error shown as the zero that it is."""
     account = solution.welfare
     return pd.DataFrame(without_dust(account, turnover(solution)), account.index, account.columns)
+
+
+def net_cost(solution: Solution) -> float:
+    return float(without_dust(solution.net_cost, turnover(solution)))
 
 
 def regions(solution: Solution, good: str | None = None) -> pd.DataFrame:

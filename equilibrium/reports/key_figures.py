@@ -51,10 +51,10 @@ def market_figures(solution: Solution, good: str | None = None) -> dict[str, Key
     """By the keys of `MARKET_FIGURES`. Of several goods, one that only processes use has no deliveries."""
     good = facts.one_good(solution, good)
     units = Units.of(solution.scenario, good)
-    (totals,) = facts.only(facts.good_totals(solution), good).to_dict("records")
+    totals, at = facts.good_totals(solution), facts.goods(solution).index(good) if good else 0
     figures = {}
     for key, (words, unit) in MARKET_FIGURES.items():
-        before, after = totals[f"baseline_{key}"], totals[key]
+        before, after = float(totals[f"baseline_{key}"][at]), float(totals[key][at])
         wanted = (
             good is not None if key == "produced" else good is None or np.nan_to_num([before, after]).any()
         )
@@ -103,16 +103,15 @@ def _joint(solution: Solution) -> list[Card]:
 
 
 def _highest(solution: Solution, side: Side, good: str | None) -> list[Card]:
-    regions = side.table(solution, good)
-    moved = regions[regions["own"]]
-    if moved.empty:
+    moved, regions = side.moved(solution, good), len(side.columns(solution, good)["name"])
+    if not len(moved["name"]):
         return []
-    top = moved.iloc[moved[side.instrument].argmax()]
+    top = {name: values[moved[side.instrument].argmax()] for name, values in moved.items()}
     detail = f"in {top['name']}"
     if top[side.in_force]:
         detail += f", from {rounded(top[side.in_force], '')} in force"
-    elif len(regions) > 1:
-        detail += f"; {len(moved):,} of {count(len(regions), side.noun)}"
+    elif regions > 1:
+        detail += f"; {len(moved['name']):,} of {count(regions, side.noun)}"
     label = names.titled(f"Highest {side.instrument}", good)
     return [Card(label, rounded(top[side.instrument], ""), Units.of(solution.scenario, good).price, detail)]
 
@@ -133,6 +132,6 @@ def _card(solution: Solution, figure: KeyFigure) -> Card:
 
 
 def _net_cost(solution: Solution) -> Card:
-    cost = -facts.welfare(solution)["change"]["net_social_payoff"]
+    cost = facts.net_cost(solution)
     label = "Net gain from the policy" if cost < 0 else words_for("net_cost")
     return Card(label, about(abs(cost), ""), solution.scenario.currency, "all parties together")

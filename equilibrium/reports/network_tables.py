@@ -13,8 +13,8 @@ from equilibrium.results.solution import Solution
 
 
 def goods(solution: Solution) -> Table:
-    totals = facts.good_totals(solution).iloc[: len(facts.goods(solution))]
-    price = Units("", solution.scenario.currency).price
+    totals = pd.DataFrame(facts.good_totals(solution)).iloc[: len(facts.goods(solution))]
+    price = Units.of(solution.scenario).price
     columns = {"Good": totals["good"], "Unit": totals["unit"]}
     styles: dict[str, Style] = {}
     for key, words, unit in (

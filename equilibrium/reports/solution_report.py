@@ -36,7 +36,7 @@ def solution_report(
     sections += [
         Section("Method", _method(solution)),
         Section("Tables", _tables(solution) if solved else []),
-        Section("Inputs", _inputs(scenario, not for_sheets)),
+        Section("Inputs", _inputs(scenario, original, not for_sheets)),
     ]
     shown = [section for section in sections if section.blocks]
     return Report(*edits.heading(scenario, original), scenario.about.get("source", ""), shown)
@@ -174,7 +174,7 @@ def _method(solution: Solution) -> list[Block]:
     return [Text(model, f"{how} {proof}"), tables.checks(solution), *rounds]
 
 
-def _inputs(scenario: Scenario, with_tables: bool) -> list[Block]:
+def _inputs(scenario: Scenario, original: Scenario | None, with_tables: bool) -> list[Block]:
     economy = scenario.economy
     sizes = [
         count(len(part), *nouns)
@@ -197,7 +197,7 @@ def _inputs(scenario: Scenario, with_tables: bool) -> list[Block]:
         ]
     about = [
         f"{key.replace('_', ' ').capitalize()}: {value}"
-        for key, value in scenario.about.items()
-        if key not in ("title", "description", "question", "source", "format")
+        for key, value in {**scenario.about, "assumptions": edits.assumptions(scenario, original)}.items()
+        if value and key not in ("title", "description", "question", "source", "format")
     ]
     return [Text(told, *about), *tables.inputs(scenario)]

@@ -84,9 +84,9 @@ def _verdict(solution: Solution) -> tuple[Tone, str]:
 def _instrument_counts(solution: Solution) -> str:
     parts, joint = [], [side for side, _, _ in facts.joint_instruments(solution)]
     for side, place in ((SOURCES, "at"), (MARKETS, "in")):
-        regions = side.table(solution)
-        if used := int(regions["own"].sum()):
-            higher = "higher " if regions[side.in_force][regions["own"]].any() else ""
+        moved = side.moved(solution)
+        if used := len(moved["name"]):
+            higher = "higher " if moved[side.in_force].any() else ""
             parts.append(f"{_some(used, higher, side)} {place} {count(used, side.noun)}")
         if used := joint.count(side):
             parts.append(f"{_some(used, 'joint ', side)} for {count(used, 'group')}")
@@ -100,11 +100,12 @@ def _some(used: int, kind: str, side: Side) -> str:
 def _policy(solution: Solution) -> str:
     scenario, clauses = solution.scenario, []
     for side in SIDES:
-        moved = side.table(solution)
-        moved = moved[moved["own"]]
-        goods: list[str | None] = [good for good in facts.goods(solution) if (moved["good"] == good).any()]
-        for good in (goods or [None])[: (MOST_GOODS - 1) * (not moved.empty)]:
-            clauses.append(_instrument(side, facts.only(moved, good), good, Units.of(scenario, good)))
+        if not len((moved := side.moved(solution))["name"]):
+            continue
+        goods = [good for good in facts.goods(solution) if good in moved["good"]]
+        clauses += [_instrument(solution, side, good) for good in goods[: MOST_GOODS - 1]] or [
+            _instrument(solution, side, None)
+        ]
         if rest := goods[MOST_GOODS - 1 :]:
             clauses.append(f"{side.instruments} on {count(len(rest), 'other good')}")
     joint = [
@@ -119,22 +120,18 @@ def _policy(solution: Solution) -> str:
     return f"{subject} sets {', '.join(clauses)}{', and ' if clauses else ''}{last}."
 
 
-def _instrument(side: Side, regions: pd.DataFrame, good: str | None, units: Units) -> str:
+def _instrument(solution: Solution, side: Side, good: str | None) -> str:
     """As a noun: "taxes on beans from 5 USD/t in Peru to 12 USD/t in Brazil (3 in force)"."""
-    low, high = (
-        regions.iloc[at] for at in (regions[side.instrument].argmin(), regions[side.instrument].argmax())
-    )
-    least, most = (rounded(row[side.instrument], units.price) for row in (low, high))
-    on = f" on {good}" if good else ""
+    moved, on = side.moved(solution, good), f" on {good}" if good else ""
+    levels, in_force, names = moved[side.instrument], moved[side.in_force], moved["name"]
+    low, high = int(levels.argmin()), int(levels.argmax())
+    least, most = (rounded(levels[at], Units.of(solution.scenario, good).price) for at in (low, high))
 
-    def place(row: pd.Series) -> str:
-        return row["name"] + (f" ({rounded(row[side.in_force], '')} in force)" if row[side.in_force] else "")
+    def place(at: int) -> str:
+        return names[at] + (f" ({rounded(in_force[at], '')} in force)" if in_force[at] else "")
 
     if least == most:
-        places = listing(
-            [place(row) for _, row in regions.head(4).iterrows()] + regions["name"].tolist()[4:], 3
-        )
-        return f"a {side.instrument}{on} of {most} in {places}"
+        return f"a {side.instrument}{on} of {most} in {listing(map(place, range(len(names))), 3)}"
     return f"{side.instruments}{on} from {least} in {place(low)} to {most} in {place(high)}"
 
 
@@ -145,7 +142,7 @@ def _effect(solution: Solution) -> str:
         return "Nothing is traded."
     compared = facts.has_policy(solution) and facts.has_baseline(solution)
     effect = _on_goods(solution, compared) if facts.goods(solution) else _on_one_good(solution, compared)
-    cost = -facts.welfare(solution)["change"]["net_social_payoff"]
+    cost = facts.net_cost(solution)
     if compared and math.isfinite(cost) and cost:
         size = about(abs(cost), solution.scenario.currency)
         effect += f", {'at a net cost' if cost > 0 else 'for a net gain'} of {size} to all parties together"
@@ -168,7 +165,7 @@ def _on_one_good(solution: Solution, compared: bool) -> str:
 
 def _on_goods(solution: Solution, compared: bool) -> str:
     """The goods whose prices for consumers move most, or else the largest."""
-    totals = facts.good_totals(solution)
+    totals = pd.DataFrame(facts.good_totals(solution))
     totals = totals[totals["demand"] > 0]
     moves = (totals["consumer_price"] / totals["baseline_consumer_price"] - 1).abs()
     order = moves.sort_values(ascending=False, kind="stable").index if compared else totals.index

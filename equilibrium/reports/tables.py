@@ -31,7 +31,9 @@ _STYLES: dict[str, Style] = {
     "tolerance": "mixed",
 }
 # Their levels depend on curves far from any data, and run to trillions. Only their changes mean much.
-_CHANGE_ONLY = [words_for(key) for key in ("producer_surplus", "consumer_surplus", "net_social_payoff")]
+_CHANGE_ONLY = [
+    words_for(key) for key in ("producer_surplus", "consumer_surplus", "process_rents", "net_social_payoff")
+]
 
 
 def table(title: str, frame: pd.DataFrame, units: Units, note: str = "", **words: str) -> Table:

@@ -1,4 +1,4 @@
-"""A solution's DataFrames. Only a scenario that has goods or parallel routes gets columns for them."""
+"""A solution's tables. Only a scenario that has goods or parallel routes gets columns for them."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import pandas as pd
 
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import Columns
 from equilibrium.results.checks import group_policy
 from equilibrium.results.welfare import Account, Shipments, process_rents, quota_use
 from solvers.arrays import Array, Indices
@@ -14,7 +15,7 @@ from solvers.arrays import Array, Indices
 Accounts = tuple[Account, Account, Account]  # The baseline's, the policy's and the change.
 
 
-def sources(scenario: Scenario, baseline: Outcome, outcome: Outcome, accounts: Accounts) -> pd.DataFrame:
+def sources(scenario: Scenario, baseline: Outcome, outcome: Outcome, accounts: Accounts) -> Columns:
     targets, at = scenario.targets, scenario.economy.source_node
     before, after, change = accounts
     columns = {
@@ -36,10 +37,10 @@ def sources(scenario: Scenario, baseline: Outcome, outcome: Outcome, accounts: A
         "rent": outcome.source_rent,
         "baseline_rent": baseline.source_rent,
     }
-    return pd.DataFrame(names_at(scenario, at) | columns)
+    return names_at(scenario, at) | columns
 
 
-def markets(scenario: Scenario, baseline: Outcome, outcome: Outcome, accounts: Accounts) -> pd.DataFrame:
+def markets(scenario: Scenario, baseline: Outcome, outcome: Outcome, accounts: Accounts) -> Columns:
     targets, at = scenario.targets, scenario.economy.market_node
     before, after, change = accounts
     columns = {
@@ -59,7 +60,7 @@ def markets(scenario: Scenario, baseline: Outcome, outcome: Outcome, accounts: A
         "subsidy_change": outcome.subsidy - targets.base_subsidy,
         "max_price": _given(targets.max_price),
     }
-    return pd.DataFrame(names_at(scenario, at) | columns)
+    return names_at(scenario, at) | columns
 
 
 def flows(scenario: Scenario, outcome: Outcome) -> pd.DataFrame:

@@ -1,15 +1,15 @@
 """Totals and average prices for each good. Quantities of different goods are never added."""
 
 import numpy as np
-import pandas as pd
 
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.economy import Economy
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import Columns
 from solvers.arrays import Array, Indices
 
 
-def by_good(scenario: Scenario, baseline: Outcome, outcome: Outcome) -> pd.DataFrame:
+def by_good(scenario: Scenario, baseline: Outcome, outcome: Outcome) -> Columns:
     """`totals` under the policy, and with `baseline_` before each name in the baseline.
 
     `policy_money` is what the new taxes and subsidies on the good move, all counted as positive.
@@ -18,10 +18,14 @@ def by_good(scenario: Scenario, baseline: Outcome, outcome: Outcome) -> pd.DataF
     moved = np.abs(outcome.policy - scenario.targets.lower[: len(economy.curves)])
     quantity = np.fmax(*(np.concatenate([one.supply, one.demand]) for one in (baseline, outcome)))
     count = len(scenario.good_names)
-    columns = {"good": scenario.good_names, "unit": scenario.good_units, **totals(economy, outcome, count)}
+    columns = {
+        "good": np.array(scenario.good_names, object),
+        "unit": np.array(scenario.good_units, object),
+        **totals(economy, outcome, count),
+    }
     columns |= {f"baseline_{name}": sums for name, sums in totals(economy, baseline, count).items()}
     money = np.bincount(economy.nodes.good[economy.curve_node], moved * quantity, count)
-    return pd.DataFrame(columns | {"policy_money": money})
+    return columns | {"policy_money": money}
 
 
 def totals(economy: Economy, outcome: Outcome, count: int) -> dict[str, np.ndarray]:

@@ -92,11 +92,11 @@ class Solution:
 
     @property
     def sources(self) -> pd.DataFrame:
-        return frames.sources(self.scenario, self.baseline, self.outcome, self.accounts)
+        return pd.DataFrame(frames.sources(self.scenario, self.baseline, self.outcome, self.accounts))
 
     @property
     def markets(self) -> pd.DataFrame:
-        return frames.markets(self.scenario, self.baseline, self.outcome, self.accounts)
+        return pd.DataFrame(frames.markets(self.scenario, self.baseline, self.outcome, self.accounts))
 
     @property
     def flows(self) -> pd.DataFrame:

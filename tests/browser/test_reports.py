@@ -6,9 +6,10 @@ import re
 import pandas as pd
 import pytest
 
+from equilibrium import load, solve
 from equilibrium.reports import export
 from tests.browser.driving import LAPTOP, PHONE, download
-from tests.reports.cases import HOSTILE, solved
+from tests.reports.cases import HOSTILE, solved, world
 
 # The texts of charts that stick out of their frame.
 CLIPPED = """() => [...document.querySelectorAll('.chart')].flatMap(chart => {
@@ -21,6 +22,15 @@ CLIPPED = """() => [...document.querySelectorAll('.chart')].flatMap(chart => {
     }).map(text => text.textContent);
 })"""
 
+# The pairs of names on a map that overlap.
+COLLIDING = """() => {
+    const names = [...document.querySelectorAll('[aria-label^="Map"] .textpoint text')];
+    const boxes = names.map(name => name.getBoundingClientRect());
+    const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    return [names.length, names.flatMap((name, i) => names.slice(0, i)
+        .filter((_, j) => meet(boxes[i], boxes[j])).map(other => [name.textContent, other.textContent]))];
+}"""
+
 
 @pytest.fixture
 def open_report(browser, tmp_path):
@@ -28,8 +38,8 @@ def open_report(browser, tmp_path):
     context, faults = browser.new_context(offline=True), []
     path = tmp_path / "report.html"
 
-    def open_case(case, viewport=LAPTOP):
-        export.save(solved(case), path)
+    def open_case(case, viewport=LAPTOP, brief=False):
+        export.save(solved(case) if isinstance(case, str) else case, path, brief)
         page = context.new_page()
         page.set_viewport_size(viewport)
         page.on(
@@ -40,12 +50,24 @@ def open_report(browser, tmp_path):
         # A request that the page's own policy blocks is reported here.
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.goto(path.as_uri(), timeout=120_000)
-        page.wait_for_selector("body.drawn", timeout=120_000)
+        page.wait_for_selector("body.drawn, body:not(:has(.chart))", timeout=120_000)
         return page
 
     yield open_case
     context.close()
     assert not faults
+
+
+def pages(page, paper):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+
+
+def long_winded():
+    """Long names, long texts and many warnings."""
+    scenario = world([f"The Autonomous Province of Region {number}" for number in range(12)], 10.0, range(12))
+    about = dict.fromkeys(("title", "description", "question", "assumptions", "source"), "Many words. " * 200)
+    unread = {f"levy_{number}": 1.0 for number in range(9)}
+    return solve(scenario.replace(sources=scenario.sources.assign(**unread), about=about), "direct")
 
 
 def figure(page, title):
@@ -99,6 +121,20 @@ def test_it_fits_a_phone_and_prints_from_one_at_full_width(open_report):
         "[...document.querySelectorAll('.chart .main-svg:first-child')].map(svg => svg.width.baseVal.value)"
     )
     page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {widths}; }})")
-    pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))
-    assert 3 <= pages <= 8
+    assert 3 <= pages(page, "A4") <= 8
     assert {round(width, -1) for width in page.evaluate("printed")} == {460, 960}
+
+
+@pytest.mark.parametrize("case", ["crush", "budget", "impossible", "hostile", long_winded])
+def test_the_brief_prints_on_one_page(open_report, case):
+    page = open_report(case() if callable(case) else case, brief=True)
+    assert [pages(page, paper) for paper in ("A4", "Letter")] == [1, 1]
+    assert page.get_by_role("heading", name="Assumptions").is_visible()
+
+
+@pytest.mark.parametrize("brief", [False, True])
+def test_no_names_collide_on_the_map_and_none_is_cut_off_elsewhere(open_report, brief):
+    page = open_report(solve(load("wheat"), "direct"), PHONE, brief)
+    named, colliding = page.evaluate(COLLIDING)
+    assert named >= 15 and colliding == []
+    assert page.evaluate(CLIPPED) == []

@@ -24,6 +24,7 @@ def test_a_changed_example_says_what_changed_in_place_of_its_question(kind):
         "Changed from East African maize: demand floor of Kenya from 22.5 million to 22.95 million." in page
     )
     assert "East African maize (changed)" in page and "Kenya wants 22.5 million" not in page
+    assert "Before the changes: The caps and the floor are assumed" in page
     assert "Kenya wants 22.5 million" in export.render(solve(example, "direct"), kind).decode()
 
 

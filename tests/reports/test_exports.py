@@ -97,6 +97,37 @@ def test_the_workbook_has_titles_sources_units_and_true_numbers():
     assert links == [f"'{name}'!A1" for name in book.sheetnames[1:-5]]
 
 
+def test_the_summary_has_native_charts_of_the_right_cells_and_fits_the_page_s_width():
+    book = book_of(export.render(solved("capped"), "xlsx"))
+    sheet = book["Summary"]
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 0
+    assert sheet.print_area.endswith(f"$F${sheet.max_row}")
+
+    def cells(reference):
+        found = book["Chart data"][reference.partition("!")[2].replace("$", "")]
+        return [row[0].value for row in found] if isinstance(found, tuple) else [found.value]
+
+    policy, gains, supply, _ = (
+        {cells(series.tx.strRef.f)[0]: cells(series.val.numRef.f) for series in chart.series}
+        for chart in sheet._charts
+    )
+    assert policy == {"Tax": pytest.approx([50])}
+    assert gains["Government"] == pytest.approx([1000, 0]) and "All together" not in gains
+    assert {name: values[0] for name, values in supply.items()} == pytest.approx(
+        {"Policy": 20, "Cap": 20, "Baseline": 45}
+    )
+
+
+def test_the_zip_has_the_network_s_tables_only_where_there_is_one():
+    one, several = (
+        set(ZipFile(io.BytesIO(export.render(solved(case), "zip"))).namelist())
+        for case in ("capped", "crush")
+    )
+    assert {name for name in several - one if name.startswith("results/")} == {
+        "results/by_hub.csv", "results/by_process.csv", "results/by_region_and_good.csv",
+    }  # fmt: skip
+
+
 def test_users_text_stays_text_in_the_workbook():
     book = book_of(export.render(solved("hostile"), "xlsx"))
     assert [cell.value for cell in book["Results by market"]["A"][4:]] == HOSTILE

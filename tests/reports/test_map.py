@@ -5,6 +5,7 @@ from equilibrium.policy.solve import solve
 from equilibrium.reports import charts
 from equilibrium.reports.charts import geography
 from equilibrium.reports.charts.geography import Window
+from equilibrium.reports.charts.label_placement import POSITIONS, place_labels
 from tests.reports.cases import pacific, solved
 
 
@@ -87,6 +88,24 @@ def test_a_market_borrows_coordinates_and_a_region_without_any_is_counted():
     assert charts.flow_map(solve(partial, "direct")).note.endswith("coordinates: 1 source and 1 market.")
     assert charts.has_map(partial)
     assert not charts.has_map(solved("capped").scenario)
+
+
+def test_names_in_a_crowd_keep_clear_of_each_other_and_inside_the_frame():
+    random, frame = np.random.default_rng(0), np.array([300.0, 200.0])
+    points, widths = random.uniform(0, frame, (60, 2)), random.uniform(20, 90, 60)
+    named, positions = place_labels(points, np.full(60, 4), widths, frame, 60)
+    assert named[0] == 0 and 10 < len(named) < 60
+    half = np.column_stack([widths[named], np.full(len(named), 12)]) / 2
+    centres = points[named] + np.array([POSITIONS[name] for name in positions]) * (half + 4)
+    assert (centres - half >= 0).all() and (centres + half <= frame).all()
+    overlap = (np.abs(centres[:, None] - centres) < half[:, None] + half).all(axis=2)
+    assert (overlap == np.eye(len(named))).all()
+
+
+def test_a_map_shows_one_good_and_the_hub_that_it_passes():
+    figure = charts.flow_map(solved("crush"), good="oil").spec
+    assert [trace["name"] for trace in figure["data"] if "name" in trace] == ["Flow, up to 4,000 l"]
+    assert "<b>Mill</b><br>Hub price: 0.3 USD/l" in figure["data"][-2]["hovertext"]
 
 
 def test_an_unknown_view_is_refused():

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from equilibrium.model.scenario import Scenario
+from equilibrium.model.schema import Columns
 from equilibrium.reports import theme
 from equilibrium.reports.charts import geography
 from equilibrium.reports.charts.base import Spec, hover, plain, short_names, text_width
@@ -47,7 +47,7 @@ class Atlas:
     units: Units
     window: Window
     points: Array
-    tables: dict[Side, pd.DataFrame]
+    tables: dict[Side, Columns]
     trade: Trade
 
     @classmethod
@@ -57,7 +57,7 @@ class Atlas:
         points[:, 0] = window.place(points[:, 0])
         start, end = trade.ends(scenario)
         apart = np.abs(points[start] - points[end]).sum(axis=1) > 0
-        tables = {side: side.table(solution, good) for side in SIDES}
+        tables = {side: side.columns(solution, good) for side in SIDES}
         return cls(solution, Units.of(scenario, good), window, points, tables, trade.take(apart))
 
     def land(self) -> Spec:
@@ -81,7 +81,7 @@ class Atlas:
         """Taxes and subsidies, on one scale of area."""
         layers = []
         for side, symbol in ((SOURCES, "circle"), (MARKETS, "square")):
-            levels, nodes = (self.tables[side][column].to_numpy() for column in (side.instrument, "node"))
+            levels, nodes = (self.tables[side][column] for column in (side.instrument, "node"))
             if len(shown := self._largest(side, np.where(levels > 0, levels, np.nan))):
                 marker = {
                     "symbol": symbol,
@@ -121,18 +121,20 @@ class Atlas:
         scenario, places = self.solution.scenario, defaultdict[tuple[str, float, float], _Place](_Place)
         for side, table in self.tables.items():
             columns = ["name", "node", f"baseline_{side.quantity}", side.quantity, side.instrument]
-            names, nodes, before, after, levels = (table[column].to_numpy() for column in columns)
+            names, at_nodes, before, after, levels = (table[column] for column in columns)
             marked = self._largest(side, after), self._largest(side, np.where(levels > 0, levels, np.nan))
             sizes = np.where(levels > 0, self._mark_sizes(levels), 0.0)
             for at in np.union1d(*marked).tolist():
-                place = places[names[at], *self.points[nodes[at]].tolist()]
+                east, north = self.points[at_nodes[at]].tolist()
+                place = places[names[at], east, north]
                 place.lines += self._describe(side, before[at], after[at], levels[at])
                 place.rank = max(place.rank, (levels[at] > 0, after[at]))
                 place.size = max(place.size, sizes[at])
         nodes, drawn = scenario.economy.nodes, self.trade.take(slice(MOST_FLOWS))
         passing = np.bincount(np.concatenate(drawn.ends(scenario)), np.tile(drawn.flow, 2), len(nodes))
         for node in np.flatnonzero(nodes.hub & (passing > 0)).tolist():
-            place = places[scenario.place_names[nodes.place[node]], *self.points[node].tolist()]
+            east, north = self.points[node].tolist()
+            place = places[scenario.place_names[nodes.place[node]], east, north]
             place.lines.append(
                 f"Hub price: {amount(self.solution.outcome.node_price[node], self.units.price)}"
             )

@@ -43,12 +43,11 @@ def calibration(solution: Solution, most: int = MOST_ROWS, *, good: str | None =
         rows,
         traces,
         "Gap from the base figure",
+        [f"{name} ({side})" for name, side in curves[["name", "side"]].to_numpy()[rows]],
         ticksuffix="%",
         zeroline=True,
         zerolinecolor=theme.BASELINE,
     )
-    names = figure["layout"]["yaxis"]["ticktext"]
-    names[:] = [f"{name} ({side})" for name, side in zip(names, curves["side"].iloc[rows], strict=True)]
     typical_price, typical_quantity = map(percent, np.median(np.abs(gaps[measured]), axis=0))
     note = (
         f"In the baseline, the model's prices lie a median {typical_price} from the base prices given, and "

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from equilibrium.model.schema import Columns
 from equilibrium.reports import facts, theme
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import Spec, empty
@@ -29,27 +30,26 @@ def subsidies(solution: Solution, most: int = MOST_ROWS, *, good: str | None = N
 def policy(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) -> Chart:
     """Taxes and then subsidies, on one axis."""
     good = facts.one_good(solution, good)
-    unit, parts = Units.of(solution.scenario, good).price, []
-    for side in SIDES:
-        regions = side.table(solution, good)
-        part = regions.iloc[_ranked(regions, side)][["name", side.instrument, side.in_force, side.change]]
-        parts.append(
-            part.set_axis(["name", "level", "in_force", "change"], axis=1).assign(kind=side.instrument)
-        )
-    frame = pd.concat(parts, ignore_index=True)
-    columns = {"name": "Region", "kind": "Instrument", "level": with_unit("Amount", unit)}
-    if frame["in_force"].any():
-        columns |= {"in_force": with_unit("In force", unit), "change": with_unit("Change", unit)}
-    data = Table(titled("Taxes and subsidies", good), frame[list(columns)].rename(columns=columns))
+    unit = Units.of(solution.scenario, good).price
+    parts = [facts.take(columns := side.columns(solution, good), _ranked(columns, side)) for side in SIDES]
+    names, levels, in_force = (
+        np.concatenate([part[key] for part, key in zip(parts, keys, strict=True)])
+        for keys in (("name", "name"), ("tax", "subsidy"), ("base_tax", "base_subsidy"))
+    )
+    taxed, subsidised = (len(part["name"]) for part in parts)
+    kinds = np.repeat([side.instrument for side in SIDES], [taxed, subsidised])
+    shown = {"Region": names, "Instrument": kinds, with_unit("Amount", unit): levels}
+    if in_force.any():
+        shown |= {with_unit("In force", unit): in_force, with_unit("Change", unit): levels - in_force}
+    frame = pd.DataFrame(shown)
+    data = Table(titled("Taxes and subsidies", good), frame)
     if frame.empty:
         return Chart.of(data, "", empty("There is no tax or subsidy."))
 
     # Each side has half of the rows, and what the other does not need.
-    taxed, subsidised = map(len, parts)
     first = min(taxed, max(most // 2, most - subsidised))
     rows = np.concatenate([np.arange(first), taxed + np.arange(min(subsidised, most - first))])
-    levels, in_force = (frame[column].to_numpy(dtype=float)[rows] for column in ("level", "in_force"))
-    kinds = frame["kind"].to_numpy()[rows]
+    levels, in_force, kinds = levels[rows], in_force[rows], kinds[rows]
     traces = [_bars(side, np.where(kinds == side.instrument, levels, np.nan)) for side in SIDES]
     words = " or ".join(dict.fromkeys(kinds)).capitalize()
     figure = row_spec(
@@ -68,7 +68,7 @@ def _instruments(solution: Solution, side: Side, most: int, good: str | None, tr
     data = table(
         title, regions[["name", side.instrument, *today, side.ceiling]], units, name=side.noun.capitalize()
     )
-    ranked = _ranked(regions, side)
+    ranked = _ranked(side.columns(solution, good), side)
     if not len(ranked):
         return Chart.of(data, "", empty(f"No {side.noun} is {treated}."), half_width=True)
 
@@ -91,11 +91,11 @@ def _instruments(solution: Solution, side: Side, most: int, good: str | None, tr
     return Chart.of(data, " ".join(notes), figure, half_width=True)
 
 
-def _ranked(regions: pd.DataFrame, side: Side) -> Indices:
+def _ranked(regions: Columns, side: Side) -> Indices:
     """Those with an instrument, now or in force. The largest change comes first."""
-    level, in_force, change = np.abs(
-        regions[[side.instrument, side.in_force, side.change]].to_numpy(dtype=float)
-    ).T
+    level, in_force, change = (
+        np.abs(regions[name]) for name in (side.instrument, side.in_force, side.change)
+    )
     rows = largest(level)
     rows = rows[largest(change[rows])]
     return rows[(level + in_force)[rows] > 0]

@@ -38,7 +38,7 @@ def main(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None) 
     if not facts.has_policy(solution):
         market = deliveries(solution, most, good=good)
         return market if market.spec["data"] else supplies(solution, most, good=good)
-    if good is None and (effects := goods(solution, most)).spec["data"]:
+    if good is None and facts.goods(solution) and (effects := goods(solution, most)).spec["data"]:
         return effects
     chart = policy(solution, most, good=good)
     return chart if chart.spec["data"] else market_prices(solution, most, good=good)

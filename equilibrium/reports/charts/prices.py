@@ -25,7 +25,7 @@ def market_prices(solution: Solution, most: int = MOST_ROWS, *, good: str | None
 
 def goods(solution: Solution, most: int = MOST_ROWS) -> Chart:
     """The percentage change in each good's average prices and output, which needs no common unit."""
-    totals = facts.good_totals(solution)
+    totals = pd.DataFrame(facts.good_totals(solution))
     figures = {"producer_price": "Producer price", "consumer_price": "Consumer price", "produced": "Output"}
     shares = {
         words: without_dust(totals[key] / totals[f"baseline_{key}"].where(lambda level: level > 0) - 1, 1.0)

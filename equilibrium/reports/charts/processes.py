@@ -105,8 +105,10 @@ def _links(solution: Solution) -> pd.DataFrame:
     gains["good"] = np.array(scenario.good_names, object)[gains["good"]]
     gains = gains[gains["net"].abs() > 0].assign(gives=lambda rows: rows["net"] > 0)
     links = gains.groupby(["kind", "party", "good", "gives"], sort=False, as_index=False)["net"].sum()
-    totals = facts.good_totals(solution).set_index("good").loc[links["good"]]
+    totals = pd.DataFrame(facts.good_totals(solution)).set_index("good").loc[links["good"]]
     gives, quantity = links["gives"].to_numpy(dtype=bool), links["net"].abs()
+    # Each good has markets of its own, so that no band need cross another to reach them.
+    links["kind"] = links["kind"].mask(links["kind"] == "end", "end of " + links["good"])
     return links.assign(
         start=np.where(gives, links["party"], links["good"]),
         end=np.where(gives, links["good"], links["party"]),

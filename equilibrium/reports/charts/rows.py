@@ -8,13 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from equilibrium.reports.blocks import Table
-from equilibrium.reports.charts.base import LONGEST_NAME, Spec, axis, hover, name_axis, spec
+from equilibrium.reports.charts.base import Spec, axis, hover, name_axis, spec, text_width
 from equilibrium.reports.numbers import count, number, percent
 from equilibrium.reports.theme import BASELINE
 from solvers.arrays import Indices
 
 MOST_ROWS = 30
-LETTER = 5  # Pixels, on average.
+LABEL_GAP = 18  # Pixels, of which Streamlit takes 8 to pad the labels.
 
 
 def largest(sizes: ArrayLike, most: int | None = None) -> Indices:
@@ -61,14 +61,20 @@ def links(start: ArrayLike, end: ArrayLike, colour: str, width: int) -> Spec:
     }
 
 
-def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **x_axis: Any) -> Spec:
-    """Stack the `rows` of a table whose first column holds names. Traces with nothing to draw are dropped."""
-    names = [str(name) for name in table.data.iloc[:, 0].to_numpy()[rows]]
+def row_spec(
+    table: Table, rows: Indices, traces: Sequence[Spec], title: str, names: Sequence[str] = (), **x_axis: Any
+) -> Spec:
+    """Stack the `rows` of a table, named by its first column. Traces with nothing to draw are dropped."""
+    names = names or [str(name) for name in table.data.iloc[:, 0].to_numpy()[rows]]
     drawn = [trace | {"hoverinfo": "skip"} for trace in traces if pd.notna(trace["x"]).any()]
     legend = len([trace for trace in drawn if trace.get("showlegend", True)]) > 1
-    # Plotly widens a margin that is too narrow, but draws the whole chart again to do so.
-    left = 34 + LETTER * min(max(map(len, names), default=0), LONGEST_NAME)
-    top, bottom = 34 if legend else 12, 60
+    # Plotly would measure every label, widen the margins and draw again, which takes time.
+    fixed = {"automargin": False, "tickangle": 0}
+    y_axis = name_axis(
+        names, range=[max(len(names), 2) - 0.4, -0.6], ticklabelstandoff=6, ticklabeloverflow="allow", **fixed
+    )
+    left = LABEL_GAP + round(max(map(text_width, y_axis["ticktext"]), default=0))
+    top, bottom = 34 if legend else 12, 58
     plot_height = 12 + max(len(names) * (28 if len(names) <= 10 else 17), 60)
     return spec(
         [*drawn, _hover_targets(drawn, row_hovers(table, rows))],
@@ -78,8 +84,8 @@ def row_spec(table: Table, rows: Indices, traces: Sequence[Spec], title: str, **
         barmode="relative",
         bargap=0.3,
         showlegend=legend,
-        xaxis=axis(title, fixedrange=True, tickangle=0, **x_axis),
-        yaxis=name_axis(names, range=[max(len(names), 2) - 0.4, -0.6], ticklabelstandoff=6),
+        xaxis=axis(title, fixedrange=True, **fixed, **x_axis),
+        yaxis=y_axis,
     )
 
 
