@@ -188,9 +188,10 @@ def test_an_infinite_surplus_is_null_and_its_change_is_not():
     assert town["surplus"] is None and town["surplus_change"] < 0
 
 
-def test_the_saved_sample_still_loads_and_all_its_fields_are_still_written():
-    saved = json.loads(SAMPLE.read_text(encoding="utf-8"))
-    assert holds(json.loads(export.render(solve(load(SAMPLE), "direct"), "json")), saved)
+@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_stem("result_2")])
+def test_a_saved_sample_still_loads_and_all_its_fields_are_still_written(sample):
+    saved = json.loads(sample.read_text(encoding="utf-8"))
+    assert holds(json.loads(export.render(solve(load(sample), "direct"), "json")), saved)
 
 
 def test_a_result_in_a_newer_format_is_refused():
