@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from equilibrium.commands import Commands, Exit, say
+from equilibrium.files.paths import exists
 from equilibrium.model.errors import InputError
 
 KINDS = ("xlsx", "zip", "csv")
@@ -81,6 +82,6 @@ def _new_file(path: Path, kinds: tuple[str, ...]) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in kinds:
         raise InputError(f"The name {path} must end in {' or '.join(f'.{kind}' for kind in kinds)}.")
-    if path.exists():
+    if exists(path):
         raise InputError(f"{path} already exists. Give another name, or delete it first.")
     return kind

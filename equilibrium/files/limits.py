@@ -11,6 +11,7 @@ MAX_CELLS = 100_000_000
 MAX_PACKING = 200  # Tables shrink by 3 to 50 times in a zip.
 MAX_SPARSITY = 50  # Cells for each that is filled.
 _SMALL_BYTES = 20 * 10**6  # Below these two sizes, padding does no harm.
+_FEW_EMPTY_ROWS = 100_000
 _FEW_CELLS = 10_000_000
 
 EXCEL_ROWS = 1_048_576
@@ -61,7 +62,10 @@ def check_density(label: str, cells: int, filled: int) -> None:
 
 def check_json(label: str, text: str) -> None:
     """Each row opens with a bracket, and each cell but one follows a comma."""
-    check_shape(label, text.count("{") + text.count("["), 1)
+    rows = text.count("{") + text.count("[")
+    check_shape(label, rows, 1)
+    if (empty := text.count("{}") + text.count("[]")) > max(_FEW_EMPTY_ROWS, rows // 2):
+        raise InputError(f"{label} has {empty:,} empty rows. Delete them.")
     if (cells := text.count(",")) > MAX_CELLS:
         raise InputError(
             f"{label} has {cells:,} values, and the limit is {MAX_CELLS:,}. Save it as CSV files."

@@ -37,6 +37,8 @@ class Cells:
     def of_text(cls, text: pa.Array) -> "Cells":
         text = pc.utf8_trim(text.cast(pa.string()), SPACES)
         empty = pc.equal(text, "")
+        if empty.true_count + text.null_count == len(text):
+            return cls(len(text))
         return cls(len(text), text=pc.if_else(empty, None, text) if empty.true_count else text)
 
     @classmethod
@@ -70,6 +72,11 @@ class Cells:
                 [np.zeros(p.length, bool) if p.merged is None else p.merged for p in parts]
             )
         return cls(sum(part.length for part in parts), numbers, text, merged)
+
+    @property
+    def is_void(self) -> bool:
+        """Whether nothing was ever typed here, as in the thousands of columns before a stray cell."""
+        return self.numbers is None and self.text is None
 
     def __getitem__(self, row: int) -> str:
         """The cell as its author sees it."""

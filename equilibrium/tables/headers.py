@@ -55,7 +55,7 @@ class Vocabulary:
 
     def count(self, cells: Sequence[str]) -> int:
         """How many columns a row would name, if it were the header."""
-        return len({found.name for cell in set(cells[:1000]) if (found := self.meaning(cell))})
+        return len({found.name for cell in set(cells[:200]) if (found := self.meaning(cell))})
 
     def _heading(self, name: str, header: str, unit: str) -> Heading:
         if unit and is_percent(unit) and f"{name}_rate" in self.kinds:

@@ -101,10 +101,9 @@ def top_rows(sheet: Sheet) -> dict[int, list[str]]:
     rows = np.flatnonzero(sheet.counts())[:TOP]
     if not len(rows):
         raise InputError(f"{sheet.label} is empty. Fill it in, or check that it is the right file.")
-    top = sheet.take(rows)
-    return dict(
-        zip(rows.tolist(), map(list, zip(*(c.texts() for c in top.columns), strict=True)), strict=True)
-    )
+    blank = [""] * len(rows)
+    columns = (blank if cells.is_void else cells.texts() for cells in sheet.take(rows).columns)
+    return dict(zip(rows.tolist(), map(list, zip(*columns, strict=True)), strict=True))
 
 
 def header_row(top: Mapping[int, list[str]], vocabulary: Vocabulary) -> int:
@@ -133,7 +132,11 @@ def headed(body: Sheet, header: Sequence[str], faults: Faults) -> Sheet:
     headers = [at for at, name in enumerate(header) if name]
     if body.header_width is not None:
         body = _without_split_rows(body, max(body.header_width, headers[-1] + 1), faults)
-    stray = [at for at, cells in enumerate(body.columns) if not header[at] and cells.filled().any()]
+    stray = [
+        at
+        for at, cells in enumerate(body.columns)
+        if not (header[at] or cells.is_void) and cells.filled().any()
+    ]
     # What stands just before the first header may be the rows' names, as in a matrix.
     corner = [headers[0] - 1] if headers[0] - 1 in stray else []
     if lost := [letters(at) for at in stray if at not in corner]:

@@ -22,8 +22,9 @@ def with_row_below(
     header: Row, row: Row, vocabulary: Vocabulary, place: str, faults: Faults
 ) -> Header | None:
     """The names and units, if `row` has words in place of figures and so is no row of data."""
-    if not any(cell and _is_word(cell) for cell in row):
-        return None
+    for name, cell in zip(header, row, strict=True):  # Nearly every table is settled here, and quickly.
+        if vocabulary.kinds.get(name, TEXT) != TEXT and not (is_missing(cell) or _is_word(cell)):
+            return None
     names = [_joined(*cells, vocabulary) for cells in zip(header, row, _groups(header), strict=True)]
     kinds = [found.kind if (found := vocabulary.meaning(name)) else None for name in names]
     figures = [cell for cell, kind in zip(row, kinds, strict=True) if kind not in (None, TEXT)]

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,11 @@ class Sheet:
 
     def __getitem__(self, name: str) -> Cells:
         """The column of that name. One that is absent is blank."""
-        return self.columns[self.names.index(name)] if name in self.names else Cells(len(self))
+        return self._by_name.get(name) or Cells(len(self))
+
+    @cached_property
+    def _by_name(self) -> dict[str, Cells]:
+        return dict(zip(reversed(self.names), reversed(self.columns), strict=False))
 
     def row(self, row: int) -> list[str]:
         return [cells[row] for cells in self.columns]
@@ -75,7 +80,8 @@ class Sheet:
         return f"{self.label}, row {self.rows[row]}" + (f", column {column[:60]}" if column else "")
 
     def take(self, rows: Indices | slice) -> "Sheet":
-        columns = tuple(cells.take(rows) for cells in self.columns)
+        void = Cells(len(self.rows[rows]))
+        columns = tuple(void if cells.is_void else cells.take(rows) for cells in self.columns)
         widths = None if self.widths is None else self.widths[rows]
         return replace(self, columns=columns, rows=self.rows[rows], widths=widths)
 
@@ -91,10 +97,12 @@ class Sheet:
         """How many cells of each row are filled."""
         counts = np.zeros(len(self), np.intp)
         for cells in self.columns:
-            counts += cells.filled()
+            if not cells.is_void:
+                counts += cells.filled()
         return counts
 
 
+@lru_cache(4096)
 def key(name: str) -> str:
     """What is left of a header, sheet name or file name once case, spaces and underscores are set aside."""
     return re.sub(r"[\s_.\-]+", "", unicodedata.normalize("NFKC", tidy(name))).casefold()

@@ -1,6 +1,7 @@
 """Units as people spell them: t, 1000 tonnes, kt per year, US$/t, %."""
 
 import re
+from functools import lru_cache
 from math import isclose
 from typing import NamedTuple
 
@@ -45,6 +46,7 @@ _BASES = {
     "(us ?)?cents?": ("USD", 0.01),
 } | {form: (code, 1.0) for form, code in _MONEY.items()}
 _PERIODS = {"y|yr|year|a|annum|season": "year", "quarter": "quarter", "mo|month": "month", "d|day": "day"}
+_ANY_BASE = re.compile("|".join(f"(?P<at{at}>{form})" for at, form in enumerate(_BASES)))
 _PER = re.compile(r"/|\bper (?!cent)", re.IGNORECASE)
 _IN_DOUBT = re.compile(r"mt|MT|(?i:tons?)")
 
@@ -80,6 +82,7 @@ class Measure(NamedTuple):
         return ours.agrees(theirs) and self.per[0].base == other.per[0].base
 
 
+@lru_cache(4096)
 def read_unit(text: str) -> Unit | None:
     text = " ".join(re.sub(r"[_()\[\]]", " ", text[:60]).replace(",", "").split()).removeprefix("in ")
     if text == "Mt":
@@ -95,8 +98,10 @@ def read_unit(text: str) -> Unit | None:
         return (
             Unit("", multiple) if (multiple > 1 and not text.lstrip("1").isdigit()) or text == "000" else None
         )
-    units = (Unit(base, multiple * size) for form, (base, size) in _BASES.items() if re.fullmatch(form, rest))
-    return next(units, None)
+    if not (found := _ANY_BASE.fullmatch(rest)):
+        return None
+    base, size = list(_BASES.values())[int(str(found.lastgroup).removeprefix("at"))]
+    return Unit(base, multiple * size)
 
 
 def convertible(text: str) -> Unit | None:
@@ -105,6 +110,7 @@ def convertible(text: str) -> Unit | None:
     return unit if unit and unit.base and not _IN_DOUBT.fullmatch(text.strip()) else None
 
 
+@lru_cache(4096)
 def read_measure(text: str) -> Measure | None:
     first, *rest = (part.strip() for part in _PER.split(text[:60].replace("_", " ")))
     periods = {

@@ -62,6 +62,7 @@ def find_about(sheet: Sheet | None, faults: Faults) -> About:
     if sheet is None or not sheet.counts().any():
         return About()
     sheet = _pairs(sheet, faults)
+    sheet = sheet.where(sheet.counts() > 0)
     about = About(sheet.label, delimiter=sheet.delimiter)
     if len(sheet) > _MOST_KEYS:
         raise InputError(
@@ -109,7 +110,11 @@ def _pairs(sheet: Sheet, faults: Faults) -> Sheet:
         ]
         if others := [quoted(name) for name in others if sheet[name].filled().any()]:
             faults.note(f"{sheet.label}: only key and value are read, and not {listing(others)}.")
-        unnamed = [at for at, name in enumerate(keys) if not name and at > keys.index("value")]
+        unnamed = [
+            at
+            for at, name in enumerate(keys)
+            if not name and at > keys.index("value") and sheet.columns[at].filled().any()
+        ]
         return sheet.select([keys.index("key"), keys.index("value"), *unnamed])
     sheet = sheet.select(at for at, cells in enumerate(sheet.columns) if cells.filled().any())
     if len(sheet.columns) < 2:

@@ -78,7 +78,7 @@ def _heads_a_list(cells: Sequence[str], ends: Ends) -> bool:
     """Source and market with no third cell may also label the two sides of a matrix."""
     vocabulary = vocabulary_of("routes", 1)
     words = [c for c in cells if c and (vocabulary.spelt(c) or not (c in ends.sources or c in ends.markets))]
-    found = {heading.name for word in words[:1000] if (heading := vocabulary.meaning(word))}
+    found = {heading.name for word in words[:200] if (heading := vocabulary.meaning(word))}
     return len(found) > 1 and not (found == set(_OTHER) and sum(map(bool, cells)) == 2 < len(cells))
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from equilibrium.tables.checks.placeholders import LOOKS_CODED, missing_codes
 from equilibrium.tables.checks.totals import may_be_total, sums_others
-from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.faults import MOST_SHOWN, Faults, quoted
 from equilibrium.wording import listing
 
 _SEASON = re.compile(r"(?i)(?:[mfc]y|season)? ?((?:19|20)?\d\d) ?[/–—_-] ?((?:19|20)?\d\d)(?: ?[*ef])?")
@@ -37,7 +37,7 @@ def _number(text: str) -> int | None:
 
 def refuse_totals(rounds: pd.DataFrame, label: str, faults: Faults) -> None:
     """A row called Total or World that is the sum of its side, or of the whole round, would count twice."""
-    names = [name for name in rounds["name"].unique() if may_be_total(name)]
+    names = [name for name in rounds["name"].unique() if may_be_total(name)][:MOST_SHOWN]
     seen = rounds[rounds["quantity"].notna()] if names else rounds[:0]
     for name in names:
         for _, rows in seen.groupby(["round", "side"]):

@@ -29,6 +29,7 @@ _FIGURE = re.compile(
     r"(?i)[(<>~≈]? ?[-+−]? ?([a-z]{0,3}[$€£¥₹] ?|[a-z]{3} )?[.,]?\d[\d.,' ]*(e[-+]?\d+)?\)? ?[^\s\d-]{0,10}"
     r"|=.*|yes|no|y|n|true|false|open|closed|banned|inf"
 )
+_MOST_HINTS = 50
 _SAMPLE = 200
 _KEYS = Vocabulary(dict.fromkeys(ABOUT, ""), {name: column.label for name, column in ABOUT_NUMBERS.items()})
 
@@ -74,12 +75,12 @@ def list_columns(
     """Account for each of a table's `own` columns. `in_use` are the vocabulary's columns that it fills."""
     figures: list[str] = []
     harmless: list[str] = []
-    for name, values in own.items():
+    for at, (name, values) in enumerate(own.items()):
         if name.startswith(OWN_MARK):
             harmless.append(quoted(name))
         elif is_blank(values):
             continue
-        elif meant := _meant(name, values, vocabulary, in_use, hints or {}):
+        elif at < _MOST_HINTS and (meant := _meant(name, values, vocabulary, in_use, hints or {})):
             faults.warn(
                 f"{label}: the {noun} {quoted(name)} is not used. If it means {meant}, put it under that "
                 f"name. If it is your own, start its name with {OWN_MARK}."
