@@ -52,6 +52,8 @@ class _Audit:
                     self.size[node], abs(policy[row]) + (abs(price[row]) if quantity[row] else 0)
                 )
                 given = curves.base_quantity[row]
+                if curves.slope[row] > 0:  # A line's own size: the quantity over which its price doubles.
+                    given = abs(curves.intercept[row]) / curves.slope[row]
                 self.volume[self.good[node]] += max(quantity[row], 0.0 if math.isnan(given) else given / 100)
                 prices[self.good[node]] += [p for p in [abs(curves.base_price[row])] if p > 0]
         self.usual = {good: median(found or [0.0]) for good, found in prices.items()}
