@@ -44,7 +44,31 @@ def misrouted():
     return Scenario.from_tables(sources, pair().markets, routes)
 
 
+def glut_at_a_hub():
+    """Meal that must be hauled away is worth less than nothing at the mill, though not in town."""
+    scenario = crush(cap=None)
+    routes = pd.DataFrame({"source": "Mill", "market": "Town", "good": ["oil", "meal"], "cost": [0, 95]})
+    return scenario.replace(routes=routes)
+
+
+def closed_route_to_fixed_demand():
+    markets = pd.DataFrame({"name": ["Town", "Port", "Island"], "curve": "fixed", "base_quantity": 5})
+    routes = pd.DataFrame({"source": "Forest", "market": markets["name"], "cost": [2, 300, 1e9]})
+    return pair().replace(markets=markets, routes=routes)
+
+
+def cheap_corner():
+    """A tax of many times one source's own price is no news while it is near the others'."""
+    sources = pd.DataFrame(
+        {"name": ["Forest", "Corner"], "intercept": [10, 1], "slope": [1, 0.01], "max_supply": [None, 5]}
+    )
+    routes = pd.DataFrame({"source": sources["name"], "market": "Town", "cost": [0, 30]})
+    return pair().replace(sources=sources, routes=routes)
+
+
 DOUBTFUL = {
+    "negative in Mill (meal): there is a glut": glut_at_a_hub,
+    "ships goods from Forest to Island, at": closed_route_to_fixed_demand,
     "The price is negative in Kenya": lambda: maize(1.15),
     "flat price of 0": glut,
     "from Forest to Town, at a cost of 1 billion": lambda: pair(market={"min_demand": 5}, cost=1e9),
@@ -73,6 +97,7 @@ def test_a_doubtful_answer_is_never_green(words):
     "scenario",
     [
         observed,
+        cheap_corner,
         lambda: pair(cost=1e9),
         lambda: pair({"max_supply": 20, "comment": "From the forestry survey"}),
         lambda: pair({"max_supply": 20, "#levy": 3}),

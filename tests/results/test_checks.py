@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from equilibrium import solve
 from equilibrium.results import checks
 from equilibrium.results.checks import MARKET_CONDITIONS
-from tests.reports.cases import CASES, solved
+from equilibrium.results.provenance import Rationing
+from tests.reports.cases import CASES, pair, solved
 
 
 def failing(solution):
@@ -50,6 +52,16 @@ def test_a_converged_answer_passes_every_check(case):
 )
 def test_a_spoilt_answer_fails_the_check_that_it_breaks(case, factors, condition):
     assert condition in failing(spoilt(case, **factors))
+
+
+def test_a_deficit_over_its_limit_fails_the_check_of_the_budget():
+    solution = solve(pair(market={"min_demand": 60}, about={"max_deficit": 500}), "direct")
+    dearer = replace(solution.outcome, subsidy=1.01 * solution.outcome.subsidy)
+    assert not failing(solution) and checks.WITHIN_BUDGET in failing(replace(solution, outcome=dearer))
+
+
+def test_a_budget_that_binds_at_all_means_that_targets_are_not_met():
+    assert not replace(solved("capped"), rationing=Rationing(1 - 1e-9, 1.0, 1.0)).targets_met
 
 
 def test_the_residual_counts_a_missed_target():

@@ -10,6 +10,7 @@ from equilibrium.policy.solve import evaluate
 from equilibrium.reports.document import solution_json
 from equilibrium.results import regional
 from equilibrium.results.checks import money_imbalance
+from equilibrium.results.goods import by_good
 from equilibrium.results.welfare import change
 from tests.market.random_networks import random_network
 from tests.reports.cases import crush, pair, solved, tariff_rate_quota
@@ -76,6 +77,61 @@ def test_a_quota_s_rent_goes_to_its_holder(holder, region, part):
     )
 
 
+def test_a_route_s_rent_is_the_exporter_s_and_a_mill_s_is_counted_at_its_largest_output():
+    full = solve(with_route(capacity=10), "direct")
+    assert full.sources["route_rents"].tolist() == pytest.approx([10 * 70])
+    scenario = crush()
+    sloping = solve(scenario.replace(processes=scenario.processes.assign(slope=1)), "direct").regions_by_good
+    assert sloping[sloping["process_rents"] != 0][["name", "good"]].to_numpy().tolist() == [["Mill", "oil"]]
+
+
+def test_a_fixed_harvest_s_surplus_is_its_whole_value():
+    fixed = {"intercept": None, "slope": None, "curve": "fixed", "base_quantity": 30}
+    assert solve(pair(fixed), "direct").sources["surplus"].tolist() == pytest.approx([30 * 70])
+
+
+def test_an_infinite_surplus_has_a_finite_difference_between_two_scenarios():
+    buyers = {"intercept": None, "slope": None, "curve": "isoelastic", "base_price": 50, "base_quantity": 40}
+    first, second = (
+        solve(pair({"capacity": most}, buyers | {"elasticity": 1}), "direct") for most in (40, 20)
+    )
+    moved = regional.difference(first.scenario, first.outcome, second.scenario, second.outcome)
+    assert moved["consumer_surplus"]["Town", ""] == pytest.approx(-2000 * np.log(2))
+
+
+def test_the_average_producer_price_has_a_capacity_s_rent():
+    solution = solve(pair({"capacity": 20}), "direct")
+    assert by_good(solution.scenario, solution.baseline, solution.outcome)["producer_price"] == pytest.approx(
+        [80]
+    )
+
+
+def linked_farms(curve, **more):
+    """Two crops on one farm, with a cross effect too small to change any figure."""
+    base = {
+        "name": "Here",
+        "good": ["rice", "wheat"],
+        "base_price": 10.0,
+        "base_quantity": 50,
+        "elasticity": 1,
+    }
+    cross = {"side": "source", "name": "Here", "good": "rice", "price_of": "wheat", "elasticity": -1e-9}
+    return Scenario.from_tables(
+        pd.DataFrame(base | {"curve": curve} | more),
+        pd.DataFrame(base),
+        pd.DataFrame([{"source": "Here", "market": "Here", "cost": 0}]),
+        cross_elasticities=pd.DataFrame([cross]),
+    )
+
+
+@pytest.mark.parametrize("curve", ["linear", "isoelastic"])
+def test_linked_curves_have_the_surplus_of_lone_ones_as_the_link_fades(curve):
+    """At the capacity of 40, the price is 8 and the rent 4. A tax of 3 comes out of the rent."""
+    sources = evaluate(linked_farms(curve, capacity=40), np.array([3.0, 0.0]), np.zeros(2)).sources
+    assert sources["baseline_surplus"].tolist() == pytest.approx([160 + 160] * 2)
+    assert sources["surplus_change"].tolist() == pytest.approx([-120, 0], abs=1e-5)
+
+
 def test_a_capacity_s_rent_is_producer_surplus():
     source = solve(pair({"capacity": 20}), "direct").sources.iloc[0]
     assert (source["rent"], source["surplus"]) == pytest.approx((50, 200 + 20 * 50))
@@ -137,6 +193,9 @@ def test_surplus_with_cross_effects_is_the_integral_along_the_straight_path(curv
     assert solution.markets["surplus_change"].tolist() == pytest.approx(
         -np.mean(bought, axis=1) * step, rel=1e-4
     )
+    with np.errstate(invalid="ignore"):
+        levels = (solution.markets["surplus"] - solution.markets["baseline_surplus"]).to_numpy()
+    assert curve != "linear" or levels == pytest.approx(solution.markets["surplus_change"].to_numpy())
     assert any("straight one" in note for note in solution.notes)
 
 
