@@ -40,6 +40,8 @@ def read_csv(text: str, label: str, known: Iterable[str] = ()) -> Sheet:
             else text.replace("\r\n", "\n").replace("\r", "\n")
         )
     _check_size(text, label)
+    if text.startswith("```"):  # It was copied with its Markdown fence.
+        text = text[text.find("\n") :].rstrip().removesuffix("```")
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):  # Excel's own hint.
         delimiter, text = stated[1], text[stated.end() - 1 :]
     else:

@@ -20,7 +20,9 @@ from equilibrium.tables.checks.placeholders import LOOKS_CODED, missing_codes
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.layout import SHORT_HEADER, TOTAL, top_rows, without_notes
 from equilibrium.tables.numbers import Numbers, decimal_mark
+from equilibrium.tables.second_header import only_units
 from equilibrium.tables.sheet import Sheet, letters
+from equilibrium.tables.units import PERCENT, read_measure
 from equilibrium.wording import listing
 from solvers.arrays import Array
 
@@ -52,6 +54,8 @@ def read_matrix(
     sheet = _header_as_row(read_sheet(file, _has_numbers, Hints(encoding=encoding, faults=faults)))
     check_density(sheet.label, len(sheet) * len(sheet.columns), int(sheet.counts().sum()))
     sheet = _trim(sheet, gaps, faults)
+    if labels is not False:
+        sheet = _with_one_header(sheet, faults)
     across, down = find_labels(sheet, gaps) if labels is None else (labels, labels)
     body = sheet.take(slice(int(across), None)).select(range(int(down), len(sheet.columns)))
     if not len(body) or not body.columns:
@@ -130,6 +134,26 @@ def _trim(sheet: Sheet, gaps: bool, faults: Faults) -> Sheet:
     sheet = sheet.where((sheet.rows <= filled.rows[-1]) & ~((sheet.counts() == 0) & spacers))
     across, down = find_labels(filled.select(columns), gaps)
     return (filled if down else sheet).select(columns if across else range(columns[0], columns[-1] + 1))
+
+
+def _with_one_header(sheet: Sheet, faults: Faults) -> Sheet:
+    """Without a row of units below the labels, or of groups above them."""
+    if len(sheet) < 3 or not are_words((first := sheet.row(0))[1:] or first):
+        return sheet
+    second, third = sheet.row(1), sheet.row(2)
+    figures = second[1:] if is_word(third[0]) else second
+    if only_units(second) and (any(map(read_measure, second)) or (is_word(third[0]) and not second[0])):
+        spare = 1
+        if len(units := set(filter(read_measure, second))) > 1 or PERCENT in units:
+            faults.warn(
+                f"{sheet.place(1)}: figures in {listing(map(quoted, sorted(units)))} were not converted."
+            )
+    elif figures and all(map(is_word, figures)) and not all(first[1:]) and not are_words(third[1:] or third):
+        spare = 0
+    else:
+        return sheet
+    faults.note(f"{sheet.place(spare)}: this row was read as part of the header.")
+    return sheet.take(np.delete(np.arange(len(sheet)), spare))
 
 
 def _column_labels(sheet: Sheet, down: bool, faults: Faults) -> tuple[str, ...]:

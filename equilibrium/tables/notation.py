@@ -26,7 +26,8 @@ _REWRITES = (
     (r"^([^eE]*[\d.,]) ?%$", r"\1e-2"),  # As an exponent, 7.3% is exactly the float 0.073.
     ("∞", "inf"),
 )
-_MISSING = r"(?i)^(na|n/a|n\.[ad]\.?|nan|null|none|<na>|[-‐‑‒–—―−－]{1,3}|\.{1,3}|…|:|no (limit|cap|floor))$"
+DASHES = "-‐‑‒–—―−－"
+_MISSING = rf"(?i)^(na|n/a|n\.[ad]\.?|nan|null|none|<na>|[{DASHES}]+|\.\.?\.?|…|:|no (limit|cap|floor))$"
 
 
 def _pattern(mark: Mark) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.headers import TEXT, Vocabulary
-from equilibrium.tables.notation import is_missing
+from equilibrium.tables.notation import DASHES, is_missing
 from equilibrium.tables.numbers import NO_STORED_VALUE
 from equilibrium.tables.sheet import key
 from equilibrium.tables.units import read_measure
@@ -22,6 +22,8 @@ def with_row_below(
     header: Row, row: Row, vocabulary: Vocabulary, place: str, faults: Faults
 ) -> Header | None:
     """The names and units, if `row` has words in place of figures and so is no row of data."""
+    if not "".join(row).strip(DASHES):
+        return list(header), [""] * len(header)
     for name, cell in zip(header, row, strict=True):  # Nearly every table is settled here, and quickly.
         if vocabulary.kinds.get(name, TEXT) != TEXT and not (is_missing(cell) or _is_word(cell)):
             return None
@@ -59,6 +61,11 @@ def with_row_above(header: Row, row: Row, vocabulary: Vocabulary) -> Header | No
     ]
     units = [top if name and read_measure(top) else "" for top, name in zip(row, header, strict=True)]
     return (names, units) if names != list(header) or any(units) else None
+
+
+def only_units(cells: Row) -> bool:
+    """Whether a row under a matrix's header has nothing but units and dashes."""
+    return any(cells) and all(not cell.strip(DASHES) or read_measure(cell) for cell in cells)
 
 
 def _groups(row: Row) -> list[str]:

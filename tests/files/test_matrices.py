@@ -35,6 +35,8 @@ def read(text, **options):
         (",0,1\n0,1,-0.5\n1,0.25,2", ("0", "1"), ("0", "1")),
         ("Country,2019,2020\nNA,1,-0.5\n北京,0.25,2", ("NA", "北京"), ("2019", "2020")),
         ("year,x,y\n2019,1,-0.5\n2020,0.25,2", ("2019", "2020"), XY),
+        (",x,y\n,t,t\na,1,-0.5\nb,0.25,2", AB, XY),
+        ("Stock,Returns,\n,x,y\na,1,-0.5\nb,0.25,2", AB, XY),
         (",x,y\n001,1,-0.5\n002,0.25,2", ("001", "002"), XY),
     ],
 )
@@ -106,3 +108,33 @@ def test_a_saved_matrix_reads_back_exactly(shape, down, across):
 def test_pandas_reads_a_saved_matrix():
     frame = pd.read_csv(io.BytesIO(matrix_bytes(np.array(VALUES), AB, XY)), index_col=0)
     pd.testing.assert_frame_equal(frame, pd.DataFrame(VALUES, list(AB), list(XY)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c\na,1\nb,0.5,1\nc,0.2,0.3,1",
+        ",a,b,c\na,1,0.5,0.2\nb,,1,0.3\nc,,,1",
+        ",a,b,c\na,-,0.5,0.2\nb,0.5,-,0.3\nc,0.2,0.3,-",
+        ",a,b\nb,0.5\nc,0.2,0.3",
+        "1\n0.5,1\n0.2,0.3,1",
+    ],
+)
+def test_a_symmetric_matrix_may_be_one_triangle_or_lack_its_diagonal(text):
+    matrix = read(text, symmetric=True, diagonal=1)
+    assert matrix.values.tolist() == [[1, 0.5, 0.2], [0.5, 1, 0.3], [0.2, 0.3, 1]]
+    assert (matrix.warnings, bool(matrix.notes)) == ((), True)
+    assert "Fill in the cell" in refusal(read, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1,0\n0.5,1", "the other holds only zeros"),
+        ("1,-999\n-999,1", "looks like a code"),
+        (",a,World\na,1,2\nWorld,2,1", "Delete it if it is a sum"),
+        (",a,b\n,%,%\na,1,2\nb,2,1", "were not converted"),
+    ],
+)
+def test_what_may_be_misread_gets_a_warning(text, words):
+    assert words in read(text, symmetric=True).warnings[0]

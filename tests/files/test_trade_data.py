@@ -163,6 +163,13 @@ def test_a_balance_sheet_and_a_list_of_flows_are_enough():
     assert sorted(baseline.flows["flow"]) == pytest.approx([5, 25, 40], rel=1e-5)
 
 
+def test_a_list_may_have_a_row_of_units_and_a_total():
+    scenario = plain(
+        "country,production_t\nUganda,30\nKenya,40", "from,to,quantity\n,,kg\nUGA,KEN,5000\nTotal,,5000"
+    )
+    assert flows(scenario)["Uganda", "Kenya"] == 5
+
+
 def test_a_name_that_is_no_country_is_listed():
     warnings = plain("country,production_t\nUganda,30\nKenya,40\nAtlantis,3").warnings
     assert any("No country was found for 'Atlantis'" in warning for warning in warnings)

@@ -89,5 +89,11 @@ def test_routes_that_are_closed_on_purpose_need_no_warning():
     assert typed(routes=",A,B,C\nA,0,2,5\nB,NA,0,4\nC,NA,NA,0").warnings == ()
 
 
+def test_a_row_of_units_and_a_column_of_remarks_are_no_regions():
+    text = "source,A,B,C,Remarks,#km\n,USD/t,USD/t,USD/t\nA,0,2,5,by rail,9\nB,3,0,4\nC,6,7,0"
+    assert_read(typed(routes=text), "part of the header", "'Remarks' and '#km'")
+    assert "Give all in one unit" in refusal(typed, routes=text.replace("USD/t", "USD/kg", 1))
+
+
 def test_zero_may_stand_for_no_route():
     assert "cost of 0 from 'C' to 'A'" in only_warning(typed(routes=("C,6", "C,0")))

@@ -69,7 +69,14 @@ def test_targets_and_quantities_in_different_units_are_refused(reader):
 @pytest.mark.parametrize("reader", [read, from_frames])
 @pytest.mark.parametrize(
     "years",
-    ["2019/20,2020/21", "2019-2020,2020-2021", "MY 2019/20,MY 2020/21", "19/20,20/21", "FY2019,FY2020"],
+    [
+        "2019/20,2020/21",
+        "2019-2020,2020-2021",
+        "MY 2019/20,MY 2020/21",
+        "19/20,20/21",
+        "FY2019,FY2020",
+        "2 019,2 020",
+    ],
 )
 def test_marketing_years_go_by_their_first_year(reader, years):
     first, second = years.split(",")

@@ -40,6 +40,10 @@ def test_keys_of_about_are_accounted_for():
     assert (scenario.warnings, "'author' and '#rate'" in scenario.notes[0]) == ((), True)
 
 
+def test_a_rule_under_the_header_and_a_markdown_fence_are_no_rows():
+    assert_read(typed(sources=("\n", "\n----,--,--,--,--\n"), markets=f"```csv\n{MARKETS}```\n"))
+
+
 def test_what_stands_around_a_table_is_listed():
     assert_read(typed(sources=f"Supply in 2020\n\n{SOURCES}\nSource: the census"), "Supply in 2020", "census")
     assert "'exchange rate, 1.2' stands above" in only_warning(typed(sources=f"exchange rate,1.2\n{SOURCES}"))

@@ -16,9 +16,10 @@ import pandas as pd
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.faults import Faults, quoted
-from equilibrium.tables.layout import top_rows, without_notes
+from equilibrium.tables.layout import TOTAL, top_rows, without_notes
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.numbers import Numbers
+from equilibrium.tables.second_header import only_units
 from equilibrium.tables.sheet import Sheet, key
 from equilibrium.tables.units import TONNE, Unit, read_measure, read_unit
 from equilibrium.wording import listing
@@ -85,7 +86,14 @@ def find_header(sheet: Sheet) -> Sheet | None:
         long = "element" in roles and roles & {"value", "by_year"}
         if "area" in roles and (long or "production" in roles or {"partner", "value"} <= roles):
             body = replace(sheet.take(slice(row + 1, None)), header=tuple(cells))
-            return body.where(body.counts() > 0)
+            body = body.where(body.counts() > 0)
+            if len(body) and only_units(units := body.row(0)):
+                header = (
+                    f"{name} ({unit})" if read_measure(unit) else name
+                    for name, unit in zip(cells, units, strict=True)
+                )
+                body = replace(body.take(slice(1, None)), header=tuple(header))
+            return body
     return None
 
 
@@ -94,6 +102,9 @@ def read_statistics(sheet: Sheet, decimal: Mark | None, faults: Faults) -> Stati
     sheet = without_notes(sheet, faults)
     labels, figures = _columns(sheet, faults)
     is_trade, long = "partner" in labels, "element" in labels
+    if len(sheet) and TOTAL.fullmatch(last := sheet[labels["area"]][len(sheet) - 1]):
+        faults.note(f"{sheet.place(len(sheet) - 1)}: {quoted(last)} was taken for a sum, and left out.")
+        sheet = sheet.take(slice(-1))
     shared = {
         role: _categories(sheet[labels[role]] if role in labels else Cells(len(sheet))) for role in _LABELS
     }

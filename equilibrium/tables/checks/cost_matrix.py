@@ -11,10 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from equilibrium.model.errors import InputError
+from equilibrium.model.schema import OWN_MARK
 from equilibrium.model.sets import positions
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.layout import SHORT_HEADER, below, headed, note_titles, top_rows
+from equilibrium.tables.notation import DASHES, is_missing
+from equilibrium.tables.second_header import only_units
 from equilibrium.tables.sheet import Heading, Sheet, key
 from equilibrium.tables.synonyms import MARKET, SOURCE, vocabulary_of
 from equilibrium.tables.units import read_measure
@@ -30,7 +33,6 @@ _ROLES = {
 _OTHER = {"source": "market", "market": "source"}
 _ACROSS = re.compile(r"→|►|▶|\bacross\b|\bcol(umn)?s?\b")
 _DOWN = re.compile(r"↓|▼|\bdown\b|\brows?\b")
-_DASH = re.compile(r"[-‐‑‒–—―−－]+")
 
 
 class Ends(NamedTuple):
@@ -93,7 +95,8 @@ def _unroll(
     sheet: Sheet, ends: Ends, header: Sequence[str], above: Sequence[str], faults: Faults
 ) -> CostMatrix:
     side = next((at for at, name in enumerate(sheet.names) if key(name) == "source"), 0)
-    grid = sheet.select(at for at in range(len(sheet.columns)) if at != side)
+    sheet, headings = _without_units(sheet, side, faults)
+    grid = _without_remarks(sheet.select(at for at in range(len(sheet.columns)) if at != side), ends, faults)
     corner, down = sheet.names[side], sheet.columns[side]
     first = list(header).index(grid.names[0])
     said = _said_down([corner, *above[:first]], above[first:])
@@ -105,14 +108,16 @@ def _unroll(
     filled = costs.filled().reshape(len(names), len(sheet)).T
     texts, codes = replace(costs, numbers=None).distinct()
     dashes = (
-        np.array([bool(_DASH.fullmatch(text)) for text in texts])[codes].reshape(len(names), len(sheet)).T
+        np.array([bool(text) and not text.strip(DASHES) for text in texts])[codes]
+        .reshape(len(names), len(sheet))
+        .T
     )
     _warn_of_blanks(sheet.label, filled & ~dashes, list(down.texts()), names, ends, faults)
     row, column = np.nonzero(filled)
     found = {_OTHER[across]: down.take(row), across: Cells.of_values(names).take(column)}
     columns = (found["source"], found["market"], costs.take(column * len(sheet) + row))
     matrix = CostMatrix(sheet.label, columns, sheet.rows[row], ("source", "market", "cost"), sheet.delimiter)
-    return replace(matrix, headings=_unit_in(corner), across=across)
+    return replace(matrix, headings=headings, across=across)
 
 
 def _role(text: str) -> str | None:
@@ -158,9 +163,41 @@ def _side_down(
     return "source"
 
 
-def _unit_in(corner: str) -> Mapping[str, Heading]:
-    unit = found[1] if (found := re.search(r"[(\[](.*)[)\]]", corner[:200])) else corner
-    return {"cost": Heading("cost", corner, unit, "price")} if read_measure(unit) else {}
+def _without_units(sheet: Sheet, side: int, faults: Faults) -> tuple[Sheet, Mapping[str, Heading]]:
+    """The rows of costs, and the unit that the corner or a second row of the header gives them."""
+    corner = sheet.names[side]
+    units = {found[1] if (found := re.search(r"[(\[](.*)[)\]]", corner[:200])) else corner}
+    if len(sheet) and not sheet.columns[side][0] and only_units(cells := sheet.row(0)):
+        faults.note(f"{sheet.place(0)}: this row was read as part of the header.")
+        sheet, units = sheet.take(slice(1, None)), {*units, *cells}
+    stated = {measure: unit for unit in sorted(units) if (measure := read_measure(unit))}
+    if len(stated) > 1:
+        raise InputError(
+            f"{sheet.label} has costs in {listing(map(quoted, stated.values()))}. Give all in one unit."
+        )
+    unit = "".join(stated.values())
+    return sheet, {"cost": Heading("cost", corner or unit, unit, "price")} if unit else {}
+
+
+def _without_remarks(grid: Sheet, ends: Ends, faults: Faults) -> Sheet:
+    """Leave out each column that is no region's, and that is marked as the user's own or holds only words."""
+    regions = set(map(key, (*ends.sources, *ends.markets)))
+
+    def is_remark(name: str, cells: Cells) -> bool:
+        if key(name) in regions or name.startswith(OWN_MARK):
+            return key(name) not in regions
+        texts = [text for text in cells.distinct()[0] if not is_missing(text)]
+        return bool(texts) and all(text[0].isalpha() and text.lower() != "inf" for text in texts)
+
+    remarks = [
+        at for at, column in enumerate(zip(grid.names, grid.columns, strict=True)) if is_remark(*column)
+    ]
+    if remarks:
+        faults.note(
+            f"{grid.label}: {listing(quoted(grid.names[at]) for at in remarks)} is no region, and was not "
+            "used."
+        )
+    return grid.select(at for at in range(len(grid.columns)) if at not in remarks)
 
 
 def _warn_of_blanks(

@@ -12,6 +12,7 @@ from equilibrium.wording import listing
 
 _SEASON = re.compile(r"(?i)(?:[mfc]y|season)? ?((?:19|20)?\d\d) ?[/–—_-] ?((?:19|20)?\d\d)(?: ?[*ef])?")
 _NUMBERED = re.compile(r"(?i)(?:[mfc]y|season|round|year|r) ?(\d{1,9})")
+_GROUPED_YEAR = re.compile(r"1[,. ]9\d\d|2[,. ]0(?!00)\d\d")  # A year in a cell formatted as a figure.
 _DWINDLED = 0.3  # Of its largest quantity. A region that had come down so far may well stop.
 
 
@@ -32,6 +33,8 @@ def _number(text: str) -> int | None:
         start, end = map(int, season.groups())
         if (start + 1 - end) % 100 == 0:
             return start if start > 99 else start + (1900 if start > 60 else 2000)
+    if _GROUPED_YEAR.fullmatch(text):
+        return int(text[0] + text[2:])
     return int(found[1]) if (found := _NUMBERED.fullmatch(text.strip())) else None
 
 
