@@ -236,7 +236,7 @@ class _Network(NamedTuple):
                 ((draw * sizes[1] + column) * sizes[0] + row, far, sizes[::-1]),
             )
         )
-        schur = -(upper @ lower)
+        schur = -(upper @ lower).astype(float, copy=False)
         np.einsum("dii->di", schur)[:] += diagonal[:, small]
         right = -excess[:, small, np.newaxis] - upper @ excess[:, large, np.newaxis]
         move = np.zeros(self.shape)

@@ -1,11 +1,13 @@
 import io
 import json
+import re
 
 import openpyxl
+from playwright.sync_api import expect
 
 from equilibrium import load
 from equilibrium.files.scenarios import scenario_bytes
-from tests.browser.driving import download, enter, open_tab, settle, upload, visit
+from tests.browser.driving import choose, download, enter, open_tab, settle, slide, upload, visit
 
 
 def click(page, words):
@@ -57,3 +59,47 @@ def test_the_longer_studies_run_and_download(page):
     enter(page, "Draws", 32)
     shows(page, "All 32 draws were solved")
     assert "Intervals of the taxes" in openpyxl.load_workbook(io.BytesIO(download(page, "Excel workbook")[1]))
+
+
+def keep_as(page, label, name):
+    page.get_by_role("textbox", name=label).fill(name)
+    page.get_by_role("button", name="Keep").click()
+    shows(page, f"kept as “{name}”")
+
+
+def test_named_scenarios_stand_side_by_side_after_a_reload_and_are_one_visitors_own(new_page):
+    page = new_page()
+    visit(page, "tab=What-if")
+    slide(page, "Share lost at every price", 2)
+    shows(page, "With supply in Kenya down 30%")
+    keep_as(page, "Keep it for Side by side as", "Drought")
+    click(page, "Trade-off")
+    page.get_by_role("button", name="Add a second setting").click()
+    shows(page, "waits until you are ready")
+
+    page.reload()
+    shows(page, "waits until you are ready")
+    click(page, "Compare")
+    shows(page, "With supply in Kenya down 30%")
+    click(page, "Side by side")
+    keep_as(page, "Keep the Policy tab's scenario as", "Normal year")
+    expect(page.get_by_role("columnheader")).to_have_text(["Figure", "Drought", "Normal year"])
+    choose(page, "Chart", "Subsidies")
+    expect(page.locator(".legendtext")).to_have_text(["Drought", "Normal year"])
+
+    stranger = new_page()
+    visit(stranger, "tab=What-if")
+    click(stranger, "Side by side")
+    shows(stranger, "Keep two or more scenarios")
+    expect(stranger.get_by_text("Drought")).to_have_count(0)
+
+
+def test_a_brief_prints_on_one_page(page, tmp_path):
+    visit(page, "tab=What-if&example=soya")
+    shows(page, "beans from United States to China at 28%")
+    name, brief = download(page, "rief")
+    (tmp_path / name).write_bytes(brief)
+    page.goto((tmp_path / name).as_uri())
+    page.locator(".main-svg").first.wait_for()
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1

@@ -2,7 +2,11 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from equilibrium import load, resources
+from equilibrium.dashboard import current
 from equilibrium.dashboard.tabs.what_if import results
+from tests.studies.markets import mine, observed
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -33,7 +37,8 @@ def test_each_question_opens_on_an_answer(app):
     title = load("three-regions").title
     assert "With supply in Kenya down 20%" in said(app)
     assert "With the routes from Zambia to Zimbabwe closed" in go_to(app, question="A route closes")
-    assert "Under the policy given by hand" in go_to(app, question="We set the policy")
+    assert "at 25%" in go_to(app, question="A duty changes")
+    assert "“Policy given by hand” misses" in go_to(app, question="We set the policy")
     assert "With tariffs at zero" in go_to(app, question="Something else changes")
     assert f"to “{title}”" in go_to(app, question="Another scenario holds", example=title)
 
@@ -48,3 +53,34 @@ def test_long_work_waits_for_a_click(app, monkeypatch):
     monkeypatch.setattr(results, "AT_ONCE", 0)
     assert not go_to(app, study="Uncertainty", draws=16)
     assert "In 90% of the draws" in said(labelled(app.button, "Run the study").click().run())
+
+
+def test_a_scenario_is_never_named_over_another(app):
+    def keep(name):
+        app.text_input[0].set_value(name)
+        return said(labelled(app.button, "Keep").click().run())
+
+    keep("Dry")
+    go_to(app, study="Side by side")
+    assert "Another scenario is called “dry”" in keep("dry")
+    assert "do best under “Wet”" in keep("Wet")
+    labelled(app.button, "Forget").click().run()
+    assert not app.get("plotly_chart")
+
+
+def test_a_forged_choice_is_not_taken_for_a_path(app, tmp_path):
+    mine().save(tmp_path / "private.json")
+    go_to(app, question="Another scenario holds", example=str(tmp_path / "private.json"))
+    assert not app.get("plotly_chart")
+
+
+def test_every_setting_of_a_network_has_its_controls(app, monkeypatch):
+    monkeypatch.setattr(results, "AT_ONCE", 0)
+    monkeypatch.setattr(current, "scenario", lambda scenario=observed(): scenario)  # noqa: B008
+    assert "supply of rice in A down 20%" in said(app.run())
+    assert "wheat" in labelled(app.selectbox, "Good to show").options
+    assert "by hand" in go_to(app, question="We set the policy")
+    go_to(app, study="Trade-off")
+    for kind in ("quota", "group_target", "max_subsidy_cost", "max_price", "base_tax"):
+        said(labelled(app.selectbox, "Setting").select(kind).run())
+        assert labelled(app.button, "Run the study")

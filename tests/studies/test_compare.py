@@ -177,6 +177,7 @@ def test_a_network_is_compared_by_good_process_and_quota():
     assert study.markets.set_index("good")["price_second"].to_dict() == pytest.approx(
         {"oil": 700, "meal": 360}
     )
+    assert "price rises 49% for oil and rises 14.7% for meal." in " ".join(study.summary().split())
     by_good = study.regions_by_good.groupby("name", sort=False)["net_social_payoff_change"].sum()
     assert study.regions["net_social_payoff_change"].tolist() == pytest.approx(by_good.tolist())
     assert by_good.sum() == pytest.approx(-198 * (370 / 1.72 - 100) / 2)
@@ -186,4 +187,5 @@ def test_a_duty_on_american_beans_sends_china_to_brazil():
     study = compare(load("soya"), changes={"tariff_rate of beans from United States to China": "28%"})
     to_china = study.flows.query("market == 'China' and good == 'beans'").set_index("source")["flow_change"]
     assert study.converged and not study.warnings
+    assert study.names[1] == "Tariff rate at 28%" and "tariff rate on beans" in study.summary()
     assert to_china["United States"] < 0 < to_china["Brazil"]

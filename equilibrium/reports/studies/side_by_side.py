@@ -16,7 +16,7 @@ from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side
 from equilibrium.reports.labels import label, with_unit, words_for
 from equilibrium.reports.numbers import about
 from equilibrium.reports.studies import warnings, words
-from equilibrium.reports.studies.comparison import misses, tables
+from equilibrium.reports.studies.comparison import ComparisonOutline, misses, tables
 from equilibrium.reports.studies.goods import Good
 from equilibrium.results.solution import Solution
 from equilibrium.studies.comparison import Comparison
@@ -45,6 +45,10 @@ class SideBySide:
     @cached_property
     def goods(self) -> list[Good]:
         return Good.all_of(*(solution.scenario for solution in self.solutions.values()))
+
+    def most_affected(self) -> Good:
+        stakes = [ComparisonOutline(pair).stakes() for pair in self._pairs.values()]
+        return max(self.goods, key=lambda good: sum(each.get(good.name, 0.0) for each in stakes))
 
     def headline(self) -> Headline:
         said = [

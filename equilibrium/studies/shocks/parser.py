@@ -19,6 +19,8 @@ PLACES = (
 VIA = rf"(?:\s+via\s+(?P<via>{NAMES}))?"
 NAME = re.compile(rf"\s*({QUOTED})\s*|([^,]+)")
 NEEDS_QUOTES = re.compile(r'[,"]|(^|\s)(to|from|in)(\s|$)', re.IGNORECASE)
+# In a sentence, these are "on" a good.
+LEVIED = ("tariffs", "tariff_per_unit", "tariff_rate", "freight", "base_tax", "base_subsidy")
 # The words that pick rows, in the order in which they are written, and the fields that hold their names.
 FIELDS = {"of": "of", "in": "regions", "from": "sources", "to": "markets", "via": "via"}
 
@@ -71,7 +73,10 @@ class Setting:
     @property
     def label(self) -> str:
         one_target = self.kind in ("caps", "floors") and len(self.regions) == 1
-        return self.parameter.label.removesuffix("s" * one_target) + self.where(quoted=False)
+        where = self.where(quoted=False)
+        if self.of and self.kind in LEVIED:
+            where = where.replace(" of ", " on ", 1)
+        return self.parameter.label.removesuffix("s" * one_target) + where
 
     def where(self, *, quoted: bool) -> str:
         write = _quote if quoted else str

@@ -10,10 +10,12 @@ STUDIES = {"Compare": compare, "Side by side": side_by_side, "Trade-off": sweep,
 
 
 def show() -> None:
-    current.show_banner()
-    chosen = st.segmented_control(
-        "Study", list(STUDIES), default="Compare", required=True, label_visibility="collapsed",
-        key="what_if.study", persist_state="session",
-    )  # fmt: skip
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        chosen = st.segmented_control(
+            "Study", list(STUDIES), default="Compare", required=True, label_visibility="collapsed",
+            key="what_if.study", persist_state="session",
+        )  # fmt: skip
+        with st.container():
+            current.show_banner()
     with showing_faults():
         STUDIES[chosen].show(current.scenario())

@@ -15,7 +15,7 @@ from equilibrium.dashboard.tabs.what_if import pickers
 from equilibrium.dashboard.tabs.what_if.naming import offer_to_name
 from equilibrium.dashboard.tabs.what_if.pickers import KEPT
 from equilibrium.dashboard.tabs.what_if.results import show_study
-from equilibrium.dashboard.widgets import caption, message, plain, uploads
+from equilibrium.dashboard.widgets import caption, message, plain, showing_faults, uploads
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.scenarios import load_uploads
 from equilibrium.model.scenario import Scenario
@@ -43,28 +43,34 @@ class Second(NamedTuple):
 
 
 def show(scenario: Scenario) -> None:
+    controls, results = st.columns([1, 3], gap="medium")
+    with controls:
+        second = _ask(scenario)
+    if second is None:
+        return
+    with results, showing_faults():
+        study = show_study("compare", scenario, second, 0, lambda _: _compare(scenario, second))
+        if isinstance(study, Comparison) and not study.typed:
+            with controls:
+                offer_to_name(
+                    study.second.scenario, study.names[1], "what_if.compare", "Keep it for Side by side as"
+                )
+
+
+def _ask(scenario: Scenario) -> Second | None:
     opening = DUTY if current.workspace().choice in ASKED else next(iter(QUESTIONS))
     question = st.pills(
-        "What if…",
-        list(QUESTIONS),
-        default=opening,
-        required=True,
-        key="what_if.question",
-        **KEPT,
+        "What if…", list(QUESTIONS), default=opening, required=True, key="what_if.question", wrap=True, **KEPT
     )
     second = QUESTIONS[question](scenario, pickers.scope(scenario, "compare"))
     if second is None:
-        return
+        return None
     words, options = (
         ("Compared with", RIVALS) if second.tax or second.subsidy else ("Taxes and subsidies", POLICIES)
     )
-    policy = st.radio(
-        words, list(options), 0, options.__getitem__, f"what_if.{words}", horizontal=True, **KEPT
+    return second._replace(
+        policy=st.radio(words, list(options), 0, options.__getitem__, f"what_if.{words}", **KEPT)
     )
-    second = second._replace(policy=policy)
-    study = show_study("compare", scenario, second, 0, lambda _: _compare(scenario, second))
-    if isinstance(study, Comparison) and not study.typed:
-        offer_to_name(study.second.scenario, study.names[1], "what_if.compare", "Keep it for Side by side as")
 
 
 def _compare(scenario: Scenario, second: Second) -> Comparison:
@@ -110,11 +116,11 @@ def _closure(scenario: Scenario, key: str) -> Second | None:
 
 
 def _duty(scenario: Scenario, key: str) -> Second:
-    first, rate = ASKED.get(current.workspace().choice) or (_busiest(scenario), 25)
+    first, usual = ASKED.get(current.workspace().choice) or (_busiest(scenario), 25)
     with st.container(horizontal=True):
         setting = pickers.placed(scenario, "tariff_rate", f"{key}.duty", first)
         rate = st.number_input(
-            "New duty (% of value)", 0.0, 1000.0, float(rate), 5.0, "%g", f"{key}.rate", width=170, **KEPT
+            "New duty (% of value)", 0.0, 1000.0, float(usual), 5.0, "%g", f"{key}.rate", width=170, **KEPT
         )
     return Second(changes=((str(setting), rate / 100),))
 
@@ -149,13 +155,8 @@ def _own_policy(scenario: Scenario, key: str) -> Second:
     units = Units.of(scenario, scenario.good_names[goods[chosen][0]] if chosen.any() else None)
     prices = pickers.today(scenario).outcome.node_price[economy.curve_node]
     usual, is_source = pickers.typical(prices[chosen] / 10), np.arange(len(labels)) < sources
-    left, right = st.columns(2)
-    with left:
-        tax = _instrument(units, "tax", "Source", labels[chosen & is_source].tolist(), usual, usual, key)
-    with right:
-        subsidy = _instrument(
-            units, "subsidy", "Market", labels[chosen & ~is_source].tolist(), 0.0, usual, key
-        )
+    tax = _instrument(units, "tax", "Source", labels[chosen & is_source].tolist(), usual, usual, key)
+    subsidy = _instrument(units, "subsidy", "Market", labels[chosen & ~is_source].tolist(), 0.0, usual, key)
     return Second(tax=tax, subsidy=subsidy)
 
 
@@ -193,12 +194,10 @@ def _instrument(
 
 
 def _other_scenario(scenario: Scenario, key: str) -> Second | None:
-    left, right = st.columns(2)
-    with left:
-        files = uploads("The second scenario", "what_if.second", ("xlsx", "xls", "ods", "zip", "json", "csv"))
+    files = uploads("The second scenario", "what_if.second", ("xlsx", "xls", "ods", "zip", "json", "csv"))
     # A choice is only ever looked up here, so nothing that a visitor sends is taken for a path.
     known = {example.title: example.scenario for example in EXAMPLES.values()} | current.named()
-    name = right.selectbox(
+    name = st.selectbox(
         "Or an example, or one that you named",
         list(known),
         None,

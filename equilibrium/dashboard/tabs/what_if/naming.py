@@ -18,7 +18,7 @@ def offer_to_name(scenario: Scenario, suggestion: str, key: str, label: str) -> 
         return
     with st.form(f"{key}.naming", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         typed = st.text_input(
-            label, "", LONGEST_NAME, f"{key}.name", placeholder=suggestion[:LONGEST_NAME], width=360
+            label, "", LONGEST_NAME, f"{key}.name", placeholder=suggestion[:LONGEST_NAME], width=230
         )
         if not st.form_submit_button("Keep", icon=":material/bookmark_add:"):
             return

@@ -40,7 +40,7 @@ def show(scenario: Scenario) -> None:
         )
         kind = st.selectbox("Chart", list(CHARTS), key="what_if.chart", width=260, **KEPT)
         view = SideBySide({first: solutions[first], **solutions})
-        good = choose_good(view.goods, lambda: view.goods[0])
+        good = choose_good(view.goods, view.most_affected)
     show_blocks([view.headline(), view.table(good)], "side_by_side")
     show_chart(view.chart(kind, good), "side_by_side")
     with st.container(horizontal=True):

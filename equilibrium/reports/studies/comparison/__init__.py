@@ -13,6 +13,7 @@ from equilibrium.reports.studies.outline import Outline
 from equilibrium.reports.studies.warnings import verdict
 from equilibrium.results.solution import Solution
 from equilibrium.studies.comparison import Comparison
+from equilibrium.wording import listing
 from solvers.result import Status
 
 METHOD = (
@@ -21,6 +22,7 @@ METHOD = (
     "Where a region's curve is the same on both sides, its change in surplus is measured along that curve, "
     "and is finite even if the surplus is not. Where the curve differs, the surpluses are subtracted.",
 )
+MOST_GOODS = 4
 
 
 class ComparisonOutline(Outline[Comparison]):
@@ -70,7 +72,7 @@ class ComparisonOutline(Outline[Comparison]):
         return [
             *blocks,
             Cards(self._cards(good)),
-            Text(sides.described(self.study), " ".join(self._incidence())),
+            Text(sides.described(self.study), " ".join(filter(None, [self._prices(), *self._incidence()]))),
         ]
 
     def key_tables(self) -> list[Table]:
@@ -97,17 +99,30 @@ class ComparisonOutline(Outline[Comparison]):
         asked = f"What changes, and for whom? {sides.described(study)} {self.heading.subtitle}".strip()
         if not study.converged:
             return Brief(self.scenario, self.headline(), [], [], None, None, title, asked)
+        winners, budgets = self._incidence()
+        answer = [prices, winners] if (prices := self._prices()) else [winners, budgets]
         figures = self._cards(good), tables.gains(study), charts.welfare(study, CHART_ROWS)[0]
-        return Brief(self.scenario, self.headline(), self._incidence(), *figures, title, asked)
+        return Brief(self.scenario, self.headline(), answer, *figures, title, asked)
 
     def _gain(self) -> float:
         return float(tables.account(self.study)["change"]["net_social_payoff"])
 
-    def _incidence(self) -> list[str]:
+    def _incidence(self) -> tuple[str, str]:
         changes, money = tables.gains(self.study), self.scenario.currency
-        return [
-            text for text in (incidence.winners(changes, money), incidence.budgets(changes, money)) if text
+        return incidence.winners(changes, money), incidence.budgets(changes, money)
+
+    def _prices(self) -> str:
+        """With several goods, those whose price moves most. The cards have only one."""
+        moves = {}
+        for good in self.goods if len(self.goods) > 1 else ():
+            _, first, _, change = tables.market_changes(self.study, good).loc["Average consumer price"]
+            if first > 0 and abs(change) > 0:
+                moves[good.name] = change / first
+        told = [
+            f"{'rises' if moves[name] > 0 else 'falls'} {percent(abs(moves[name]))} for {name}"
+            for name in sorted(moves, key=lambda name: -abs(moves[name]))[:MOST_GOODS]
         ]
+        return f"The average consumer price {listing(told)}." if told else ""
 
     def _missed(self) -> str:
         (first, before), (second, after) = zip(self.study.names, map(misses, self.solutions), strict=True)

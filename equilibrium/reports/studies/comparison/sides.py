@@ -3,6 +3,7 @@
 from equilibrium.reports.numbers import count
 from equilibrium.reports.studies import words
 from equilibrium.studies.comparison import Comparison
+from equilibrium.studies.shocks.parser import Setting
 from equilibrium.wording import listing
 
 LONGEST_NAME = 48
@@ -14,11 +15,12 @@ def names(study: Comparison) -> tuple[str, str]:
     if study.other_scenario:
         return (first, second) if first and second and first != second else ("As given", "Other scenario")
     if study.changes:
-        change = listing(changes(study))
-        if len(change) > LONGEST_NAME:
-            change = (
-                f"with {'the change' if len(study.changes) == 1 else count(len(study.changes), 'change')}"
-            )
+        placeless = (
+            words.change(Setting(setting.kind, relative=setting.relative), value, study.second.scenario)
+            for setting, value in study.changes.items()
+        )
+        options = listing(changes(study)), listing(placeless), f"with {count(len(study.changes), 'change')}"
+        change = next(option for option in options if len(option) <= LONGEST_NAME)
         return "As given", change[0].upper() + change[1:]
     proposes = study.policy != "none" and study.first.scenario.targets.has_target.any()
     return "Proposed policy" if proposes else _in_force(study).capitalize(), "Policy given by hand"
@@ -36,30 +38,27 @@ def cause(study: Comparison) -> str:
 
 
 def described(study: Comparison) -> str:
-    """What each side is, with every change that was made."""
-    first, second = study.first.scenario, study.second.scenario
-    own = "under the policy that its targets call for"
-    before = (
-        f"with {_in_force(study)}" if study.policy == "none" else own * first.targets.has_target.any().item()
-    )
-    after = {
-        "own": own * second.targets.has_target.any().item(),
-        "kept": f"under the policy of “{study.names[0]}”",
-        "none": f"with {_in_force(study)}",
-    }[study.policy]
+    """Every change that the sides' names leave unsaid, and what policy each is under."""
+    (first, second), made = (f"“{name}”" for name in study.names), listing(changes(study))
+    said = [f"{second} has {made}."] if made and made.casefold() != study.names[1].casefold() else []
+    own = "the policy that its targets call for"
+    if (
+        not any(solution.scenario.targets.has_target.any() for solution in study.sides.values())
+        or study.policy == "none"
+    ):
+        own = _in_force(study)
     if study.typed:
-        after = (
-            f"{after}, amended by hand"
+        typed = (
+            "that policy, amended by hand"
             if study.policy == "kept"
-            else "under taxes and subsidies that were typed in"
+            else "taxes and subsidies that were typed in"
         )
-    other = "another scenario" if study.other_scenario else "the same scenario"
-    made = f" with {listing(changes(study))}" if study.changes else ""
-    sides = ("the scenario as it stands", before), (other + made, after)
-    return " ".join(
-        f"“{name}” is {', '.join(filter(None, clauses))}."
-        for name, clauses in zip(study.names, sides, strict=True)
-    )
+        policies = f"{first} is under {own}, and {second} under {typed}."
+    elif study.policy == "kept":
+        policies = f"{first} is under {own}, which is kept as it is for {second}."
+    else:
+        policies = f"Each side is under {own}."
+    return " ".join([*said, policies])
 
 
 def _in_force(study: Comparison) -> str:
