@@ -29,7 +29,7 @@ QUICK_CELLS = 40_000
 
 
 def show() -> None:
-    left, right = controls.lay_out("Matrix completion", PURPOSE)
+    left, right = controls.lay_out("completion", "Matrix completion", PURPOSE)
     with left:
         file = controls.upload_table("Your table", "completion.table", "Leave the unknown cells blank.")
         share = (
@@ -59,6 +59,7 @@ def show() -> None:
         )
         _show_answer(matrix, race.best(results), units, truth)
         race.show_race(
+            "completion",
             results,
             run_settings.tol,
             "Misfit or duality gap",

@@ -1,15 +1,15 @@
 """The layout and the controls that the problem tabs share. Each takes its tab's key, or one under it."""
 
-import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from equilibrium.dashboard import theory
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.method_names import title_of
-from equilibrium.dashboard.widgets import Upload, caption, download, heading, upload
+from equilibrium.dashboard.widgets import Upload, caption, download, heading, message, upload
 from equilibrium.files.containers import SUFFIXES
 from equilibrium.files.matrices import Matrix, matrix_bytes, read_matrix
 from equilibrium.model.errors import InputError
@@ -21,12 +21,6 @@ MOST_METHODS = 6
 LARGEST = 1e100
 TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
 LABELS = {"Work it out": None, "First row and column": True, "None": False}
-_CAPITALS = {
-    "Ye yuan": "Ye–Yuan",
-    "Douglas rachford": "Douglas–Rachford",
-    "lagrangian": "Lagrangian",
-    "Self adaptive": "Self-adaptive",
-}
 
 
 class RunSettings(NamedTuple):
@@ -37,12 +31,14 @@ class RunSettings(NamedTuple):
     max_iterations: int
 
 
-def lay_out(title: str, purpose: str) -> tuple[DeltaGenerator, DeltaGenerator]:
-    """Say what the tab is for, and give the places for its controls and its results."""
+def lay_out(problem: str, title: str, purpose: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Say what the tab is for, state its problem, and give the places for its controls and its results."""
     with st.container(gap="xsmall"):
         heading(title, level=2)
         caption(purpose)
     controls, results = st.columns([1, 3], gap="medium")
+    with results, st.container(border=True, gap=None):
+        theory.show_statement(problem)
     return controls, results
 
 
@@ -73,10 +69,18 @@ def table_key(file: Upload | None, key: str) -> tuple[Upload | None, bool | None
     return file, LABELS[st.session_state.get(f"{key}.labels", "Work it out")]
 
 
-def read_table(file: Upload, key: str, *, longest: int, most_cells: int = 0, gaps: bool = False) -> Matrix:
-    """The matrix from `upload_table` with this key. `longest` limits its rows and its columns."""
+def read_table(file: Upload, key: str, *, longest: int, most_cells: int = 0, **options: Any) -> Matrix:
+    """The matrix from `upload_table` with this key. `longest` limits its rows and its columns.
+
+    The page says how it was read. `options` are those of `read_matrix`.
+    """
     identity = table_key(file, key)
-    matrix = remember(key, identity, lambda: read_matrix(file, gaps=gaps, labels=identity[1]), keep=1)
+    matrix = remember(
+        key, (identity, *options.items()), lambda: read_matrix(file, labels=identity[1], **options), keep=1
+    )
+    if matrix.warnings:
+        message("warning", f"Check {file.name}:", matrix.warnings)
+    caption(" ".join(matrix.notes))
     rows, columns = matrix.values.shape
     if max(rows, columns) > longest or 0 < most_cells < rows * columns:
         cells = f", and {most_cells:,} cells" if most_cells else ""
@@ -96,19 +100,12 @@ def names(labels: Sequence[str] | None, count: int) -> tuple[str, ...]:
     return tuple(labels or map(str, range(1, count + 1)))
 
 
-def method_title(method: str) -> str:
-    title = re.sub(r"\b(admm|ppa|svd|pd|dp)\b", lambda word: word[0].upper(), title_of(method), flags=re.I)
-    for words, written in _CAPITALS.items():
-        title = title.replace(words, written)
-    return title
-
-
 def choose_methods(
     key: str, methods: Iterable[str], compared: Sequence[str], tol: float, max_iterations: int
 ) -> RunSettings:
     """`compared`, `tol` and `max_iterations` are what the controls open on."""
     chosen = st.multiselect(
-        "Methods to compare", list(methods), compared, method_title, key=f"{key}.methods",
+        "Methods to compare", list(methods), compared, title_of, key=f"{key}.methods",
         max_selections=MOST_METHODS, placeholder="Automatic", wrap=True, persist_state="session",
     )  # fmt: skip
     tol = slider(

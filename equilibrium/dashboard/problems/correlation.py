@@ -48,7 +48,7 @@ EXAMPLE = Matrix(
 
 
 def show() -> None:
-    left, right = controls.lay_out("Nearest correlation matrix", PURPOSE)
+    left, right = controls.lay_out("correlation", "Nearest correlation matrix", PURPOSE)
     with left:
         file = controls.upload_table("Your matrix", "correlation.matrix", "Square and symmetric.")
         span = st.slider(
@@ -73,11 +73,14 @@ def show() -> None:
         results = race.run_methods("correlation", identity, run_settings, solve)
         _show_answer(matrix, race.best(results), "The matrix" if file else "This invented matrix")
         figures = {} if race.best(results).status is Status.INFEASIBLE else {"Distance": _distance}
-        race.show_race(results, run_settings.tol, "Optimality error", figures)
+        race.show_race("correlation", results, run_settings.tol, "Optimality error", figures)
 
 
 def _read(file: Upload) -> Matrix:
-    return squared(controls.read_table(file, "correlation.matrix", longest=LONGEST), file.name)
+    return squared(
+        controls.read_table(file, "correlation.matrix", longest=LONGEST, symmetric=True, diagonal=1.0),
+        file.name,
+    )
 
 
 def _choose_block(matrix: Matrix) -> tuple[int, ...]:

@@ -35,7 +35,7 @@ DRIVERS: dict[str, dict[str, float]] = {
 
 
 def show() -> None:
-    left, right = controls.lay_out("Sparse covariance selection", PURPOSE)
+    left, right = controls.lay_out("covariance", "Sparse covariance selection", PURPOSE)
     with left:
         file = controls.upload_table(
             "Your table",
@@ -67,7 +67,7 @@ def show() -> None:
             matrix, race.best(results), units, "these variables" if file else "these invented prices"
         )
         figures = {"Links": lambda result: result.details["edges"]}
-        race.show_race(results, run_settings.tol, "Duality gap", figures)
+        race.show_race("covariance", results, run_settings.tol, "Duality gap", figures)
 
 
 def example() -> Matrix:
@@ -80,7 +80,9 @@ def example() -> Matrix:
 
 
 def _read(file: Upload, kind: str | None) -> Matrix:
-    table = controls.read_table(file, "covariance.table", longest=MOST_ROWS, most_cells=MOST_CELLS)
+    table = controls.read_table(
+        file, "covariance.table", longest=MOST_ROWS, most_cells=MOST_CELLS, symmetric=kind == KINDS[0]
+    )
     rows, variables = table.values.shape
     if variables > MOST_VARIABLES:
         raise InputError(

@@ -46,7 +46,7 @@ class Instance(NamedTuple):
 
 
 def show() -> None:
-    left, right = controls.lay_out("Deblurring", PURPOSE)
+    left, right = controls.lay_out("deblur", "Deblurring", PURPOSE)
     with left:
         file = upload("Your image", "deblur.image", [suffix.lstrip(".") for suffix in SUFFIXES])
         image_controls, blur_controls = st.container(), st.container()
@@ -74,7 +74,7 @@ def show() -> None:
         _show_answer(instance, race.best(results), PurePath(file.name).stem if file else "street")
         results = race.run_methods("deblur", identity, run_settings, solve)
         figures = {"Objective": lambda result: result.details["objective"]}
-        race.show_race(results, run_settings.tol, "Duality gap", figures)
+        race.show_race("deblur", results, run_settings.tol, "Duality gap", figures)
 
 
 def _kernel() -> Array:

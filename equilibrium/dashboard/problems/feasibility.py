@@ -52,7 +52,7 @@ class Instance(NamedTuple):
 
 
 def show() -> None:
-    left, right = controls.lay_out("Split feasibility", PURPOSE)
+    left, right = controls.lay_out("split", "Split feasibility", PURPOSE)
     with left:
         table = controls.upload_table(
             "Your table", "split.table", "What one unit of each amount (a column) adds to each total (a row)."
@@ -68,7 +68,11 @@ def show() -> None:
         results = race.run_methods("split", instance.identity, run_settings, solve)
         _show_answer(instance, race.best(results), run_settings.tol)
         race.show_race(
-            results, run_settings.tol, "Error", {"Distance": lambda result: result.details["distance"]}
+            "split",
+            results,
+            run_settings.tol,
+            "Error",
+            {"Distance": lambda result: result.details["distance"]},
         )
 
 

@@ -42,7 +42,7 @@ class Regression(NamedTuple):
 
 
 def show() -> None:
-    left, right = controls.lay_out("Lasso", PURPOSE)
+    left, right = controls.lay_out("lasso", "Lasso", PURPOSE)
     with left:
         table = controls.upload_table(
             "Your table",
@@ -140,7 +140,7 @@ def _show_fit(
     write = partial(matrix_bytes, np.array(values), labels, ["coefficient"])
     download("Download the coefficients", write, "coefficients.csv", "lasso.answer", type="primary")
     figures = {"Objective": lambda result: result.details["objective"], "Columns kept": _kept}
-    race.show_race(results, run_settings.tol, "Duality gap", figures)
+    race.show_race("lasso", results, run_settings.tol, "Duality gap", figures)
 
 
 def _centred(values: Array) -> Array:

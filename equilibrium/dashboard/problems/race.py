@@ -6,8 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from equilibrium.dashboard import theory
 from equilibrium.dashboard.memory import remember
-from equilibrium.dashboard.problems.controls import MOST_METHODS, RunSettings, method_title
+from equilibrium.dashboard.method_names import title_of
+from equilibrium.dashboard.problems.controls import MOST_METHODS, RunSettings
 from equilibrium.dashboard.widgets import converging, heading, message, progress_bar, show_chart, show_table
 from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import Spec, axis, spec
@@ -29,7 +31,7 @@ def run_methods(key: str, data: Hashable, run_settings: RunSettings, solve: Call
     _, tol, limit = run_settings
 
     def run(method: str) -> Result:
-        with progress_bar(method_title(method)) as advance:
+        with progress_bar(title_of(method)) as advance:
             return solve(method=method, tol=tol, max_iterations=limit, progress=converging(advance, tol))
 
     results, refusals = {}, {}
@@ -42,7 +44,7 @@ def run_methods(key: str, data: Hashable, run_settings: RunSettings, solve: Call
     if not results:
         raise next(iter(refusals.values()))
     for method, refusal in refusals.items():
-        message("warning", f"{method_title(method)} was left out. {refusal}")
+        message("warning", f"{title_of(method)} was left out. {refusal}")
     return results
 
 
@@ -64,9 +66,14 @@ def show_verdict(result: Result, success: str) -> None:
 
 
 def show_race(
-    results: Results, tol: float, measure: str, figures: Mapping[str, Callable[[Result], float]] | None = None
+    problem: str,
+    results: Results,
+    tol: float,
+    measure: str,
+    figures: Mapping[str, Callable[[Result], float]] | None = None,
 ) -> None:
     """`measure` names the residual. `figures` adds columns to the table, by heading."""
+    theory.show_methods(problem, results)
     heading("The methods compared")
     show_chart(convergence(results, tol, measure))
     show_table(standings(results, measure, figures or {}))
@@ -75,7 +82,7 @@ def show_race(
 def standings(results: Results, measure: str, figures: Mapping[str, Callable[[Result], float]]) -> Table:
     rows = [
         {
-            "Method": method_title(method),
+            "Method": title_of(method),
             "Outcome": OUTCOMES.get(result.status, result.status.replace("_", " ").capitalize()),
             "Iterations": result.iterations,
             "Seconds": round(result.history[-1].seconds, 3) if result.history else 0.0,
@@ -90,7 +97,7 @@ def standings(results: Results, measure: str, figures: Mapping[str, Callable[[Re
 
 def convergence(results: Results, tol: float, measure: str) -> Chart:
     histories = {
-        method_title(method): pd.DataFrame(
+        title_of(method): pd.DataFrame(
             [(line.iteration, line.seconds, line.residual) for line in result.history],
             columns=["Iteration", "Seconds", measure],
         )

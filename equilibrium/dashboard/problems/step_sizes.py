@@ -54,7 +54,7 @@ class Instance(NamedTuple):
 
 
 def show() -> None:
-    left, right = controls.lay_out("Step sizes", PURPOSE)
+    left, right = controls.lay_out("steps", "Step sizes", PURPOSE)
     with left:
         table = controls.upload_table("Your matrix", "steps.table", MATRIX_HELP)
         sizes = [] if table else _sizes()
@@ -159,7 +159,7 @@ def _show_race(instance: Instance, factor: float, run_settings: controls.RunSett
         return minimise_quadratic(instance.H, instance.c, method=method, factor=scaled, **settings)
 
     results = race.run_methods("steps", (instance.identity, factor), run_settings, solve)
-    race.show_race(results, run_settings.tol, "Gradient left")
+    race.show_race("steps", results, run_settings.tol, "Gradient left")
     result = race.best(results)
     if not result.converged:
         race.show_verdict(result, "")
