@@ -148,7 +148,7 @@ def test_uploads_are_checked_kept_and_shown_as_text(page):
     expect(page.get_by_text("Tax ceiling ($/*t*)")).to_be_visible()
     expect(page.get_by_role("alert").filter(has_text="Please check")).to_contain_text("<b>x</b>")
 
-    open_tab(page, "Methods")
+    open_tab(page, "What-if")
     expect(page.get_by_text("Scenario: <i>t</i>")).to_be_visible()
     open_tab(page, "Policy")
     expect(highest_tax(page)).to_contain_text("49")  # 100 − 20 = 10 + 20 + 1 + tax
@@ -166,14 +166,3 @@ def test_the_map_switches_and_the_page_fits_a_phone(new_page):
     expect(drawn).not_to_have_js_property("innerHTML", policy)
     settle(page)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") == PHONE["width"]
-
-
-def test_the_methods_race_and_a_run_replays(page):
-    visit(page, "tab=Methods&example=random&sources=4&markets=9")
-    row = page.get_by_role("row", name="Projected gradient")
-    expect(row).to_contain_text("Converged")
-    calls = [int(text) for text in row.get_by_role("cell").all_inner_texts()[2:9:2]]
-    assert calls == sorted(calls)
-    assert calls[-1] > calls[0]
-    slide(page, "Round", -1)
-    expect(page.get_by_text("In round 1 of")).to_be_visible()

@@ -203,14 +203,14 @@ def test_the_cache_of_solutions_is_bounded():
     ("query", "kind", "words", "raced"),
     [
         ({"edits": FLAT}, "info", "Only the direct method applies", False),
-        ({"caps": "10"}, "error", "nothing to race for", False),
+        ({"caps": "10"}, "error", "no answer for the methods to find", False),
         ({"caps": "200", "floors": "0", "max_tax": "0"}, "info", "one call settles it", True),
         ({"edits": '{"routes":[[["S1","D1"],{"tariff_rate":0.1}]]}'}, "warning", "not a gradient", True),
         ({"sources": "150", "markets": "150"}, "info", "can take minutes", False),
     ],
 )
 def test_the_race_explains_what_it_cannot_do(query, kind, words, raced):
-    app = opened({"methods.limit": 25}, tab="Methods", **TINY | query)
+    app = opened({"methods.view": "Race", "methods.limit": 25}, tab="Methods", **TINY | query)
     assert words in said(getattr(app, kind))
     assert bool(app.get("plotly_chart")) == raced
     assert "memory.solutions" not in app.session_state

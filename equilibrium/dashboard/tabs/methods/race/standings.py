@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.dashboard.method_names import title_of
-from equilibrium.dashboard.tabs.methods.race import ACCURACIES, Lap, Measure
+from equilibrium.dashboard.tabs.methods.race.lap import ACCURACIES, Lap, Measure
 from equilibrium.policy.search import BLACK_BOX_METHODS
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart, Table
@@ -24,10 +24,10 @@ DEPTH = 1e-4
 
 
 def race_chart(laps: Mapping[str, Lap], measure: Measure) -> Chart:
-    data = pd.DataFrame({title_of(method): pd.Series(lap.residuals[measure]) for method, lap in laps.items()})
+    data = pd.DataFrame({title_of(method): pd.Series(lap.residuals(measure)) for method, lap in laps.items()})
     data.insert(0, "Call of F", np.arange(1, len(data) + 1))
     floor = DEPTH * ACCURACIES[measure][-1]
-    lines = [_line(method, np.maximum(lap.residuals[measure], floor)) for method, lap in laps.items()]
+    lines = [_line(method, np.maximum(lap.residuals(measure), floor)) for method, lap in laps.items()]
     figure = spec(
         lines,
         height=420,

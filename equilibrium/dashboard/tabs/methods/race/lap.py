@@ -1,17 +1,18 @@
 """One method's run on a scenario, measured as lecture 10 measures it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from equilibrium.market.outcome import Outcome
 from equilibrium.market.traders import Traders
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.targets import Targets
 from equilibrium.policy.search import Search, Settings, search
 from equilibrium.policy.trials import Round
+from equilibrium.results.solution import Solution
 from solvers.arrays import Array
 from solvers.driver import Progress
 
@@ -34,29 +35,35 @@ class Lap:
     targets: Targets
     found: Search
 
-    @cached_property
-    def residuals(self) -> dict[Measure, Array]:
-        """The residual at each call of F, in both measures."""
-        rounds = self.found.rounds
-        return {
-            "absolute": np.array([natural_residual(self.targets, tried) for tried in rounds]),
-            "relative": np.array([tried.residual for tried in rounds]),
-        }
+    def residuals(self, measure: Measure) -> Array:
+        """The residual at each call of F."""
+        residual = (
+            partial(natural_residual, self.targets) if measure == "absolute" else attrgetter("residual")
+        )
+        return np.array(list(map(residual, self.found.rounds)))
 
     def cost_of(self, accuracy: float, measure: Measure) -> Cost | None:
         """What was spent by the first call that was this accurate, or None if none was."""
-        within = np.flatnonzero(self.residuals[measure] <= accuracy)
+        within = np.flatnonzero(self.residuals(measure) <= accuracy)
         if not len(within):
             return None
         calls = int(within[0]) + 1
         return Cost(sum(record.calls < calls for record in self.found.history), calls)
 
 
+def in_one_unit(scenario: Scenario) -> bool:
+    """Whether every entry of F is a region's quantity in one unit, as in the lecture's residual."""
+    targets = scenario.targets
+    return len(set(scenario.good_units)) == 1 and not (
+        len(targets.groups) or np.isfinite(targets.max_price).any()
+    )
+
+
 def natural_residual(targets: Targets, tried: Round) -> float:
     """‖u − P[u − F(u)]‖∞ on the box of policies, which is ‖min(u, F(u))‖∞ where there is no ceiling."""
     u = np.concatenate([tried.tax, tried.subsidy])
     slack = targets.slack(tried.supply, tried.demand)
-    return float(np.abs(np.clip(slack, u - targets.ceilings, u)).max())
+    return float(np.abs(np.clip(slack, u - targets.ceilings, u - targets.lower)).max())
 
 
 def tolerance(targets: Targets) -> float:
@@ -66,15 +73,11 @@ def tolerance(targets: Targets) -> float:
 
 
 def run_lap(
-    scenario: Scenario,
-    baseline: Outcome,
-    method: str,
-    *,
-    scaled: bool,
-    max_calls: int,
-    progress: Progress | None = None,
+    direct: Solution, method: str, *, scaled: bool, max_calls: int, progress: Progress | None = None
 ) -> Lap:
-    """Run `method` from zero policy, on targets that are known to be within reach."""
-    targets = scenario.targets
+    """Run `method` from the policy in force, to the targets that the direct method has met."""
+    scenario = direct.scenario
+    targets = scenario.targets.at_floor_share(direct.floor_share)
+    traders = Traders(scenario.economy, direct.baseline, prices=bool(np.isfinite(targets.max_price).any()))
     settings = Settings(method, tolerance(targets), scaled, max_calls=max_calls, feasible=True)
-    return Lap(targets, search(Traders(scenario.economy, baseline), targets, settings, progress))
+    return Lap(targets, search(traders, targets, settings, progress))
