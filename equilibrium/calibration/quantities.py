@@ -23,6 +23,7 @@ from equilibrium.wording import listed
 from solvers.arrays import Array, Mask
 
 UNCHANGED = 1e-8  # A relative change below this is rounding.
+STRANDED = 0.01  # Flows that carry less than this share of a node's figure leave it stranded.
 LEAST_KEPT = 1e-3  # A curve needs a base quantity, so each keeps this share of what was entered.
 
 
@@ -120,17 +121,20 @@ class _Accounts:
         )
 
     def _serve_stranded(self) -> None:
-        """A source that no observed flow leaves, or a market that none reaches, gets its cheapest route."""
+        """A source or market with next to no observed trade gets its cheapest idle route."""
         routes, matrix = self.economy.routes, self.balance.matrix
-        live = ((self.entered != 0) & (self.upper > 0)).astype(float)
-        gains, losses = matrix.maximum(0) @ live > 0, matrix.minimum(0) @ live < 0
-        turnover = self.magnitude @ np.nan_to_num(self.entered)
-        flow, is_open = self.entered[self.layout.flow], self.upper[self.layout.flow] > 0
-        for here, there, stranded, able in (
-            (routes.origin, routes.destination, gains & ~losses, losses),
-            (routes.destination, routes.origin, losses & ~gains, gains),
+        seen, unknown = np.nan_to_num(self.entered), np.isnan(self.entered) & (self.upper > 0)
+        gains, losses = (
+            part @ np.where(unknown, np.inf, seen) for part in (matrix.maximum(0), (-matrix).maximum(0))
+        )
+        turnover, flow = self.magnitude @ seen, self.entered[self.layout.flow]
+        idle = (flow == 0) & (self.upper[self.layout.flow] > 0) & (routes.origin != routes.destination)
+        for here, there, had, spent in (
+            (routes.origin, routes.destination, gains, losses),
+            (routes.destination, routes.origin, losses, gains),
         ):
-            rows = np.flatnonzero((stranded & (turnover > 0))[here] & able[there] & is_open & (here != there))
+            stranded = (spent < STRANDED * np.minimum(had, turnover))[here]
+            rows = np.flatnonzero(stranded & idle & (spent[there] > 0))
             too_small = turnover[there[rows]] < turnover[here[rows]]
             rows = rows[np.lexsort([(routes.cost + routes.tariff)[rows], too_small])]
             flow[rows[np.unique(here[rows], return_index=True)[1]]] = np.nan

@@ -213,6 +213,7 @@ class Calibration:
             nodes.good[np.concatenate([economy.curve_node, economy.curve_node, routes.origin])]
         ]
         traded = np.where(np.isnan(curves.base_quantity), np.nan, quantities.traded)
+        seen = np.where(quantities.estimated, np.nan, observed.flow)
         figures = ["base_price", "base_quantity", "base_flow", "base_level"]
         return pd.DataFrame(
             {
@@ -222,9 +223,7 @@ class Calibration:
                 "name": [*regions, *regions, *journeys, *plants],
                 "good": pd.Series([*good, *[None] * activities[1]], dtype=object),
                 "figure": np.repeat(figures, [len(curves), len(curves), *activities]),
-                "observed": np.concatenate(
-                    [curves.base_price, curves.base_quantity, observed.flow, observed.level]
-                ),
+                "observed": np.concatenate([curves.base_price, curves.base_quantity, seen, observed.level]),
                 "fitted": np.concatenate([self.prices.base, traded, quantities.flow, quantities.level]),
             }
         )

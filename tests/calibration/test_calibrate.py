@@ -131,18 +131,21 @@ def test_an_edit_to_one_estimated_flow_leaves_the_others_estimates():
     assert baseline_flows(calibrate(edited).scenario) == pytest.approx(wanted)
 
 
-def test_a_market_that_no_observed_flow_reaches_gets_its_cheapest_route():
+@pytest.mark.parametrize("trace", [None, 1e-5])
+def test_a_market_that_next_to_no_observed_flow_reaches_gets_its_cheapest_route(trace):
     given = two_countries()
     calibration = calibrate(
         given.replace(
             markets=pd.concat([given.markets, regions([("Island", 140, 1)])]),
             routes=pd.concat(
-                [given.routes, routes([("North", "Island", 30, None), ("South", "Island", 9, None)])]
+                [given.routes, routes([("North", "Island", 30, trace), ("South", "Island", 9, None)])]
             ),
         )
     )
     assert baseline_flows(calibration.scenario)["South>Island"] == pytest.approx(1, rel=1e-3)
     assert said(calibration.warnings, "estimated from South to Island")
+    assert list(calibration.estimates.name) == ["South to Island"]
+    assert calibration.report.relative_change.abs().max() < 0.02
 
 
 def test_a_market_with_no_open_route_is_named():

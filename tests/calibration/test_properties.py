@@ -17,7 +17,7 @@ LEFT_ALONE = {
     "markets": ["elasticity", "curve", "base_subsidy"],
     "routes": ["cost", "tariff", "tariff_rate", "loss", "min_flow", "capacity", "quota"],
 }
-SEEDS = [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in (*range(6, 36), 87, 687))]
+SEEDS = [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in (*range(2, 36), 87, 687))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -47,6 +47,7 @@ def test_the_baseline_is_what_was_observed(seed):
     assert calibrate(fitted).scenario == fitted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_drawn_trade_elasticity_is_a_fresh_calibration(seed):
     given = random_observed(seed + 2, noise=0.05)

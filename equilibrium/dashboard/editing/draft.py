@@ -55,6 +55,11 @@ class Draft:
         return self.origin.original if self.origin else self.base
 
     @property
+    def described(self) -> Scenario:
+        """What changes are counted from. Calibration alone leaves the description and the question true."""
+        return self.original if self.origin and self.origin.changed else self.base
+
+    @property
     def rows_edited(self) -> int:
         return sum(map(len, self.edits.values()))
 

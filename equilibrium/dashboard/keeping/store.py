@@ -67,7 +67,7 @@ class Store:
     def save(self, key: str, window: Window, work: dict[str, Any], common: dict[str, Any]) -> None:
         """A window whose name was taken, by a copy opened at its address, gets a new one."""
         with self._lock:
-            visitor = self._visitors[key] = self._visitors.pop(key, None) or Visitor(common=common)
+            visitor = self._visitors[key] = self._visitors.pop(key, Visitor(common=common))
             if visitor.windows.get(window.name, window) is not window:
                 window.name = _new_name()
             visitor.windows.pop(window.name, None)

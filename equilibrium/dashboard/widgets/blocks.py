@@ -120,7 +120,7 @@ def _scrolling(table: Table) -> None:
     formats: dict[Any, Any] = {}  # By position, which Streamlit takes but leaves out of its types.
     for at, (name, notation) in enumerate(zip(shown.columns, table.notations(MOST_ROWS), strict=True), 1):
         words, unit = split_unit(str(name))
-        form = ".4g"
+        form = ",.2g" if table.styles.get(name, "").startswith("rough") else ",.6g"
         if notation:
             shown[name] = shown[name] / notation.size
             form = f",.{notation.places}f{'%%' if notation.word == '%' else ''}"

@@ -67,7 +67,10 @@ def fit_chart(calibration: Calibration, kind: str, good: str | None = None) -> C
         ),
         _points("After", figures[:, ::2], texts, {"color": theme.POLICY, "size": size}),
     ]
-    scale = {"type": "log" if logarithmic else "linear", "zeroline": False}
+    scale: Spec = (
+        {"type": "log", "dtick": max(1, round(np.log10(ends[1] / ends[0]) / 4))} if logarithmic else {}
+    )
+    scale |= {"zeroline": False, "minexponent": 3}
     figure = spec(
         traces,
         340,

@@ -69,7 +69,7 @@ def notes(calibration: Calibration) -> list[str]:
 def large_margins(calibration: Calibration) -> pd.DataFrame:
     """The used routes and processes whose margins dwarf their costs, those with most money at stake first."""
     margins = calibration.margins
-    size = margins["unexplained"].abs()
+    size = margins["unexplained"].abs() * (1 - 1e-9)
     large = (margins["level"] > 0) & (
         size > np.maximum(margins["cost"].abs(), LARGE_MARGIN * margins["value"])
     )
@@ -113,9 +113,9 @@ def _filled_gaps(calibration: Calibration) -> Iterator[str]:
     guessed = quantities.estimated & (quantities.flow > 0) & ~calibration.observed.unlisted
     if len(rows := np.flatnonzero(guessed & ~is_home(scenario.economy))):
         yield (
-            "Some supply or demand had no observed flow to carry it, or a min_flow had none, so a flow was "
-            f"estimated {listing(names.routes(scenario, rows), most=3)}. Give the true base_flow if you have "
-            "it."
+            "Some supply or demand had next to no observed flow to carry it, or a min_flow had none, so a "
+            f"flow was estimated {listing(names.routes(scenario, rows), most=3)}. Give the true base_flow if "
+            "you have it."
         )
 
 

@@ -21,19 +21,16 @@ def show() -> None:
     workspace = current.workspace()
     with st.container(key="policy-page"):
         left, right = st.columns([1, 4], gap="medium")
+    with right, (notice := st.container()):
+        current.show_link_fault()
     with left:
         with st.container(key="policy-chooser", gap="xsmall"):
-            refusal = show_chooser(workspace)
+            show_chooser(workspace, notice)
         if not workspace.awaits_upload:
             with st.container(key="policy-controls", gap="xsmall"):
                 show_controls(workspace)
     current.keep_link()
     with right:
-        with st.container():
-            current.show_link_fault()
-            if refusal:
-                kept = "" if workspace.awaits_upload else " The last one that could is shown below."
-                show_faults(refusal, f"This upload could not be read.{kept}")
         with st.container():
             steps.show_path(workspace)
         if workspace.awaits_upload:
@@ -50,7 +47,7 @@ def _show_work(workspace: Workspace) -> None:
     )
     with answer:
         title_row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-        title, subtitle = edits.heading(workspace.scenario, workspace.draft.original)
+        title, subtitle = edits.heading(workspace.scenario, workspace.draft.described)
         with title_row:
             heading(title if workspace.scenario.title else current.UNTITLED, level=2)
         with st.container():

@@ -1,6 +1,7 @@
 """The button that calibrates, and observed against modelled, before and after."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from equilibrium.dashboard.editing.workspace import Workspace
 from equilibrium.dashboard.widgets import (
     caption,
     download,
+    heading,
     message,
     paragraph,
     show_blocks,
@@ -88,9 +90,10 @@ def _show_outcome(calibration: Calibration) -> None:
     notes = [text for text in headline.notes if text not in scenario.notes]
     message("info" if headline.tone == "good" else headline.tone, headline.text, warnings)
     good = st.selectbox("Good", scenario.good_names, key="policy.fitted") if scenario.good_names[1:] else None
+    heading("Observed against modelled", level=4)
     for place, kind in zip(st.columns(len(KINDS)), KINDS, strict=True):
         with place:
-            show_chart(fit_chart(calibration, kind, good))
+            show_chart(replace(fit_chart(calibration, kind, good), title=kind.capitalize()), "fit")
     paragraph(" ".join([*sentences.sentences(calibration), *notes]))
     show_blocks(tables.leading_tables(calibration))
     download(
@@ -110,6 +113,6 @@ def _misses(solution: Solution | None) -> bool:
         return True
     economy, observed = solution.scenario.economy, np.nan_to_num(solution.scenario.base_flow)
     far = any((gaps > MISS).any() for gaps in plausibility.base_gaps(economy, solution.baseline))
-    return far or (
+    return far or bool(
         observed.any() and plausibility.misplaced_trade(economy, solution.baseline, observed) > MISS
     )

@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from equilibrium.dashboard.editing.workspace import (
     LARGEST_RECIPE,
@@ -15,7 +16,7 @@ from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.tabs.policy import steps
 from equilibrium.dashboard.tabs.policy.binding import bound
-from equilibrium.dashboard.widgets import uploads
+from equilibrium.dashboard.widgets import message, show_faults, uploads
 from equilibrium.dashboard.widgets.trade_data import ask_about_trade_data
 from equilibrium.files import code_pages
 from equilibrium.files.containers import SUFFIXES
@@ -26,12 +27,12 @@ from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 
 DECIMAL_MARKS = {None: "Work it out", "point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}
-ENCODINGS = {None: "Work it out", **code_pages.NAMES}
+ENCODINGS: dict[str | None, str] = dict([(None, "Work it out"), *code_pages.NAMES.items()])
 _STATISTICS = "policy.upload is statistics"
 
 
-def show_chooser(workspace: Workspace) -> InputError | None:
-    """Returns what is wrong with an upload, which needs more room than the controls have."""
+def show_chooser(workspace: Workspace, notice: DeltaGenerator) -> None:
+    """What keeps an upload from opening goes into `notice`, which has more room than the controls."""
 
     def choose(choice: str) -> None:
         workspace.choice = choice
@@ -44,13 +45,13 @@ def show_chooser(workspace: Workspace) -> InputError | None:
     st.selectbox("Scenario", list(titles), format_func=titles.__getitem__, **bound("policy.choice", choose))
     with st.container(gap="xsmall"):
         if workspace.choice == UPLOAD:
-            return _show_uploader(workspace)
+            _show_uploader(workspace, notice)
+            return
         if workspace.choice == RANDOM:
             _show_recipe(workspace)
         st.button(
             "Use your own data", icon=":material/upload:", width="stretch", on_click=choose, args=[UPLOAD]
         )
-    return None
 
 
 def _show_recipe(workspace: Workspace) -> None:
@@ -66,14 +67,14 @@ def _show_recipe(workspace: Workspace) -> None:
             )
 
 
-def _show_uploader(workspace: Workspace) -> InputError | None:
+def _show_uploader(workspace: Workspace, notice: DeltaGenerator) -> None:
     """Statistics come in several downloads, so their files add up where a scenario's replace each other."""
     files = uploads("Scenario files", "policy.upload", SUFFIXES, together=kept(_STATISTICS, False))
     st.session_state[_STATISTICS] = bool(files) and remember(
         "statistics", files, lambda: recognise(files), keep=1
     )
     if not files:
-        return None
+        return
     with st.expander("How to read the files", type="compact"):
         decimal, encoding = (
             st.selectbox(label, list(names), 0, names.__getitem__, f"policy.{label}", persist_state="session")
@@ -93,8 +94,13 @@ def _show_uploader(workspace: Workspace) -> InputError | None:
             loaded = ask_about_trade_data(files, "policy.statistics", decimal, encoding)
     else:
         loaded = remember("upload", (files, decimal, encoding), read, keep=1)
-    if not isinstance(loaded, Scenario):
-        return loaded
-    if workspace.take_upload(loaded):
-        steps.go_to(steps.READING)
-    return None
+    earlier = "" if workspace.awaits_upload else " An earlier upload is shown below."
+    with notice:
+        if loaded is None:
+            message(
+                "info", f"These statistics open once the questions under the files are answered.{earlier}"
+            )
+        elif isinstance(loaded, InputError):
+            show_faults(loaded, f"This upload could not be read.{earlier}")
+        elif workspace.take_upload(loaded):
+            steps.go_to(steps.READING)

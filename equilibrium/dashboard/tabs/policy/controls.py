@@ -18,6 +18,7 @@ from equilibrium.dashboard.widgets import plain
 from equilibrium.model.schema import LARGEST, MARKETS, SOURCES, Column
 from equilibrium.policy.solve import METHOD_NAMES
 from equilibrium.reports.labels import Units, label
+from solvers.arrays import Array
 
 METHOD_HELP = (
     "Direct works from the curves. The others find the same policy by trial, as a government would, seeing "
@@ -39,8 +40,8 @@ def show_controls(workspace: Workspace) -> None:
         floors = any((t.min_demand > 0).any() or not t.groups.is_cap.all() for t in given)
         _show_percent(workspace, "caps", SOURCES["max_supply"], caps)
         _show_percent(workspace, "floors", MARKETS["min_demand"], floors)
-        _show_ceiling(workspace, SOURCES["max_tax"], (base.targets.max_tax < np.inf).any())
-        _show_ceiling(workspace, MARKETS["max_subsidy"], (base.targets.max_subsidy < np.inf).any())
+        _show_ceiling(workspace, SOURCES["max_tax"], base.targets.max_tax)
+        _show_ceiling(workspace, MARKETS["max_subsidy"], base.targets.max_subsidy)
     show_more_policy(workspace)
     st.selectbox(
         "Method", METHOD_NAMES, METHOD_NAMES.index(workspace.method), title_of, help=METHOD_HELP,
@@ -68,11 +69,11 @@ def _show_percent(workspace: Workspace, name: str, target: Column, any_set: bool
     )  # fmt: skip
 
 
-def _show_ceiling(workspace: Workspace, ceiling: Column, has_own: bool) -> None:
+def _show_ceiling(workspace: Workspace, ceiling: Column, own: Array) -> None:
     st.number_input(
         plain(label(ceiling.name, Units.of(workspace.draft.base))), 0.0, LARGEST, None,
         step=1.0, format="%g",
-        placeholder="As in the table" if has_own else "No limit",
+        placeholder="As in the table" if (own < np.inf).any() else "No limit",
         help=f"{ceiling.meaning} It holds in every region but those for which you type another.",
         **_adjusting(workspace, ceiling.name, keep_clearable=True),
     )  # fmt: skip

@@ -54,7 +54,7 @@ def show_reports(workspace: Workspace, solution: Solution | None, key: str) -> N
     for kind, form in ({"brief": BRIEF} | FORMATS).items():
         with st.container(gap="xxsmall"):
             download(
-                form.label, partial(render, solution, kind, workspace.draft.original),
+                form.label, partial(render, solution, kind, workspace.draft.described),
                 f"{name}-{'brief' if kind == 'brief' else 'report'}{form.suffix}", f"{key}.{kind}",
                 mime=form.mime, **_unless_too_long(solution.scenario, kind),
             )  # fmt: skip

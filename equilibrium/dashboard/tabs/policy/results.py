@@ -1,6 +1,6 @@
 """What the policy does: the verdict and its figures, and then one view at a time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 
 import streamlit as st
 
@@ -26,7 +26,7 @@ MAIN_ROWS = 6  # What fits on a laptop's first screen.
 View = Callable[[Solution, str | None], None]
 
 
-def chosen_good(goods: Iterable[str]) -> str | None:
+def chosen_good(goods: Collection[str]) -> str | None:
     """None stands for all goods, where a view can mix them, and otherwise for the most affected."""
     good = st.session_state.get(GOOD)
     return good if good in goods else None

@@ -33,7 +33,7 @@ def go_to(step: str | None) -> None:
 
 def show_path(workspace: Workspace) -> None:
     """An example needs no path, until one of its steps is open."""
-    if workspace.choice != UPLOAD and current() in (None, TARGETS):
+    if workspace.choice != UPLOAD and current() is None:
         return
     st.session_state["policy.path"] = FILES if workspace.awaits_upload else current()
     st.segmented_control(
