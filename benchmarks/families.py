@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from equilibrium.market.clearing import clear_directly
 from equilibrium.market.traders import Traders
 from equilibrium.model.scenario import Scenario
 from equilibrium.tables.lecture import lecture_market
@@ -51,21 +52,6 @@ FAMILIES: dict[str, Callable[..., Scenario]] = {
 }
 
 
-def rough(scenario: Scenario, seed: int) -> Scenario:
-    """A ministry's guess: log-normal errors of 0.5 on elasticities, 0.2 on freight and 0.05 on quantities."""
-    random = np.random.default_rng([seed, 1])
-
-    def blurred(table: pd.DataFrame, **errors: float) -> pd.DataFrame:
-        factors = {name: random.lognormal(0, error, len(table)) for name, error in errors.items()}
-        return table.assign(**{name: table[name] * factor for name, factor in factors.items()})
-
-    sides = {
-        name: blurred(getattr(scenario, name), elasticity=0.5, base_quantity=0.05)
-        for name in ("sources", "markets")
-    }
-    return scenario.replace(**sides, routes=blurred(scenario.routes, cost=0.2))
-
-
 def _distances(start: Array, end: Array) -> Array:
     return np.linalg.norm(start[:, None] - end, axis=2)
 
@@ -98,3 +84,67 @@ def _with_targets(
             return free.replace(
                 sources=sources.assign(max_supply=caps), markets=markets.assign(min_demand=floors)
             )
+
+
+def several_goods(seed: int, regions: int = 20) -> Scenario:
+    """Beans, oil, meal and grain at each hub: beans are crushed, and oil, meal and grain are substitutes."""
+    random = np.random.default_rng(seed)
+    hubs, price = (
+        [f"R{number}" for number in range(1, regions + 1)],
+        {"beans": 400, "oil": 900, "meal": 380, "grain": 200},
+    )
+    sold, bought = (
+        {"beans": 1.0, "oil": 0.1, "meal": 0.2, "grain": 2.0},
+        {"beans": 0.2, "oil": 0.25, "meal": 0.82, "grain": 2.0},
+    )
+
+    def side(shares: dict[str, float]) -> pd.DataFrame:
+        tables = []
+        for good, share in shares.items():
+            size = random.lognormal(0, 1, regions)
+            prices = price[good] * random.uniform(0.95, 1.05, regions)
+            table = _regions(
+                random, "R", 100 * regions * share * size / size.sum(), prices, "linear", (0.3, 1.2)
+            )
+            tables.append(table.assign(good=good))
+        return pd.concat(tables, ignore_index=True)
+
+    sources, markets, places = side(sold), side(bought), random.random((regions, 2))
+    pairs = pd.merge(pd.Series(hubs, name="source"), pd.Series(hubs, name="market"), how="cross")
+    routes = pairs.assign(cost=3 + 30 * _distances(places, places).ravel()).query("source != market")
+    substitutes = [("meal", "grain"), ("grain", "meal"), ("oil", "grain")]
+    cross = pd.DataFrame(
+        [("market", hub, *pair, random.uniform(0.03, 0.15)) for hub in hubs for pair in substitutes],
+        columns=["side", "name", "good", "price_of", "elasticity"],
+    )
+    mills = pd.DataFrame(
+        {"name": "crush", "hub": hubs, "cost": 25, "slope": random.uniform(0.3, 1.5, regions)}
+    )
+    recipe = pd.DataFrame({"process": "crush", "good": ["beans", "oil", "meal"], "amount": [-1, 0.19, 0.78]})
+    tables = {"hubs": pd.DataFrame({"name": hubs}), "processes": mills, "recipes": recipe}
+    free = Scenario.from_tables(sources, markets, routes, cross_elasticities=cross, **tables)
+    supply, demand = Traders(free.economy)(np.zeros(len(sources)), np.zeros(len(markets)))
+
+    def binding(quantity: Array, limits: Range) -> Array:
+        factor = random.uniform(*limits, len(quantity))
+        return np.where(random.random(len(quantity)) < BINDING, quantity * factor, np.nan)
+
+    return free.replace(
+        sources=sources.assign(max_supply=binding(supply, (0.7, 0.95))),
+        markets=markets.assign(min_demand=binding(demand, (1.05, 1.2))),
+    )
+
+
+def grouped(seed: int) -> Scenario:
+    """An uneven market with, beside its own targets, a weighted cap on 6 sources and a floor under 15."""
+    scenario, random = uneven(seed), np.random.default_rng([seed, 2])
+    outcome = clear_directly(scenario.economy, scenario.targets)
+    groups, members = [], []
+    for name, column, names, quantity, count, factor in (
+        ("Cap", "max_supply", scenario.source_names, outcome.supply, 6, 0.95),
+        ("Floor", "min_demand", scenario.market_names, outcome.demand, 15, 1.03),
+    ):
+        chosen, weight = random.choice(len(names), count, replace=False), random.uniform(0.5, 2, count)
+        groups.append({"name": name, column: factor * weight @ quantity[chosen]})
+        members.append(pd.DataFrame({"group": name, "name": np.array(names)[chosen], "weight": weight}))
+    return scenario.replace(groups=pd.DataFrame(groups), members=pd.concat(members))

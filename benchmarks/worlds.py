@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.families import ELASTIC, FAMILIES, INELASTIC, Range, rough
+from benchmarks.families import ELASTIC, FAMILIES, INELASTIC, Range
 from benchmarks.timing import print_table
 from equilibrium import Scenario, find_policy
 from equilibrium.market.clearing import clear_directly
-from equilibrium.policy.worlds import WORLDS, Simulation, World, integral_control
+from equilibrium.policy.worlds import WORLDS, Simulation, World, integral_control, rough
 from solvers.arrays import Array
 
 ROUNDS, LATE, PRICE = 12, 4, 100.0
@@ -88,8 +88,8 @@ def controller(game: Game) -> None:
     targets = game.scenario.targets
     policy = targets.lower
     for _ in range(ROUNDS):
-        supply, demand, *_ = game(*targets.applied(policy))
-        policy = integral_control(targets, policy, supply, demand, PRICE)
+        game(*targets.applied(policy))
+        policy = integral_control(targets, policy, game.simulation.seasons[-1], PRICE)
 
 
 @cache

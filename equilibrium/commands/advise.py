@@ -1,14 +1,16 @@
 """`pigou advise`: the next taxes and subsidies, from a log of real rounds."""
 
 import json
-from argparse import Namespace
+from argparse import ArgumentTypeError, BooleanOptionalAction, Namespace
 from pathlib import Path
 
 from equilibrium.commands import Commands, Exit, say
+from equilibrium.commands.reporting import say_warnings
 from equilibrium.files.paths import exists
 from equilibrium.model.errors import InputError
 
 KINDS = ("xlsx", "zip", "csv")
+REPORTS = ("html", "xlsx", "zip", "json")
 
 
 def register(commands: Commands) -> None:
@@ -21,18 +23,23 @@ def register(commands: Commands) -> None:
     add("targets", nargs="?", metavar="TARGETS", help="the targets table, or a workbook that has the log too")
     add("log", nargs="?", metavar="LOG", help="the table of rounds")
     add("--template", type=Path, metavar="FILE", help="write a log to fill in (.xlsx or .zip), and stop")
-    add("--noise", type=float, metavar="SHARE", help="the standard error of an observation, such as 0.01")
-    add("--first-step", type=float, metavar="PRICE", help="the largest tax or subsidy of the first probe")
+    add("--members", metavar="FILE", help="the table of the groups' members, if it is in a file of its own")
+    add("--prior", metavar="SCENARIO", help="a rough model with the same regions in the same order")
+    add("--moving", action=BooleanOptionalAction, help="the market changes between rounds (default: no)")
     add(
-        "--max-step", type=float, metavar="PRICE", help="the most that a tax or subsidy may move in one round"
+        "--gentle", action=BooleanOptionalAction, help="take more rounds rather than overshoot (default: yes)"
     )
-    add("--rtol", type=float, metavar="SHARE", help="the miss allowed beyond the noise (0.0001)")
+    add("--noise", type=_share, metavar="SHARE", help="the standard error of an observation: 0.01, or 1%%")
+    add("--first-step", type=_price, metavar="PRICE", help="the largest tax or subsidy of the first probe")
+    add("--max-step", type=_price, metavar="PRICE", help="the most that a tax or subsidy may move in a round")
+    add("--rtol", type=_share, metavar="SHARE", help="the miss allowed beyond the noise (0.0001)")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where a file leaves it in doubt")
     add("--encoding", metavar="NAME", help="the text encoding, where a file leaves it in doubt")
     add("--json", action="store_true", help="print the advice as JSON")
     add(
         "--out", type=Path, metavar="FILE", help="write the log with the next round added (.xlsx, .zip, .csv)"
     )
+    add("--report", metavar="FILE", help="write the advice as a .html, .xlsx, .zip or .json report")
     parser.set_defaults(run=run)
 
 
@@ -40,10 +47,8 @@ def run(arguments: Namespace) -> Exit:
     from equilibrium.api.advice import advise
     from equilibrium.files.atomic import write_file
     from equilibrium.files.field_log import log_bytes, template_log
-    from equilibrium.reports.advice import advice_json, advice_table, headline
-    from equilibrium.reports.blocks import Report, Section
-    from equilibrium.reports.labels import Units
-    from equilibrium.reports.text import table_text, to_text
+    from equilibrium.reports.advice.export import advice_json, advice_text
+    from equilibrium.reports.advice.verdict import headline
 
     if arguments.template:
         write_file(arguments.template, log_bytes(template_log(), _new_file(arguments.template, KINDS[:2])))
@@ -52,19 +57,23 @@ def run(arguments: Namespace) -> Exit:
     if not arguments.targets:
         raise InputError("Name a log. To start one, run: pigou advise --template log.xlsx")
     kind = arguments.out and _new_file(arguments.out, KINDS)
-    options = ("noise", "first_step", "max_step", "rtol", "decimal", "encoding")
-    advice = advise(arguments.targets, arguments.log, **{name: getattr(arguments, name) for name in options})
-    for note in advice.notes:
-        say(f"Note: {note}")
+    if arguments.report:
+        _new_file(Path(arguments.report), REPORTS)
+    options = "members prior moving gentle noise first_step max_step rtol decimal encoding"
+    advice = advise(
+        arguments.targets, arguments.log, **{name: getattr(arguments, name) for name in options.split()}
+    )
+    say_warnings(headline(advice))
     if arguments.json:
         print(json.dumps(advice_json(advice), allow_nan=False))
+    if arguments.report:
+        advice.save(arguments.report)
+        say(f"Wrote {arguments.report}.")
     if advice.action == "infeasible":
         say(advice.reason)
         return Exit.IMPOSSIBLE
     if not arguments.json:
-        table = advice_table(advice, Units())
-        print(to_text(Report("", "", "", [Section("", [headline(advice)])])), end="\n\n")
-        print(table_text(table, most=len(table.data)))
+        print(advice_text(advice, asides=False))
     if arguments.out:
         log = advice.log
         # Rows that already wait for their quantities may hold what was really enacted.
@@ -75,6 +84,21 @@ def run(arguments: Namespace) -> Exit:
         write_file(arguments.out, log_bytes(log, kind))
         say(f"Wrote {arguments.out}. Fill in the quantities of round {log.next_round} once they are known.")
     return Exit.SOLVED
+
+
+def _share(text: str) -> float:
+    number, percent, rest = text.partition("%")
+    try:
+        return float(number + rest) / (100 if percent else 1)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a share. Write 0.02, or 2%") from None
+
+
+def _price(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not an amount. Give money for each unit, such as 10") from None
 
 
 def _new_file(path: Path, kinds: tuple[str, ...]) -> str:

@@ -41,9 +41,12 @@ def kind_of(path: AnyPath) -> str:
     return kind
 
 
+def scenario_frames(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    return _tables(scenario) | {"about": about_frame(_about(scenario))}
+
+
 def scenario_csvs(scenario: Scenario) -> dict[str, bytes]:
-    tables = _tables(scenario) | {"about": about_frame(_about(scenario))}
-    return {f"{name}.csv": csv_bytes(frame) for name, frame in tables.items()}
+    return {f"{name}.csv": csv_bytes(frame) for name, frame in scenario_frames(scenario).items()}
 
 
 def scenario_json(scenario: Scenario) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from equilibrium.model.errors import InputError
 from equilibrium.tables.checks.columns import lost_formula, own_columns
 from equilibrium.tables.checks.unused import list_columns
 from equilibrium.tables.faults import Faults, quoted
-from equilibrium.tables.headers import TEXT, Vocabulary
+from equilibrium.tables.headers import SHARE, TEXT, Vocabulary
 from equilibrium.tables.layout import find_table, top_rows
 from equilibrium.tables.numbers import Numbers, decimal_mark
 from equilibrium.tables.sheet import Sheet, key
@@ -82,7 +82,9 @@ def read_frame(
         list_columns(table.label, own_columns(table, words.kinds), words, names, faults)
     reader = Numbers(numeric, table.place, table.delimiter, decimal_mark(decimal))
     columns = {
-        name: reader.read(name, faults, gaps=True)[0] if name in numeric else table[name].texts()
+        name: reader.read(name, faults, rate=words.kinds[name] == SHARE, gaps=True)[0]
+        if name in numeric
+        else table[name].texts()
         for name in names
     }
     for name in set(text) & set(names):

@@ -10,7 +10,14 @@ import numpy as np
 from equilibrium.model.errors import InputError
 from equilibrium.model.targets import Targets
 from equilibrium.policy.arguments import check_number
-from equilibrium.policy.infeasibility.observations import Watch, check_behaviour, total_conflict, watched
+from equilibrium.policy.consistency import Rounds
+from equilibrium.policy.infeasibility.observations import (
+    Watch,
+    check_behaviour,
+    entries,
+    total_conflict,
+    watched,
+)
 from equilibrium.policy.learning.evidence import Assumptions, Prior
 from equilibrium.policy.learning.method import learning
 from equilibrium.policy.learning.probe import FIRST_STEP
@@ -25,6 +32,7 @@ from solvers.result import Record, Status
 from solvers.sets import Box
 
 BLACK_BOX_METHODS = ("learning", *METHODS)
+PRICE_CHECKS = 12
 PATIENCE = 500
 
 
@@ -157,6 +165,7 @@ def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
     # With several goods, one may be made from another, and its totals prove nothing.
     if not (trials.schedule.changes or targets.good.any()) and (reason := total_conflict(targets)):
         raise Halt(Status.INFEASIBLE, reason)
+    rounds = _with_prices_checked(rounds, trials, settings)
     watch = Watch(targets, settings.first_step or FIRST_STEP, settings.noise)
     if not assumed.gentle:
         yield from watched(rounds, trials, watch, method == "learning")
@@ -165,6 +174,18 @@ def _rounds(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:
         yield tried
         if not trials.schedule.changes:
             check_behaviour(trials, watch)
+
+
+def _with_prices_checked(rounds: Iterator[Round], trials: Trials, settings: Settings) -> Iterator[Round]:
+    """A fault in the prices shows within the first few rounds, and before the next is chosen by them."""
+    for tried in rounds:
+        if trials.calls <= PRICE_CHECKS:
+            record = Rounds(trials.targets, trials.seen, settings.noise, settings.moving)
+            if fault := record.price_fault():
+                chosen = np.isin(np.arange(len(trials.targets.good)), fault.regions)
+                named = entries(("supply_price", "demand_price"), chosen, trials.targets)
+                raise Halt(Status.ORACLE_ERROR, fault.explain(named, f"call {fault.at + 1}"))
+        yield tried
 
 
 def _lecture_method(method: str, trials: Trials, settings: Settings) -> Iterator[Round]:

@@ -85,3 +85,24 @@ def monotone_map(seed, size=8, twist=1.0):
         return caps - slack[: size // 2], floors + slack[size // 2 :]
 
     return observe, caps, floors, answer
+
+
+def provinces():
+    """Three sources under one weighted cap, two with a policy in force, and markets with a joint floor."""
+    sources = {"name": ["North", "East", "South"], "intercept": [20, 30, 25], "slope": [1, 0.8, 1.5]}
+    markets = {"name": ["Town", "Port", "Hills"], "intercept": [200, 180, 140], "slope": [1, 1.2, 1]}
+    return Scenario.from_tables(
+        pd.DataFrame(sources | {"base_tax": [5, -3, 0], "max_supply": [None, None, 40]}),
+        pd.DataFrame(markets),
+        pd.DataFrame([[2, 6, 9], [5, 3, 8], [7, 7, 2]], sources["name"], markets["name"]),
+        groups=pd.DataFrame(
+            {"name": ["Carbon", "Food"], "max_supply": [260, None], "min_demand": [None, 110]}
+        ),
+        members=pd.DataFrame(
+            {
+                "group": ["Carbon"] * 3 + ["Food"] * 2,
+                "name": ["North", "East", "South", "Port", "Hills"],
+                "weight": [2, 1, 0.5, 1, 1],
+            }
+        ),
+    )

@@ -10,7 +10,7 @@ from equilibrium import InputError, advise
 from equilibrium.cli import main
 from equilibrium.files.field_log import log_bytes, read_parts
 from equilibrium.market.traders import Traders
-from equilibrium.reports.charts.field_rounds import progress_charts
+from equilibrium.reports.advice.history import history_charts
 from equilibrium.reports.labels import Units
 from equilibrium.tables.field_log import FieldLog, targets_table
 from tests.policy.simulators import Recorder, one_source, remote_island, true_miss
@@ -167,8 +167,8 @@ def test_a_saved_log_comes_back_whole(targets, rounds, kind):
 
 
 def test_a_newer_format_is_refused_by_name():
-    with pytest.raises(InputError, match="format 2"):
-        read_parts(("about.csv", b"key,value\nformat,2\n"))
+    with pytest.raises(InputError, match="format 3"):
+        read_parts(("about.csv", b"key,value\nformat,3\n"))
 
 
 def test_a_european_spreadsheet_gives_the_same_advice(tmp_path, targets, rounds):
@@ -178,7 +178,7 @@ def test_a_european_spreadsheet_gives_the_same_advice(tmp_path, targets, rounds)
 
 
 def test_the_charts_show_the_gap_to_each_target(targets, rounds):
-    caps, floors = progress_charts(FieldLog.from_tables(targets, rounds), Units())
+    caps, floors = history_charts(FieldLog.from_tables(targets, rounds), Units())
     assert list(caps.spec["data"][0]["y"]) == pytest.approx([10 / 90, 7.5 / 90, 11 / 90])
     assert list(floors.data["Gap"]) == pytest.approx([-10 / 30, -10.5 / 30, -2 / 30])
 

@@ -182,9 +182,16 @@ def check_behaviour(trials: Trials, watch: Watch) -> None:
 
 def halt_for(conflict: ObservedConflict, targets: Targets) -> Halt:
     """The end of a search, with the targets named as `find_policy`'s caller gave them."""
-    parts = np.split(conflict.chosen, [len(targets.max_supply), len(targets.good)])
-    named = filter(None, map(_entries, ("max_supply", "min_demand", "groups"), parts))
-    return Halt(Status.INFEASIBLE, conflict.explain(" and ".join(named)))
+    return Halt(
+        Status.INFEASIBLE,
+        conflict.explain(entries(("max_supply", "min_demand", "groups"), conflict.chosen, targets)),
+    )
+
+
+def entries(names: Sequence[str], chosen: Mask, targets: Targets) -> str:
+    """The chosen sources, markets and groups as places in the lists of these names: "max_supply[0, 2]"."""
+    parts = np.split(chosen, [len(targets.max_supply), len(targets.good)])
+    return " and ".join(filter(None, map(_entries, names, parts)))
 
 
 def _follow_drift(trials: Trials, watch: Watch, before: Observation | None, now: Observation) -> None:

@@ -6,28 +6,30 @@ gets small, which keeps the final convergence. Its push is also backed off by th
 price, where that would send it far past its target.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
-from equilibrium.policy.learning.plan import Cleared, Plan
+from equilibrium.policy.learning.plan import Backoff, Plan
 from equilibrium.policy.learning.position import next_scale
+from equilibrium.policy.learning.response import SHARP
 from equilibrium.policy.learning.trust_region import shortfalls
 from solvers.arrays import Array
 
-CAUTION = 0.7  # k.
+CAUTION = 0.3  # k.
 NEAR = 0.03  # The miss under which caution fades.
 MISFIT = 0.5  # The weight in σ of the last step's misfit.
 STEEPENING = 2.5  # The most by which a region's slope may grow in one step.
 GROWTH, STRIDE = 1.25, 1.5
+EXACT_GROWTH = 2.0
 AMPLE = 0.1  # The slack at which a target is charged no more.
-SHIFT_ERROR, PRICED_SHIFT_ERROR = 0.4, 0.2  # As shares of the shift foreseen.
+SHIFT_ERROR, PRICED_SHIFT_ERROR = 0.3, 0.15  # As shares of the shift foreseen.
 OVERSHOOT = 0.5  # What is tolerated, as a share of the worst miss.
 LIVELY = 2.0  # How many times as responsive as a typical region any region may prove.
-Z = 1.0
-PASSES = 3
+Z = 0.5
+SHARPER, SHARPER_S, TO_ZERO, SPILL = 3.0, 1.5, 0.8, 0.1
+MILD = 0.5
+CHECK, SCATTER, MOST_DOUBT = 1.0, 6.0, 0.9
 
 
 def cautious_aim(evidence: Evidence, fit: Fit) -> Array:
@@ -57,45 +59,71 @@ def cautious_box(evidence: Evidence, fit: Fit, low: Array, high: Array) -> tuple
     unit, now = evidence.per_instrument(fit.price), evidence.policy[-1]
     expected = np.nan_to_num(fit.level[-1], nan=1.0) * next_scale(evidence, fit)
     slack = evidence.slack_at(expected, evidence.price[-1]) / evidence.target_size
-    most = unit * np.maximum(GROWTH * (now / unit).max(), now / unit + STRIDE * np.maximum(-slack, 0.0))
+    most = unit * np.maximum(
+        (EXACT_GROWTH if evidence.assumed.exact else GROWTH) * (now / unit).max(),
+        now / unit + STRIDE * np.maximum(-slack, 0.0),
+    )
     most = np.where(slack > AMPLE, now, most if evidence.assumed.gentle else np.inf)
     return low, np.clip(most, low, high)
 
 
-def hedged(plan: Plan, cleared: Cleared) -> tuple[Plan, Cleared]:
-    """Hold back the regions that a likely error in the next price would send far past their targets.
+def backoff(plan: Plan) -> Backoff:
+    """How far each region may be pushed without the risk of going far past its target.
 
-    That error grows with the step, which holding back shortens, so the two are brought to agree in turns.
+    Every price rises with every instrument. So the risk is in a slope that is steeper than it seems, and in a
+    rise of the region's price that the plan counts on and that fails to come.
     """
     evidence, fit, positions = plan.evidence, plan.fit, plan.positions
+    if not evidence.assumed.gentle:
+        return Backoff()
     missed, regions = shortfalls(evidence).max(axis=1), len(evidence.sign)
     tolerated = min(OVERSHOOT * max(missed[-1], missed[0] / 2), 0.6)
-    aimed = positions.goal > 0
+    aimed, level = positions.goal > 0, np.nan_to_num(fit.level[-1], nan=1.0)
     bound = np.where(aimed, evidence.targets.bounds[:regions] / positions.scale, 1.0)
     edge, now = bound * (1 + evidence.sign * tolerated), positions.push[-1]
     priced = np.isfinite(evidence.price[-1])
     safe = fit.response.push(edge) - now
+    safe = np.minimum(safe, safe * np.exp(-Z * np.minimum(fit.rate_error(bound), 1.0)))
     # A region seems stiff when its own price moved unseen. That is believed only as far as it has been tried.
-    lively = np.abs(edge - np.nan_to_num(fit.level[-1], nan=1.0)) * fit.price / LIVELY
-    tried = np.abs(positions.push - now).max(axis=0)
-    safe = np.where(priced | (len(evidence) == 1), safe, np.minimum(safe, np.maximum(lively, tried)))
-    # A large region's overshoot moves the price, which checks it.
-    slope, bloc = (
-        positions.scale * fit.response.slope(np.nan_to_num(fit.level[-1], nan=1.0)),
-        evidence.blocs[-1],
+    lively = np.abs(edge - level) * fit.price / LIVELY
+    tried = np.ptp(evidence.applied - positions.price, axis=0)
+    safe = np.where(
+        priced
+        | (len(evidence) == 1)
+        | (evidence.assumed.exact and len(evidence) > 2 and np.median(np.abs(fit.response.bend)) < 2),
+        safe,
+        np.minimum(safe, np.maximum(lively, tried)),
     )
-    others = np.maximum(np.bincount(bloc, slope)[bloc] - slope, 0.2 * slope)
-    check = tolerated * bound * positions.scale / others
-    error = None
-    for _ in range(PASSES):
-        move = evidence.whole(cleared.policy) - evidence.applied[-1]
-        length = np.hypot(cleared.shift, np.sqrt(evidence.by_good(move**2, np.mean)))
-        by_price = np.maximum(np.where(priced, PRICED_SHIFT_ERROR, SHIFT_ERROR) * length - check, 0.0)
-        likely = np.hypot(by_price, Z * fit.rate_error(positions.goal) * (cleared.push - now))
-        error = likely if error is None else (error + likely) / 2
-        wanted = np.where(aimed, np.minimum(positions.wanted, now + safe - error), positions.wanted)
-        if np.array_equal(wanted, plan.positions.wanted):
-            break
-        plan = replace(plan, positions=replace(positions, wanted=wanted))
-        cleared = plan.clear()
-    return plan, cleared
+    # An isoelastic curve runs off at a price of zero, which may be nearer than its fitted bend says.
+    bend, sign = fit.response.bend, evidence.sign
+    usual = np.where(sign > 0, SHARPER * np.median(bend[sign > 0]), -SHARPER_S * np.median(bend[sign < 0]))
+    sharpest = np.clip(np.maximum(usual, sign * bend), 1e-9, 16)
+    to_zero = np.clip(level, 0.3, 3) / (sharpest * fit.response.slope(level))
+    safe = np.minimum(
+        safe,
+        np.where(
+            priced, np.where(sign * bend > SHARP, TO_ZERO * evidence.price[-1], np.inf), TO_ZERO * to_zero
+        ),
+    )
+    # A large region's overshoot moves the price, which checks it.
+    slope = positions.scale * fit.response.slope(level)
+    spared = (
+        CHECK * tolerated * bound * positions.scale / np.maximum(evidence.total(slope) - slope, 0.2 * slope)
+    )
+    doubt = np.where(priced, PRICED_SHIFT_ERROR, SHIFT_ERROR) + _scatter(evidence, fit) * (
+        MILD * ~priced + SCATTER * np.clip((np.median(np.abs(bend)) - 2) / 2, 0, 1)
+    )
+    return Backoff(
+        np.where(aimed & (evidence.trading[-1] | (sign * bend > SHARP)), now + safe, np.inf),
+        np.minimum(doubt, MOST_DOUBT),
+        spared,
+    )
+
+
+def _scatter(evidence: Evidence, fit: Fit) -> Array:
+    """How unevenly each good's prices have moved: 0 where the market moves as one."""
+    moved = fit.shift.sum(axis=0) if len(evidence) > 1 else np.zeros(len(evidence.sign))
+    size = np.sqrt(evidence.by_good(moved**2, np.mean)) + 0.1 * np.sqrt(
+        evidence.by_good(evidence.applied[-1] ** 2, np.mean)
+    )
+    return evidence.by_good(moved, np.std) / (size + 1e-300)

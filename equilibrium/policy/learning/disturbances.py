@@ -20,6 +20,7 @@ from solvers.arrays import Array, Mask
 TAILS = 3  # Degrees of freedom of the misfit.
 PRECISION = 1e-10  # No simulator is taken to be more exact than this.
 SHOCK, WALK, JUMP = 0.02, 0.003, 0.25  # As shares of a quantity, before the rounds say otherwise.
+HARVEST = 0.04
 JUMP_ODDS = 1e-3
 ANNOUNCEMENT_ERROR = 0.2  # Of a shift that the user said would come.
 
@@ -118,6 +119,8 @@ class Disturbances:
         for side in (steps.sign[:, 0] < 0, steps.sign[:, 0] > 0):
             if side.any():
                 self.shock[side] = _updated(self.shock[side].max(), SHOCK / 2, squares[side], freedom[side])
+        if self._assumed.noise and weight.shape[1] < 3:  # So few steps cannot tell a harvest from a response.
+            self.shock = np.maximum(self.shock, HARVEST * (steps.sign < 0))
         variance = self.walk**2 * steps.seasons * steps.start**2
         self.walk = _updated(self.walk, WALK, variance * found.score**2, variance * weight)
 

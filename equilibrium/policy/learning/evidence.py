@@ -73,7 +73,8 @@ class Evidence:
     def after(self, seen: Observation) -> Self:
         """This and one more round. Past `MEMORY` rounds, the oldest but the opening pair is forgotten."""
         more = replace(self, rounds=(*self.rounds, seen))
-        blocs = blocs_by_good(self.sign * seen.quantity, self.good, self.blocs, more.node_price)
+        net = self.sign * seen.quantity
+        blocs = blocs_by_good(net, self.good, self.blocs, more.node_price)
         more = replace(more, found_blocs=(*self.found_blocs, blocs))
         return more.take(np.delete(np.arange(len(more)), 2)) if len(more) > MEMORY else more
 
@@ -147,7 +148,9 @@ class Evidence:
         """The quantity against which each region's changes are measured."""
         seen = np.abs(self.quantity / self.stretch)
         typical = np.ma.median(np.ma.masked_invalid(seen), axis=0).filled(0.0)
-        size = np.fmax(np.maximum(typical, np.where(self.sign > 0, self._own_bounds, 0.0)), seen[-1])
+        floor = np.where(self.sign > 0, self._own_bounds, 0.0)
+        overshot = (floor > 0) & (self.applied[-1] > 0)
+        size = np.fmax(np.maximum(typical, floor), np.where(overshot, 0.0, seen[-1]))
         total = self.total(size)
         dust = 1e-10 * np.where(total > 0, total, 1.0)
         # A region that is mostly idle takes its size from when it was not, or else from its cap.

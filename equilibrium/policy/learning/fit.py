@@ -16,11 +16,12 @@ from equilibrium.policy.learning.disturbances import Disturbances
 from equilibrium.policy.learning.evidence import Evidence, Prior
 from equilibrium.policy.learning.least_squares import Posterior, Unknowns, posterior
 from equilibrium.policy.learning.pattern import BEND, RATE, Pattern
-from equilibrium.policy.learning.response import Response, log_range
+from equilibrium.policy.learning.response import SHARPEST, Response, beyond, log_range
 from equilibrium.policy.learning.steps import Steps
 from solvers.arrays import Array
 
-SWEEPS = 12
+SWEEPS, MOST_SWEEPS, SETTLED = 8, 24, 0.02
+STIFFEST, CLEAR = 0.4, 0.15
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(3)
 PRIOR_ERROR = 0.4  # Of the logarithm of a prior's elasticity.
 
@@ -69,16 +70,18 @@ def fit_market(evidence: Evidence) -> Fit:
         return _believed(evidence, evidence.assumed.prior)
     fitting = _Fitting(evidence)
     found = fitting.sweep()
-    for _ in range(SWEEPS - 1):
+    for sweep in range(2, MOST_SWEEPS + 1):
         found = fitting.sweep()
         fitting.disturbances.update(found)
+        if sweep >= SWEEPS and fitting.step < SETTLED:
+            break
     return fitting.result(found)
 
 
 def _believed(evidence: Evidence, prior: Prior) -> Fit:
     """Before any step, the prior is all there is."""
     rate = prior.elasticity / prior.price
-    bend = np.where(prior.isoelastic, np.clip(1 + evidence.sign / prior.elasticity, -15, 15), 0.0)
+    bend = np.where(prior.isoelastic, np.clip(1 + evidence.sign / prior.elasticity, -SHARPEST, SHARPEST), 0.0)
     level = np.clip(np.nan_to_num(evidence.level[0], nan=1.0), 0.5, 2.0)
     response = Response(evidence.sign, rate * level ** (1 - bend), bend)
     nothing, no_steps = np.zeros(len(rate)), np.empty((0, len(rate)))
@@ -117,10 +120,12 @@ class _Fitting:
     def result(self, found: Posterior) -> Fit:
         evidence, steps, pattern, disturbances = self.evidence, self.steps, self.pattern, self.disturbances
         rate, bend, trend = pattern.values()
-        if len(evidence) == 2:  # A region that only seemed stiff would be sent far past its target.
-            rate = np.where(
-                steps.priced[:, 0], rate, np.maximum(rate, 0.4 * rate / np.exp(pattern.own[:, RATE]))
-            )
+        # A region that only seemed stiff, as its own price moved unseen, would be sent far past its target.
+        usual, unpriced = rate / np.exp(pattern.own[:, RATE]), ~steps.priced.any(axis=1)
+        if len(evidence) == 2 or not evidence.assumed.exact:
+            tried = np.ptp(evidence.applied, axis=0) / steps.unit
+            least = np.minimum(STIFFEST * usual, np.inf if len(evidence) == 2 else CLEAR / (tried + 1e-300))
+            rate = np.where(unpriced, np.maximum(rate, least), rate)
         passed, variance = disturbances.passed(found)
         level = evidence.level - passed.T
         ahead = np.nan_to_num(evidence.steps(level)) * pattern.lag / (1 - pattern.lag)
@@ -157,6 +162,7 @@ class _Fitting:
         residual = steps.change - answer - pattern.lag * self.before - trend * by_trend
         # Part of a step that starts or ends idle is spent below the threshold, so it may fall short.
         counted = steps.seen & ~(steps.censored & (residual * steps.change < 0))
+        counted &= ~(beyond(steps.start, bend) | beyond(steps.end, bend))
 
         length = np.hypot(steps.length, self.shift * moving)[steps.group]
         least_slope = (0.3 if residual.shape[1] == 1 else 0.05) * pattern.typical_rate[:, None]
@@ -166,7 +172,8 @@ class _Fitting:
         own, common = pattern.unknowns(by_own, self.before - answer / (1 - pattern.lag))
         shifts = self._shift_unknowns(-slope * ~steps.priced)
         found = posterior(residual, *errors, own, shifts, steps.group, common)
-        self.shift = self.shift + pattern.move(found) * found.shifts
+        share, self.step = pattern.move(found)
+        self.shift = self.shift + share * found.shifts
         return found
 
     def _at_one(self, rate: Array, bend: Array) -> Array:

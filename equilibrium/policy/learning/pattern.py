@@ -9,12 +9,17 @@ import numpy as np
 
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.least_squares import Posterior, Unknowns
+from equilibrium.policy.learning.response import SHARPEST
 from solvers.arrays import Array
 
 RATE, BEND, TREND = range(3)  # A region's own unknowns.
 SIZE, PRIOR, CONSTANT_BEND, ISOELASTIC, SUPPLY_TREND, DEMAND_TREND, LAG, GOODS = range(8)  # The common ones.
 TAILS = 3  # Degrees of freedom of the rates' spread.
 USUAL_ELASTICITY = 0.5
+LONGEST = np.array([1.0, 3.0, 1.0])  # The longest step in each of a region's unknowns.
+BEND_SPREAD = 0.15
+GENTLE_BEND = 1.0
+BLURRED_SPREAD = 0.55
 FIXED = 1e-9  # The spread of an unknown that plays no part.
 
 
@@ -37,7 +42,7 @@ class Pattern:
         if prior:
             shape = (prior.isoelastic.mean(),) * 2
         elif assumed.gentle:
-            shape = (1.0, 1.0)
+            shape = (GENTLE_BEND,) * 2
         elif np.isfinite(evidence.price).all():
             shape = (0.0, 0.0)
         trend, lag = (0.015, 0.25) if moving else (FIXED, FIXED)
@@ -52,7 +57,9 @@ class Pattern:
             *((typical[good][0], 1.0 if prior else 3.0, -np.inf, np.inf) for good in evidence.goods),
         ]
         self._mean, self._spread, self._least, self._most = np.array(rows).T
-        self._own_spread = np.array([0.6 if prior else 1.0, 0.7, 0.004 if moving else FIXED])
+        self._own_spread = np.array(
+            [0.6 if prior else 1.0 if assumed.exact else BLURRED_SPREAD, 0.7, 0.004 if moving else FIXED]
+        )
         self.common = np.concatenate([self._mean[:GOODS], np.zeros(len(evidence.goods))])
         self.own = np.zeros((len(unit), 3))
 
@@ -69,7 +76,7 @@ class Pattern:
         _, bend, trend = (self._features() @ self.common + self.own).T
         return (
             self.typical_rate * np.exp(np.clip(self._relative_rate(), -15, 15)),
-            np.clip(bend, -15, 15),
+            np.clip(bend, -SHARPEST, SHARPEST),
             trend,
         )
 
@@ -79,22 +86,35 @@ class Pattern:
         precision[:, RATE] = (TAILS + 2) / (
             (TAILS + 1) * self._own_spread[RATE] ** 2 + self.own[:, RATE] ** 2
         )
-        by_common = by_own @ self._features()
+        features = self._features()
+        precision[:, BEND] = 1 / (
+            self._own_spread[BEND] ** 2 + (BEND_SPREAD * features[:, BEND] @ self.common) ** 2
+        )
+        self._precision = precision
+        by_common = by_own @ features
         by_common[..., LAG] = by_lag
         bounds = self._least - self.common, self._most - self.common
         common = Unknowns(by_common, self._spread**-2, self.common - self._mean, bounds)
         return Unknowns(by_own, precision, self.own), common
 
-    def move(self, found: Posterior) -> float:
-        """Take the step, or as much of it as is safe, and return that share."""
+    def move(self, found: Posterior) -> tuple[float, float]:
+        """Take the step, or as much of it as is safe. Returns that share, and the longest step of any region.
+
+        The pattern and a region's own part can move far in opposite ways, so it is their sum that is limited.
+        """
         share = 0.7 / max(0.7, np.abs(found.common[GOODS:]).max())
+        features = self._features()
+        step = share * (features @ found.common + found.own)
+        length = np.abs(step / LONGEST).max(axis=1, keepdims=True)
+        whole = features @ self.common + self.own + step / np.maximum(length, 1.0)
         self.common = np.clip(self.common + share * found.common, self._least, self._most)
-        self.own += np.clip(share * found.own, [-1, -2, -1], [1, 2, 1])
-        return share
+        self.own = whole - features @ self.common
+        self.own = whole - self._features() @ self.common  # The pattern's bend has moved with the rates.
+        return share, float(length.max())
 
     def covariance(self, found: Posterior) -> Array:
         """Of each region's log rate, bend and trend. Its own data screen it from errors in the pattern."""
-        screened = found.own_covariance * self._own_spread**-2 @ self._features()
+        screened = found.own_covariance * self._precision[:, None] @ self._features()
         return found.own_covariance + screened @ found.common_covariance @ screened.swapaxes(1, 2)
 
     def lag_error(self, found: Posterior) -> float:

@@ -6,7 +6,7 @@ of (π, g), which is minimised within the trade thresholds and the bounds on g: 
 social payoff (Amer. Econ. Rev. 42, 1952).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,6 +30,20 @@ class Cleared(NamedTuple):
     shift: Array
 
 
+class Backoff(NamedTuple):
+    """No region is pushed past `safe`, even if the share `doubt` of its price's rise fails to come.
+
+    The first `spared` of that shortfall does no harm.
+    """
+
+    safe: Array | float = np.inf
+    doubt: Array | float = 0.0
+    spared: Array | float = 0.0
+
+    def most(self, shift: Array) -> Array:
+        return self.safe - np.maximum(self.doubt * shift - self.spared, 0.0)
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """From `start`, bring each target's quantity to its `aim`, as far as `low` and `high` allow."""
@@ -42,6 +56,7 @@ class Plan:
     aim: Array
     low: Array
     high: Array
+    backoff: Backoff = field(default_factory=Backoff)
 
     def clear(self) -> Cleared:
         evidence, (node, room), regions = self.evidence, self.network, len(self.start.own)
@@ -69,16 +84,20 @@ class Plan:
             1e-9 * unit[regions:],
         )
         joint = np.where(joint < low + near, low, np.where(joint > high - near, high, joint))
-        return Cleared(np.concatenate([own, joint]), push, level, z[node])
+        return Cleared(np.concatenate([own, joint]), push, level, self._start_shift + z[node])
 
     def _at(self, z: Array) -> tuple[Array, Array, Array]:
         """Each region's own instrument, push and level."""
         nodes = len(self.network.room)
         outside = self._idle_push + z[nodes:] @ self.evidence.weights - z[self.network.node]
-        own = np.minimum(np.maximum(self.positions.wanted - outside, self._box[0]), self._box[1])
+        wanted = np.minimum(self.positions.wanted, self._most(z))
+        own = np.minimum(np.maximum(wanted - outside, self._box[0]), self._box[1])
         level = self.fit.response.level(own + outside)
         least, most = self._level_limits
         return own, own + outside, np.minimum(np.maximum(level, least), most)
+
+    def _most(self, z: Array) -> Array:
+        return self.backoff.most(self._start_shift + z[self.network.node])
 
     def _gradient(self, z: Array) -> Array:
         evidence, node = self.evidence, self.network.node
@@ -90,12 +109,14 @@ class Plan:
         node, weights = self.network.node, self.evidence.weights
         own, _, level = self._at(z)
         least, most = self._level_limits
-        responds = ((own <= self._box[0]) | (own >= self._box[1])) & (level > least) & (level < most)
-        slope = responds * self.positions.scale * self.fit.response.slope(level)
+        bound = (own <= self._box[0]) | (own >= self._box[1])
+        held = ~bound & (self._most(z) < np.minimum(self.positions.wanted, self.backoff.safe))
+        slope = ((level > least) & (level < most)) * self.positions.scale * self.fit.response.slope(level)
+        slope, by_backoff = bound * slope, held * self.backoff.doubt * slope
         across = np.reshape(
             [-np.bincount(node, row * slope) for row in weights], (len(weights), node.max() + 1)
         )
-        diagonal = np.diag(np.bincount(node, slope + self._outside).astype(float))
+        diagonal = np.diag(np.bincount(node, slope + by_backoff + self._outside).astype(float))
         return (
             np.block([[diagonal, across.T], [across, weights * slope @ weights.T]])
             if len(weights)
@@ -112,6 +133,12 @@ class Plan:
         start, evidence = self.start, self.evidence
         joint = evidence.applied[-1] - evidence.policy[-1, : len(start.own)]
         return start.push - start.own + joint - start.joint
+
+    @cached_property
+    def _start_shift(self) -> Array:
+        """How far the prices of a pooled start lie above the last round's."""
+        start = self.start
+        return start.own + start.joint - start.push - self.evidence.applied[-1] + self.positions.push[-1]
 
     @cached_property
     def _signed_scale(self) -> Array:

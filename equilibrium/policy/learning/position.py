@@ -6,7 +6,10 @@ import numpy as np
 
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
+from equilibrium.policy.learning.response import beyond
 from solvers.arrays import Array, Indices, Mask
+
+RETREAT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +40,21 @@ def locate(evidence: Evidence, fit: Fit, aim: Array) -> Positions:
     for row, (parent, shift) in enumerate(zip(evidence.parents, fit.shift, strict=True), start=1):
         price[row] = price[parent] + shift
     applied = evidence.applied - price
-    push = _fill_gaps(fit.response.push(fit.level), applied)
-    push[-1] = np.where(evidence.idle[-1], _below_threshold(evidence, fit, push, applied), push[-1])
+    lost = beyond(fit.level, fit.response.bend)
+    lost &= ~lost.all(axis=0)
+    push = _fill_gaps(np.where(lost, np.nan, fit.response.push(fit.level)), applied)
+    # Such a region is at least as far out as the continuation says, and is taken to be somewhat further.
+    furthest = np.fmax(push[-1], fit.response.push(fit.level[-1]))
+    push[-1] = np.where(
+        lost[-1], furthest + RETREAT * (furthest - _at(push, _latest(np.where(lost, np.nan, push)))), push[-1]
+    )
+    push[-1] = np.where(
+        evidence.idle[-1] & ~lost[-1], _below_threshold(evidence, fit, push, applied), push[-1]
+    )
     goal = np.where((evidence.free & targets.has_bound)[:regions], aim[:regions], 0.0) / scale
     # A cap of zero is met only past the threshold, so aim a little beyond it.
-    beyond = -1e-3 - 0.05 * np.nan_to_num(evidence.level[-1])
-    need = fit.response.push(np.where(goal > 0, goal, beyond)) - push[-1]
+    past = -1e-3 - 0.05 * np.nan_to_num(evidence.level[-1])
+    need = fit.response.push(np.where(goal > 0, goal, past)) - push[-1]
     need = np.fmax(
         need,
         _at(evidence.price + applied, _latest(evidence.price)) - applied[-1] - targets.price_limits[:regions],

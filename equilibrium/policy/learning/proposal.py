@@ -6,7 +6,7 @@ import numpy as np
 
 from equilibrium.policy.learning.anderson import last_round, mixed
 from equilibrium.policy.learning.blocs import split_blocs
-from equilibrium.policy.learning.caution import cautious_aim, cautious_box, hedged
+from equilibrium.policy.learning.caution import backoff, cautious_aim, cautious_box
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit, fit_market
 from equilibrium.policy.learning.plan import Cleared, Plan
@@ -15,6 +15,8 @@ from equilibrium.policy.learning.probe import probe, too_wild
 from equilibrium.policy.learning.trade_thresholds import between_blocs, between_prices
 from equilibrium.policy.learning.trust_region import allowed_box, trusted_box
 from solvers.arrays import Array
+
+REP = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ def propose(evidence: Evidence) -> Proposal:
     box = cautious_box(evidence, fit, *trusted_box(evidence, evidence.per_instrument(fit.price)))
     start = last_round(evidence, fit, positions)
     plan = Plan(evidence, fit, positions, between_blocs(evidence, fit, positions), start, aim, *box)
+    plan = replace(plan, backoff=backoff(plan))
     network = between_prices(evidence, fit, positions)
     revealed = network is not None and _reproduces(replace(plan, network=network))
     if network and revealed:
@@ -48,8 +51,6 @@ def propose(evidence: Evidence) -> Proposal:
     if len(evidence) > 2 and evidence.assumed.exact and not revealed:
         plan = replace(plan, start=mixed(evidence, fit, positions, cleared.policy, cleared.push))
         cleared = plan.clear()
-    if evidence.assumed.gentle:
-        plan, cleared = hedged(plan, cleared)
     return Proposal(cleared.policy, *_present(plan), plan)
 
 
@@ -61,8 +62,9 @@ def under(plan: Plan, policy: Array) -> Cleared:
 def _reproduces(plan: Plan) -> bool:
     """Whether the network explains the last round. It cannot if freight varies with load or price."""
     evidence = plan.evidence
-    shift = under(plan, evidence.policy[-1]).shift
-    return bool((np.abs(shift) < 1e-6 * plan.fit.price).all())
+    shift = np.abs(under(plan, evidence.policy[-1]).shift) / plan.fit.price
+    blur = evidence.noise + plan.fit.unrest
+    return bool(np.quantile(shift, 0.9) < REP * blur if blur else shift.max() < 1e-6)
 
 
 def _fitted(evidence: Evidence) -> tuple[Evidence, Fit]:

@@ -9,16 +9,23 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import Array, Mask
 
 # The power law is trusted between these levels, for as long as the slope changes by less than this factor.
 # It is continued by straight lines.
 LOW, HIGH, STEEPEST = 0.3, 3.0, 300.0
+SHARP, SHARPEST = 3.0, 20.0  # Bends.
 
 
 def log_range(bend: Array) -> tuple[Array, Array]:
     width = np.log(STEEPEST) / np.maximum(np.abs(bend), 1.0)
     return np.maximum(np.log(LOW), -width), np.minimum(np.log(HIGH), width)
+
+
+def beyond(level: Array, bend: Array) -> Mask:
+    """Where a sharply bent curve has been left so far behind that its straight continuation means nothing."""
+    low, high = np.exp(log_range(bend))
+    return np.where(bend > 0, level > high, level < low) & (np.abs(bend) > SHARP)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,7 +26,7 @@ def safeguarded(evidence: Evidence, proposal: Proposal) -> Array | None:
     blur = evidence.noise + fit.unrest
     miss, highest = shortfalls(evidence).max(axis=1), (evidence.policy / unit).max(axis=1)
     # On the way to a distant threshold the miss stands still, though the model is right to go on.
-    climbing = highest[-1] > 1.3 * highest[:-3].max() and miss[-1] <= 1.5 * miss[0]
+    climbing = highest[-1] > 1.1 * highest[:-3].max() and miss[-1] <= 1.5 * miss[0]
     since = max(len(evidence) - MODEL_TURN, 1)
     recent = miss[since:]
     if climbing or recent.min() <= 5 * blur or recent.min() <= miss[:since].min() / 2:
@@ -42,4 +42,10 @@ def safeguarded(evidence: Evidence, proposal: Proposal) -> Array | None:
         start, field = evidence.policy[best], evidence.slack[best]
     else:
         start, field = evidence.policy[-1], 2 * evidence.slack[-1] - evidence.slack[-2]
-    return np.clip(start - beta * field / metric, *allowed_box(evidence))
+    low, high = allowed_box(evidence)
+    safe, now = (
+        np.maximum(proposal.plan.backoff.safe - proposal.plan.positions.push[-1], 0.0),
+        evidence.policy[-1],
+    )
+    high[: len(safe)] = np.clip(now[: len(safe)] + safe, low[: len(safe)], high[: len(safe)])
+    return np.clip(start - beta * field / metric, low, high)

@@ -70,7 +70,7 @@ class Steps:
         units = np.full(len(move), np.nan)
         for members in evidence.goods:
             pushed = np.maximum((push[members] ** 2).sum(axis=0), 0.01 * (move[members] ** 2).sum(axis=0))
-            changed = (self.change[members] ** 2).sum(axis=0)
+            changed = np.minimum(self.change[members] ** 2, 0.25).sum(axis=0)
             clear = (pushed > 0) & (changed > 0)
             if clear.any():
                 signal = changed / noise[members].sum(axis=0)

@@ -18,6 +18,7 @@ from equilibrium.policy.learning.position import Positions, stride
 from solvers.arrays import Array, Indices
 
 FIRST_GUESS = 0.15  # Of the good's unit of price.
+WINDOW, CLEAR, ONWARD, TWIN, SYM = 2, 2.0, 0.6, 3.0, 1.0
 PRICE_ERROR = 0.02  # Of how far a region has moved along its curve since, where its price was not seen.
 
 
@@ -34,12 +35,39 @@ def between_blocs(evidence: Evidence, fit: Fit, positions: Positions) -> Network
 
 
 def between_prices(evidence: Evidence, fit: Fit, positions: Positions) -> Network | None:
-    """Given every exact price of one good, each price is a node, and the model can foresee a bloc's split."""
+    """Given every price of one good, each price is a node, and the model can foresee a bloc's split."""
     prices = evidence.node_price
-    if not (evidence.assumed.exact and np.isfinite(prices).all() and evidence.closed.all()):
+    if not (np.isfinite(evidence.price).all() and evidence.closed.all() and len(evidence.goods) == 1):
         return None
-    node = common_groups(np.array([evidence.good, *(alike(row, price_tolerance(row)) for row in prices)]))
-    return _network(evidence, fit, positions, node, node[None]) if len(evidence.goods) == 1 else None
+    if evidence.noise:
+        return _through_noise(evidence) if len(evidence) > 1 and np.isfinite(prices).all() else None
+    node = common_groups(np.array([alike(row, price_tolerance(row)) for row in prices]))
+    return _network(evidence, fit, positions, node, node[None])
+
+
+def _through_noise(evidence: Evidence) -> Network:
+    """Noise hides the blocs. A gap that has lately widened is one that trade does not yet span."""
+    prices, variance = evidence.node_price, (evidence.noise * evidence.price) ** 2 + 1e-300
+    sellers, buyers = np.flatnonzero(evidence.sign < 0), np.flatnonzero(evidence.sign > 0)
+    gaps = prices[:, None, buyers] - prices[:, sellers, None]
+    apart = (gaps**2 / (variance[:, None, buyers] + variance[:, sellers, None])).mean(axis=0)
+    nearest = apart.argmin(axis=1)
+    twins = (apart.argmin(axis=0)[nearest] == np.arange(len(sellers))) & (apart.min(axis=1) < TWIN)
+    node = np.arange(prices.shape[1])
+    node[buyers[nearest[twins]]] = sellers[twins]
+    node = np.unique(node, return_inverse=True)[1]
+    weight = np.array([np.bincount(node, row) for row in 1 / variance])
+    prices = np.array([np.bincount(node, row) for row in prices / variance]) / weight
+    gaps, error = prices[:, None] - prices[:, :, None], np.sqrt(1 / weight[-1] + 1 / weight[-1, :, None])
+    widening = np.maximum(gaps[-1] - gaps[-WINDOW:].min(axis=0) - CLEAR * error, 0.0)
+    widest = gaps.max(axis=0)
+    widest = np.maximum(widest, SYM * widest.T)
+    spare = np.maximum(widest - gaps[-1] - CLEAR * error, 0.0)
+    room = np.full(spare.shape, np.inf)
+    ends = np.ix_(node[sellers], node[buyers])
+    room[ends] = (spare + ONWARD * widening)[ends]
+    np.fill_diagonal(room, np.inf)
+    return Network(node, room)
 
 
 def _network(evidence: Evidence, fit: Fit, positions: Positions, node: Indices, history: Indices) -> Network:
@@ -71,7 +99,13 @@ def _room(evidence: Evidence, fit: Fit, positions: Positions, sellers: Indices, 
     )
     margin = gap(positions.price - positions.price[-1])
     travelled = np.abs(positions.push - positions.push[-1])
-    error = np.add(*pairs(np.where(seen, 1e-8 * fit.price, PRICE_ERROR * travelled)))
+    error = np.add(
+        *pairs(
+            np.where(
+                seen, 1e-8 * fit.price + evidence.noise * np.abs(evidence.price[-1]), PRICE_ERROR * travelled
+            )
+        )
+    )
     may_be_widest = margin + error >= (margin - error).max(axis=0)
     revealed = np.where(np.equal(*pairs(evidence.blocs)) & may_be_widest, margin, -np.inf).max(axis=0)
     widest = margin.max(axis=0)

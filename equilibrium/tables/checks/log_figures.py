@@ -43,7 +43,7 @@ def refuse_totals(rounds: pd.DataFrame, label: str, faults: Faults) -> None:
     names = [name for name in rounds["name"].unique() if may_be_total(name)][:MOST_SHOWN]
     seen = rounds[rounds["quantity"].notna()] if names else rounds[:0]
     for name in names:
-        for _, rows in seen.groupby(["round", "side"]):
+        for _, rows in seen.groupby(["round", "side", *rounds.columns.intersection(["good"])]):
             own = np.flatnonzero(rows["name"] == name)
             if len(own) and sums_others(rows["quantity"].to_numpy(), own[0]):
                 faults.add(
@@ -65,6 +65,11 @@ def warn_of_placeholders(rounds: pd.DataFrame, label: str, faults: Faults) -> No
             f"{label}: the quantity of {quantity[coded][0]:.10g} at {_where(rounds[coded])} {LOOKS_CODED}. "
             "If it is, leave the cell blank."
         )
+    if "price" in rounds and len(free := rounds[(rounds["price"] == 0) & (rounds["quantity"] > 0)]):
+        faults.warn(
+            f"{label}: the price is 0 at {_where(free)}, and was taken as observed. If it was not reported, "
+            "leave the cell blank."
+        )
     if (quantity == 0).any() and len(zeros := rounds[(quantity == 0) & _is_sudden(rounds)]):
         faults.warn(
             f"{label}: the quantity is 0 at {_where(zeros)}, far below that of other rounds, and was taken "
@@ -74,7 +79,8 @@ def warn_of_placeholders(rounds: pd.DataFrame, label: str, faults: Faults) -> No
 
 def _is_sudden(rounds: pd.DataFrame) -> pd.Series:
     """Whether each row's region has traded, and never so little that a 0 would be the next step."""
-    traded = rounds["quantity"].where(rounds["quantity"] > 0).groupby([rounds["side"], rounds["name"]])
+    key = [rounds[name] for name in rounds.columns.intersection(["side", "name", "good"])]
+    traded = rounds["quantity"].where(rounds["quantity"] > 0).groupby(key)
     return traded.transform("min") > _DWINDLED * traded.transform("max")
 
 

@@ -1,0 +1,1 @@
+"""Advice on the next field round, as sentences, tables, charts and files."""

@@ -1,0 +1,156 @@
+"""What the advice is and why, with its warnings and notes. Every output takes them from here."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from equilibrium.policy.advice import Action, Advice
+from equilibrium.policy.assessment import Assessment
+from equilibrium.policy.consistency import Contradiction
+from equilibrium.reports.blocks import Headline
+from equilibrium.reports.numbers import rough
+from equilibrium.wording import listed
+from solvers.arrays import Mask
+
+
+def headline(advice: Advice) -> Headline:
+    asides = advice.warnings, advice.notes
+    if advice.action is Action.INFEASIBLE:
+        return Headline.of("bad", advice.reason, *asides)
+    if advice.action is Action.KEEP:
+        return Headline.of(
+            "good" if advice.targets_met else "warning", f"Keep the policy. {advice.reason}", *asides
+        )
+    return Headline.of(
+        "warning", f"{advice.reason} The advice for round {advice.log.next_round} is below.", *asides
+    )
+
+
+def reason(facts: Assessment) -> str:
+    if facts.proposal is None:
+        return (
+            "There are no rounds yet, so this is a modest first probe. If the present quantities are known, "
+            "log them as a round: that saves one."
+        )
+    met = facts.met.all()
+    if facts.action is Action.KEEP:
+        if met:
+            within = " within the noise" if facts.settings.noise else ""
+            return f"Every target is met{within}, with no more tax or subsidy than it needs."
+        return (
+            f"No policy within the ceilings does better. They leave {_named(facts, ~facts.met)} off target."
+        )
+    if facts.action is Action.INFEASIBLE:
+        conflict = facts.conflict
+        return facts.impossible_totals or (
+            conflict.explain(f"of {_named(facts, conflict.chosen)}") if conflict else ""
+        )
+    if facts.action is Action.PROBE:
+        opening = (
+            "One round cannot show" if len(facts.evidence) == 1 else "The rounds do not yet show clearly"
+        )
+        return f"{opening} how the market responds, so this is a modest probe to find out."
+    if not met:
+        return f"Not yet on target: {_off_target(facts)}."
+    if _retargeted(facts).any():
+        return f"The targets were met, but they change at {_named(facts, _retargeted(facts))}."
+    if facts.settings.moving:
+        return "The targets look met. The market moves, so the policy is adjusted to keep them so."
+    return "The targets look met. Another round would confirm that, and trim any excess."
+
+
+def warnings(facts: Assessment) -> Iterator[str]:
+    log, targets = facts.log, facts.evidence.targets
+    yield from log.warnings
+    yield from (f"The prior: {warning}" for warning in (log.prior.warnings if log.prior else ()))
+    yield from (_contradiction(facts, found) for found in facts.contradictions)
+    if not len(log.observed):
+        return
+    unpriced = np.isfinite(targets.price_limits) & np.isnan(log.price[-1])
+    if unpriced.any():
+        yield (
+            f"The last round has no price at {_named(facts, unpriced)}, so its max_price cannot be checked. "
+            "Give what consumers paid in the column price."
+        )
+
+
+def notes(facts: Assessment) -> Iterator[str]:
+    log, evidence = facts.log, facts.evidence
+    yield from (f"Round {number} has no quantities yet, and was left out." for number in log.pending)
+    if facts.action is Action.PROBE and facts.settings.first_step is None and np.isnan(log.price).all():
+        yield (
+            "The probe was sized without knowing the price. Set the first probe (first_step) to about a "
+            "tenth of the price, so that the answer can be seen."
+        )
+    if len(evidence):
+        missing, now, targets = np.isnan(log.quantity), evidence.policy[-1], evidence.targets
+        never, joint = missing.all(axis=0), np.arange(len(now)) >= log.count
+        for chosen, sentence in (
+            (never & evidence.free, "Never observed: {}. The tax or subsidy there is left as it is."),
+            (missing[-1] & ~never, "Not observed in the last round: {}. Earlier rounds stand in."),
+            (
+                missing[:-1].any(axis=0) & ~missing[-1],
+                "Not observed in an earlier round: {}. The rest was used.",
+            ),
+            (
+                (now > 0) & ~targets.has_target,
+                "Taxed or subsidised with no target: {}. That is to be lifted.",
+            ),
+            (targets.has_target & (now > targets.room), "Above the ceiling in the last round: {}."),
+            (
+                joint & np.isnan(log.policy).any(axis=0),
+                "Not logged, and so read from its members': the policy of {}.",
+            ),
+        ):
+            if chosen.any():
+                yield sentence.replace("{}", _named(facts, chosen))
+    if facts.safeguarded and facts.action is Action.ADJUST:
+        yield (
+            "The fitted market has not brought the targets nearer for some rounds, so this is a "
+            "short, safe step."
+        )
+    if facts.proposal and facts.proposal.plan and len(evidence) == 1:
+        yield "With one round to go by, this advice rests on the prior."
+    yield from log.notes
+
+
+def _contradiction(facts: Assessment, found: Contradiction) -> str:
+    log = facts.log
+    rounds, where = (
+        f"rounds {log.observed[found.before]} and {log.observed[found.after]}",
+        listed(log.names, found.regions),
+    )
+    cure = "Check those figures. If they are right, " + (
+        "state the change in the column shift, or raise noise."
+        if facts.settings.moving
+        else "set noise for errors of measurement, or moving for a market that changes by itself."
+    )
+    return {
+        "repeat": f"One policy gave different quantities at {where} in {rounds}. {cure}",
+        "monotonicity": f"The log contradicts any market: between {rounds}, quantities moved "
+        "against the taxes "
+        f"and subsidies, most of all at {where}. {cure}",
+        "curve": f"The log contradicts any curve at {where}: between {rounds}, supply fell as its "
+        "price rose, or "
+        f"demand rose with its price, or the reverse. {cure}",
+    }[found.kind]
+
+
+def _off_target(facts: Assessment) -> str:
+    """The regions that miss their targets, worst first, and by how much at most."""
+    missed = np.flatnonzero(~facts.met)
+    bounds = facts.log.bounds_in(facts.log.next_round - 1)
+    shares = np.where(facts.log.is_cap & (bounds == 0), np.nan, -facts.margins)[missed]
+    names = listed(facts.log.names, missed[np.argsort(-shares, kind="stable")])
+    if np.isnan(shares).any():
+        return names
+    return f"{names}, by {'up to ' * (len(missed) > 1)}{rough(100 * shares.max())}%"
+
+
+def _retargeted(facts: Assessment) -> Mask:
+    before, after = (facts.log.bounds_in(facts.log.next_round - back) for back in (1, 0))
+    return ~np.isclose(before, after, equal_nan=True)
+
+
+def _named(facts: Assessment, chosen: Mask) -> str:
+    return listed(facts.log.names, np.flatnonzero(chosen))
