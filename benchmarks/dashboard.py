@@ -1,14 +1,14 @@
 """The redraw after moving a bound, in Chromium, beside a Streamlit page that has nothing but a slider.
 
 Wall time runs from letting go of the slider until the figures and the charts have changed on the page.
-Processor time is the server's, and does not depend on what else the machine is doing.
+Processor times, the server's and the page's own thread's, depend far less on what else the machine is doing.
 """
 
-import statistics
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import psutil
 from playwright.sync_api import Browser, sync_playwright
 
@@ -19,6 +19,7 @@ MOVES = 9
 CASES = {
     "lecture": "example=lecture",
     "wheat": "example=wheat",
+    "soya": "example=soya",
     "100,000 routes": "example=random&sources=200&markets=500",
     "lecture, by policy rounds": "example=lecture&method=auto",
     "wheat, by policy rounds": "example=wheat&method=auto",
@@ -46,12 +47,19 @@ STOPWATCH = """() => {
 }"""
 
 
-def redraw(browser: Browser, server: driving.Server, query: str) -> tuple[float, float]:
-    """The median wall and processor seconds, over moves to values that have not been solved before."""
+def redraw(browser: Browser, server: driving.Server, query: str) -> tuple[float, ...]:
+    """The median server, page and wall seconds, over moves to values that have not been solved before."""
     page = driving.new_window(browser, server.url, [])
     driving.visit(page, query)
     process = psutil.Process(server.process.pid)
-    walls, processors = [], []
+    chromium = page.context.new_cdp_session(page)
+    chromium.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def spent() -> np.ndarray:
+        metrics = {one["name"]: one["value"] for one in chromium.send("Performance.getMetrics")["metrics"]}
+        return np.array([sum(process.cpu_times()[:2]), metrics["TaskDuration"]])
+
+    moves = []
     for _ in range(MOVES):
         box = page.get_by_test_id("stSliderThumbValue").first.bounding_box()
         track = page.get_by_test_id("stSlider").first.bounding_box()
@@ -61,31 +69,31 @@ def redraw(browser: Browser, server: driving.Server, query: str) -> tuple[float,
         page.mouse.down()
         page.mouse.move(x - track["width"] / 100, y)
         page.evaluate(STOPWATCH)
-        began = sum(process.cpu_times()[:2])
+        began = spent()
         page.mouse.up()
-        walls.append(page.evaluate("window.redraw"))
+        wall = page.evaluate("window.redraw")
+        moves.append([*(spent() - began), wall])
         driving.settle(page)
-        processors.append(sum(process.cpu_times()[:2]) - began)
     page.context.close()
-    return statistics.median(walls), statistics.median(processors)
+    return tuple(np.median(moves, axis=0).tolist())
 
 
 def rows(browser: Browser, folder: Path) -> Iterator[tuple[object, ...]]:
     (folder / "bare.py").write_text(BARE_PAGE)
     private = ("--server.address=127.0.0.1", "--browser.gatherUsageStats=false")
     with driving.serving(folder, ("streamlit", "run", "bare.py", *private, "--server.port")) as server:
-        bare_wall, bare_processor = redraw(browser, server, "")
-    yield "a bare slider", bare_processor, bare_wall, 1.0
+        bare = redraw(browser, server, "")
+    yield "a bare slider", *bare, 1.0
     with driving.serving(folder) as server:
         for name, query in CASES.items():
-            wall, processor = redraw(browser, server, query)
-            yield name, processor, wall, wall / bare_wall
+            seconds = redraw(browser, server, query)
+            yield name, *seconds, seconds[-1] / bare[-1]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=driving.find_chromium(), args=driving.QUIET)
-        header = ("page", "server's processor s", "wall s", "wall / bare")
+        header = ("page", "server's processor s", "page's processor s", "wall s", "wall / bare")
         print_table("Redraw after moving the supply caps", header, rows(browser, Path(folder)))
 
 

@@ -1,5 +1,6 @@
 """The scenarios that come with Pigou. A new one is a folder in `data/` and a name in `EXAMPLES`."""
 
+import csv
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,17 +18,23 @@ class Example:
     def scenario(self) -> Scenario:
         return build(self.name, entries(DATA / self.name))
 
+    @cached_property
+    def about(self) -> dict[str, str]:
+        """Read apart from the tables, so that a list of the examples does not wait for them all to load."""
+        with (DATA / self.name / "about.csv").open(encoding="utf-8-sig", newline="") as file:
+            return {row[0]: row[1] for row in csv.reader(file) if len(row) > 1}
+
     @property
     def title(self) -> str:
-        return self.scenario.title
+        return self.about["title"]
 
     @property
     def description(self) -> str:
-        return self.scenario.about["description"]
+        return self.about["description"]
 
     @property
     def question(self) -> str:
-        return self.scenario.about["question"]
+        return self.about["question"]
 
 
 EXAMPLES = {

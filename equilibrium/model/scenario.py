@@ -176,6 +176,27 @@ class Scenario:
             columns |= {side: pa.array(ends).take(columns[side]) for side, ends in self._sets.ends.items()}
         return frame(columns)
 
+    def columns(self, name: str) -> dict[str, np.ndarray]:
+        """A table's columns in the newest format, as arrays to read only. A blank is NaN or ""."""
+        columns = dict(self._sets.tables[name])
+        if name == "routes":
+            columns |= {side: np.array(ends, object)[columns[side]] for side, ends in self._sets.ends.items()}
+        return columns
+
+    def with_targets_scaled(self, caps: float, floors: float) -> "Scenario":
+        """Every cap and floor at these percentages of its own. That needs no second check, so it is quick."""
+        if not (0 < caps < np.inf and 0 < floors < np.inf):
+            raise ValueError(f"The percentages must be positive, and they are {caps} and {floors}.")
+        percents = {name: at for name, at in (("max_supply", caps), ("min_demand", floors)) if at != 100}
+        tables = {
+            table: columns
+            | {name: columns[name] * at / 100 for name, at in percents.items() if name in columns}
+            for table, columns in self._content.tables.items()
+        }
+        scaled = type(self)(self._content._replace(tables=tables))
+        vars(scaled)["economy"] = self.economy
+        return scaled
+
     def same_table(self, other: "Scenario", name: str) -> bool:
         """Whether the other's table of that name has the same cells, apart from the user's own columns."""
         ours, theirs = (one._content.tables.get(name, {}) for one in (self, other))

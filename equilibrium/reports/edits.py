@@ -1,8 +1,7 @@
 """What was changed from the scenario that one began with, whose description and question no longer hold."""
 
-import csv
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,12 @@ import pandas as pd
 
 from equilibrium.files.examples import EXAMPLES
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import ABOUT_NUMBERS, SCHEMA, Column, Table
+from equilibrium.model.schema import ABOUT_NUMBERS, SCHEMA, Column, Columns, Table
 from equilibrium.reports.numbers import count, number, percent
-from equilibrium.resources import DATA
 from equilibrium.wording import listing
+from solvers.arrays import Indices
+
+Key = tuple[str, ...]  # The cells that name a row.
 
 UNTITLED = "Taxes and subsidies"
 STORY = ("description", "question")
@@ -62,7 +63,7 @@ def _edits(scenario: Scenario, original: Scenario) -> tuple[str, ...]:
     for name, schema in SCHEMA.items():
         if not (drawn and name == "routes") and not scenario.same_table(original, name):
             fitted = SET_BY_CALIBRATION if calibrated and name in ("routes", "processes") else ()
-            found += _table_edits(schema, original.table(name), scenario.table(name), fitted)
+            found += _table_edits(schema, original.columns(name), scenario.columns(name), fitted)
     return (*found, *_about_edits(original, scenario))
 
 
@@ -70,7 +71,7 @@ def example_behind(scenario: Scenario) -> Scenario | None:
     """The example whose description or question the scenario carries, if any. Its title breaks a tie."""
 
     def shared(name: str) -> tuple[int, bool]:
-        about = _about(name)
+        about = EXAMPLES[name].about
         same = [bool(about.get(key)) and about[key] == scenario.about.get(key) for key in STORY]
         return sum(same), about.get("title") == scenario.title
 
@@ -78,59 +79,53 @@ def example_behind(scenario: Scenario) -> Scenario | None:
     return EXAMPLES[best].scenario if shared(best)[0] else None
 
 
-@cache
-def _about(example: str) -> dict[str, str]:
-    """Read apart from the tables, so that no report waits for every example to load."""
-    with (DATA / example / "about.csv").open(encoding="utf-8-sig", newline="") as file:
-        return {row[0]: row[1] for row in csv.reader(file) if len(row) > 1}
-
-
-def _table_edits(schema: Table, old: pd.DataFrame, new: pd.DataFrame, skip: tuple[str, ...]) -> Iterator[str]:
-    old, new = (_by_identity(schema, table) for table in (old, new))
-    for verb, rows in (
-        ("removed", old.index.difference(new.index)),
-        ("added", new.index.difference(old.index)),
-    ):
-        if len(rows):
-            yield f"{verb} {_rows(schema, rows)}"
-    kept = old.index.intersection(new.index)
-    old, new = old.reindex(kept), new.reindex(kept)
+def _table_edits(schema: Table, old: Columns, new: Columns, skip: tuple[str, ...]) -> Iterator[str]:
+    """In arrays, since the dashboard lists the edits at every move of a slider."""
+    was: Indices | slice = slice(None)
+    now = was
+    if not all(np.array_equal(old[name], new[name]) for name in schema.identity):
+        before, after = ({key: row for row, key in enumerate(_keys(schema, table))} for table in (old, new))
+        for verb, ours, theirs in (("removed", before, after), ("added", after, before)):
+            if rows := [key for key in ours if key not in theirs]:
+                yield f"{verb} {_rows(schema, rows)}"
+        kept = [(row, after[key]) for key, row in before.items() if key in after]
+        was, now = np.array(kept, np.intp).reshape(-1, 2).T
     for column in schema.columns:
-        compared = column.name in old and not column.record and column.name not in skip
-        if compared and not old[column.name].equals(new[column.name]):
-            before, after = (_filled(column, table[column.name]) for table in (old, new))
-            if (moved := (before != after) & ~(before.isna() & after.isna())).any():
-                yield from _cell_edits(schema, column, before[moved], after[moved])
+        if not (column.record or column.name in (*skip, *schema.identity)):
+            first, second = _filled(column, old[column.name][was]), _filled(column, new[column.name][now])
+            if len(moved := np.flatnonzero((first != second) & ~(pd.isna(first) & pd.isna(second)))):
+                keys = _keys(schema, {name: old[name][was][moved] for name in schema.identity})
+                yield from _cell_edits(schema, column, keys, first[moved], second[moved])
 
 
-def _by_identity(schema: Table, table: pd.DataFrame) -> pd.DataFrame:
-    table = table.reindex(columns=list(schema.names))
-    keys = table[list(schema.identity)].astype(object).fillna("")
-    table = table.drop(columns=list(schema.identity)).set_axis(pd.MultiIndex.from_frame(keys))
-    return table[~table.index.duplicated()]
+def _keys(schema: Table, table: Columns) -> list[Key]:
+    return list(zip(*(table[name] for name in schema.identity), strict=True))
 
 
-def _filled(column: Column, cells: pd.Series) -> pd.Series:
+def _filled(column: Column, cells: np.ndarray) -> np.ndarray:
     """A blank and the figure that it stands for are no change."""
     if column.kind == "text":
-        return cells.astype(object).fillna(column.choices[0] if column.choices else "")
-    return pd.to_numeric(cells, errors="coerce").fillna(column.default)
+        return np.where(cells == "", column.choices[0], cells) if column.choices else cells
+    return np.where(np.isnan(cells), column.default, cells)
 
 
-def _cell_edits(schema: Table, column: Column, before: pd.Series, after: pd.Series) -> Iterator[str]:
+def _cell_edits(
+    schema: Table, column: Column, keys: list[Key], before: np.ndarray, after: np.ndarray
+) -> Iterator[str]:
     words = column.label.lower()
-    if len(before) <= MOST_CELLS:
-        for key, old, new in zip(before.index, before, after, strict=True):
+    if len(keys) <= MOST_CELLS:
+        for key, old, new in zip(keys, before, after, strict=True):
             yield f"{words} of {_row(schema, key)} from {_cell(old)} to {_cell(new)}"
         return
     how = "changed"
     if column.kind != "text":
-        ratio = (after / before).to_numpy()
-        if after.nunique(dropna=False) == 1:
-            how = f"set to {_cell(after.iloc[0])}"
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = after / before
+        if len(np.unique(after)) == 1:
+            how = f"set to {_cell(after[0])}"
         elif np.isfinite(ratio).all() and np.ptp(ratio) < 1e-9:
             how = f"{'raised' if ratio[0] > 1 else 'lowered'} by {percent(abs(ratio[0] - 1))}"
-    yield f"{words} {how} for {_rows(schema, before.index)}"
+    yield f"{words} {how} for {_rows(schema, keys)}"
 
 
 def _about_edits(original: Scenario, scenario: Scenario) -> Iterator[str]:
@@ -144,13 +139,13 @@ def _about_edits(original: Scenario, scenario: Scenario) -> Iterator[str]:
             yield f"{words} from {shown[0]} to {shown[1]}"
 
 
-def _rows(schema: Table, keys: pd.Index) -> str:
+def _rows(schema: Table, keys: list[Key]) -> str:
     if len(keys) > MOST_CELLS:
         return f"{len(keys):,} {schema.name.replace('_', ' ')}"
     return listing(f"the {schema.noun} {_row(schema, key)}" for key in keys)
 
 
-def _row(schema: Table, key: tuple[str, ...]) -> str:
+def _row(schema: Table, key: Key) -> str:
     first, *rest = filter(None, key)
     if schema.name == "routes":
         first += f" to {rest.pop(0)}"

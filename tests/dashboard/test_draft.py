@@ -195,3 +195,12 @@ def test_calibration_keeps_every_change_and_the_same_upload_keeps_the_calibratio
     assert not workspace.take_upload(rice) and workspace.scenario.calibrated
     assert workspace.scenario.targets.max_tax.tolist() == [300, 7, 300, 300, 300]
     assert workspace.scenario.targets.max_supply[0] == 765_000
+
+
+def test_a_slider_gives_the_scenario_that_a_full_check_would():
+    grouped = groups.with_group(Draft(SMALL), "Both", "markets", [("City", None), ("Town", None)], 50.0)
+    for draft in (
+        grouped.adjusted(caps=93).adjusted(floors=107),
+        grouped.adjusted(caps=93).adjusted(max_tax=3.0),
+    ):
+        assert draft.scenario == SMALL.replace(**draft.tables())

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_DOWN, ROUND_UP, Context
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -67,6 +68,13 @@ class Draft:
     def changed(self) -> bool:
         return bool(self.rows_edited or self.origin) or self.adjustments != Adjustments()
 
+    def adjusted(self, **adjustments: Any) -> "Draft":
+        """A move of a slider keeps the checked scenario that it scales."""
+        draft = replace(self, adjustments=replace(self.adjustments, **adjustments))
+        if adjustments.keys() <= {"caps", "floors"}:
+            vars(draft)["_unslid"] = self._unslid
+        return draft
+
     def with_edits(self, table: str, edits: Edits) -> "Draft":
         return replace(self, edits={**self.edits, table: edits})
 
@@ -88,7 +96,7 @@ class Draft:
 
     def calibrated(self) -> "Draft":
         """The sliders stay as they are, and every other change is written in. Raises InputError."""
-        origin = replace(self, adjustments=replace(self.adjustments, caps=100, floors=100))
+        origin = self._unslid
         calibration, sliders = calibrate(origin.scenario), (self.adjustments.caps, self.adjustments.floors)
         return Draft(calibration.scenario, Adjustments(*sliders), origin=origin, calibration=calibration)
 
@@ -147,6 +155,8 @@ class Draft:
         """Raises InputError while an entry is invalid."""
         if not self.rows_edited and self.adjustments == Adjustments():
             return self.base
+        if (sliders := (self.adjustments.caps, self.adjustments.floors)) != (100, 100) and all(sliders):
+            return self._unslid.scenario.with_targets_scaled(*sliders)
         try:
             return self.base.replace(about=self.about() if self.rows_edited else None, **self.tables())
         except InputError as error:
@@ -155,6 +165,12 @@ class Draft:
     def ends(self, side: str) -> pd.Series:
         """The label behind each name that the base's routes have for their "source" or "market"."""
         return route_labels.ends(self._given(f"{side}s")["name"], self._given("hubs")["name"])
+
+    @cached_property
+    def _unslid(self) -> "Draft":
+        if (self.adjustments.caps, self.adjustments.floors) == (100, 100):
+            return self
+        return replace(self, adjustments=replace(self.adjustments, caps=100, floors=100))
 
     @cached_property
     def _typed(self) -> dict[str, pd.DataFrame]:

@@ -1,6 +1,5 @@
 """The targets and ceilings of all regions at once, and the method."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -81,8 +80,7 @@ def _show_ceiling(workspace: Workspace, ceiling: Column, own: Array) -> None:
 
 def _adjusting(workspace: Workspace, name: str, keep_clearable: bool = False) -> dict[str, Any]:
     def store(value: Any) -> None:
-        adjustments = replace(workspace.draft.adjustments, **{name: value})
-        workspace.draft = replace(workspace.draft, adjustments=adjustments)
+        workspace.draft = workspace.draft.adjusted(**{name: value})
 
     key = key_for(workspace, name)
     if keep_clearable:  # A number box can be emptied only if its default is None, so its value goes in here.
