@@ -205,3 +205,9 @@ def test_the_augmented_lagrangian_contracts(blocks):
 def test_adaptive_admm_never_lengthens_the_violation_at_one_penalty(blocks):
     for a, b in islice(pairwise(blocks.run(splitting.adaptive_admm)), 2, None):
         assert a.beta != b.beta or square(b.violation) <= square(a.violation) + 1e-24
+
+
+def test_self_adaptive_steps_lengthen_while_there_is_room(saddle):
+    start = saddle.start._replace(r=100 * saddle.start.r, s=100 * saddle.start.s)
+    early, late = islice(self_adaptive_ppa(saddle.problem, start), 1, 102, 100)
+    assert late.r * late.s < early.r * early.s / 10

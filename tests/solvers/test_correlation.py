@@ -175,3 +175,10 @@ def test_the_collections_fixed_entries_are_kept_exactly(name):
     np.testing.assert_allclose(
         result.x, nearest_correlation(target, fixed, fixed, "dual-ascent").x, atol=1e-6
     )
+
+
+def test_relaxation_and_anderson_mixing_keep_their_gain():
+    """These take 58 iterations. Without over-relaxation they take 68, and with a memory of one step 89."""
+    C = np.random.default_rng(0).uniform(-1, 1, (30, 30))
+    runs = [nearest_correlation((C + C.T) / 2, -bound, bound, "adaptive-admm") for bound in (0.1, 0.2, 0.4)]
+    assert all(run.converged for run in runs) and sum(run.iterations for run in runs) <= 62
