@@ -133,6 +133,17 @@ def test_other_ways_to_write_the_same_xml(change):
     assert upload(rewritten(as_workbook(rows()), change)) == expected()
 
 
+def test_the_quick_way_through_a_sheet_agrees_with_the_careful_one(monkeypatch):
+    saved = ("wood.xlsx", (SAVED / "wood.xlsx").read_bytes())
+    careful = (
+        "wood.xlsx",
+        rewritten(saved[1], lambda _, part: part.replace(b"<sheetData>", b"<!----><sheetData>")),
+    )
+    for chunk in (97, 1 << 20):
+        monkeypatch.setattr("equilibrium.files.workbooks.markup._CHUNK", chunk)
+        assert all(cells(saved, at) == cells(careful, at) for at in range(len(entries(saved))))
+
+
 @pytest.mark.parametrize("options", [{}, {"constant_memory": True}, {"date_1904": True}])
 def test_rich_text_dates_and_escapes(options):
     buffer = io.BytesIO()

@@ -1,6 +1,7 @@
 """A sheet's filled cells as a list, so that work and memory follow what was typed, and not where."""
 
 from array import array
+from collections.abc import Iterable
 from math import isnan, nan
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from equilibrium.tables.cells import Cells, tidy
 from equilibrium.tables.faults import Faults
 from equilibrium.tables.sheet import Sheet, letters
 from equilibrium.wording import listing
-from solvers.arrays import Indices, Mask
+from solvers.arrays import Array, Indices, Mask
 
 
 class Span(NamedTuple):
@@ -41,6 +42,12 @@ class Grid:
         self.columns.append(column)
         self.numbers.append(number)
         self.texts.append(text)
+
+    def extend(self, rows: Iterable[int], columns: Iterable[int], numbers: Array, texts: np.ndarray) -> None:
+        self.rows.extend(rows)
+        self.columns.extend(columns)
+        self.numbers.frombytes(numbers.tobytes())
+        self.texts += texts.tolist()
 
     def sheet(self, label: str, faults: Faults) -> Sheet:
         # One blank cell goes last, so that the position -1 means a blank.

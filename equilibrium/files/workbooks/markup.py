@@ -1,6 +1,5 @@
 """XML as a stream of events. No tree is built, so a part of any size takes little memory."""
 
-import re
 from collections.abc import Callable
 from typing import TypeAlias
 from xml.parsers import expat
@@ -17,16 +16,18 @@ def parse(
     start: Callable[[str, Attributes], object],
     end: Callable[[str], object] | None = None,
     text: Callable[[str], object] | None = None,
-    skip: re.Pattern[bytes] | None = None,
+    sift: Callable[[bytes], bytes] | None = None,
 ) -> None:
-    """Call the handlers for each tag and text. What `skip` matches may be passed over, for speed."""
+    """Call the handlers for each tag and text. `sift` may first take out what it can read faster."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
     parser.StartDoctypeDeclHandler = _refuse_entities
     with archive.open(part) as file:
         while chunk := file.read(_CHUNK):
-            parser.Parse(skip.sub(b"", chunk) if skip else chunk)
+            if b"<!" in chunk:  # What stands in a comment or in CDATA only looks like markup.
+                sift = None
+            parser.Parse(sift(chunk) if sift else chunk)
     parser.Parse(b"", True)
 
 

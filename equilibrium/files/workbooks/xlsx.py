@@ -6,6 +6,8 @@ from functools import cache, cached_property
 from math import nan
 from zipfile import ZipFile
 
+import numpy as np
+
 from equilibrium.files.workbooks.grid import Grid, Span
 from equilibrium.files.workbooks.markup import Attributes, elements, local, parse
 from equilibrium.files.workbooks.number_formats import BUILT_IN, Display, display
@@ -18,6 +20,11 @@ _DIGITS = "0123456789"
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 # Formatting can reach millions of cells beyond the table. A cell that states no address counts on the last.
 _FORMATTED_BLANKS = re.compile(rb'(?:<c r="\w+" s="\d+"(?: t="n")? ?/>)+(?=<c r=|</row>)')
+# A number or a shared string, as nearly every program writes one. Long codes must keep their digits.
+_PLAIN_CELL = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?: s="(\d+)")?(?: t="(?:(s)|n)")?><v>(?!\d{16})([-+.\dEe]+)</v></c>'
+    rb"(?=<c r=|</row>)"
+)
 
 
 class Xlsx:
@@ -44,7 +51,7 @@ class Xlsx:
     def grid(self, name: str) -> Grid:
         cells = _Cells(self._strings, self._displays)
         part = self._parts["worksheet"][self._ids[name]]
-        parse(self._archive, part, cells.start, cells.end, cells.text.append, _FORMATTED_BLANKS)
+        parse(self._archive, part, cells.start, cells.end, cells.text.append, cells.sift)
         grid = cells.grid
         if self._uncalculated and not any(grid.numbers[at] or grid.texts[at] for at in cells.formulas):
             for at, formula in cells.formulas.items():  # Their zeros only hold the place.
@@ -84,6 +91,25 @@ class _Cells:
         self.value = ""
         self.formula: str | None = None
         self.phonetic = False
+
+    def sift(self, markup: bytes) -> bytes:
+        """Take the plain cells all at once, which is faster, and leave the rest to the handlers."""
+        parts = _PLAIN_CELL.split(_FORMATTED_BLANKS.sub(b"", markup))
+        rest, letters, rows, styles, shared, values = (parts[at::6] for at in range(6))
+        numbers, texts = np.fromiter(map(float, values), float, len(values)), np.full(len(values), "", object)
+        is_text = np.fromiter(map(bool, shared), bool, len(values))
+        texts[is_text] = [self.strings[int(at)] for at in numbers[is_text].tolist()]
+        numbers[is_text] = nan
+        if telling := {style: shown for style in set(styles) if (shown := self._display(style))}:
+            for at, style in enumerate(styles):
+                if style in telling and not is_text[at]:
+                    numbers[at], texts[at] = telling[style](float(numbers[at]))
+        columns = {name: _column(name.decode()) for name in set(letters)}
+        self.grid.extend([int(row) - 1 for row in rows], map(columns.__getitem__, letters), numbers, texts)
+        return b"".join(rest)
+
+    def _display(self, style: bytes | None) -> Display | None:
+        return self.displays.get((style or b"0").decode())
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self.text.clear()
