@@ -49,6 +49,16 @@ _EASTERN_LETTERS = {
     "windows-1254": ("âçğıîöşûü",),
     "windows-1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äõöüšž"),
 }
+# French, Portuguese, Spanish and Catalan, Italian, and German with the Nordic languages and Dutch.
+_WESTERN_LETTERS = (
+    "àâçéèêëîïôœùûü",
+    "áàâãçéêíóôõú",
+    "áéíñóúü",
+    "àçéèíïóòúü",
+    "àéèìòù",
+    "äöüßåæøéë",
+    "áæðéíóöúýþ",
+)
 _NEVER_EASTERN = re.compile(r"(?i)\b[ğąęńůě]|[^aeıioöuüâ]ğ|ő[aeiouõ]|ń[aeiou]|č[cdgtsz]|[cčšž]č(?![aeiíou])")
 _SIGNS = "\xa0–—‘’“”„«»°€№·…"
 
@@ -75,6 +85,11 @@ def differ(words: Collection[bytes], page: str, other: str) -> bool:
 
 def could_be_western(words: Collection[bytes]) -> bool:
     return bool(texts := _decoded(words, WESTERN)) and _few(_NEVER_WESTERN, texts)
+
+
+def in_one_western_language(words: Collection[bytes]) -> bool:
+    used = {letter for letter in _beyond_ascii(" ".join(_decoded(words, WESTERN))) if letter.isalpha()}
+    return any(used <= set(alphabet) for alphabet in _WESTERN_LETTERS)
 
 
 def _decoded(words: Collection[bytes], page: str) -> tuple[str, ...]:

@@ -6,7 +6,15 @@ import re
 from collections.abc import Sequence
 from itertools import filterfalse, islice
 
-from equilibrium.files.code_pages import CHINESE, NAMES, WESTERN, could_be_western, differ, readings
+from equilibrium.files.code_pages import (
+    CHINESE,
+    NAMES,
+    WESTERN,
+    could_be_western,
+    differ,
+    in_one_western_language,
+    readings,
+)
 from equilibrium.model.errors import InputError
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.wording import listing
@@ -88,14 +96,15 @@ def _code_page(data: bytes, label: str, start: int, beside: Sequence[bytes], fau
     own = _words(data) or {data[start : start + 8]}
     for words in (sorted(own.union(*(_words(o) for o in beside if not _is_unicode(o)))), sorted(own)):
         pages, western = readings(words), could_be_western(words)
-        if page := _chosen(pages, western):
+        as_western = (page for page in pages if western and not differ(words, page, WESTERN))
+        if page := _chosen(pages, western) or next(as_western, None):
             rivals = [
                 other for other in dict.fromkeys([*pages, *[WESTERN] * western]) if differ(words, page, other)
             ]
             said = f"Text that is not Unicode was read in the {NAMES[page]} code page, {page}."
             said += f" {_compared(words, [page, *rivals])}" * bool(rivals)
-            # Most Western words are well spelt in a neighbour's code page too, which is no ground for doubt.
-            if page not in pages or (rivals and page != WESTERN):
+            # Much of one Western language is well spelt in a neighbour's code page too: no ground for doubt.
+            if page not in pages or (rivals and not (page == WESTERN and in_one_western_language(words))):
                 faults.warn(f"{said} {_CURE}")
             else:
                 faults.note(said)

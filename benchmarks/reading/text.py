@@ -1,9 +1,5 @@
-"""Loading and checking a scenario, beside pandas reading its routes and checking nothing.
+"""Loading and checking a scenario, beside pandas reading its routes and checking nothing."""
 
-python -m benchmarks.reading [ROUTES ...]
-"""
-
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -79,9 +75,9 @@ def rows(sizes: list[int]) -> Iterator[list[object]]:
             ]
 
 
-if __name__ == "__main__":
+def main() -> None:
     print_table(
         "Loading and checking a scenario from CSV",
         ["file", "routes", "MB", "Pigou (s)", "read_csv (s)", "ratio", "Pigou (MB)", "read_csv (MB)"],
-        rows([int(size) for size in sys.argv[1:]] or [100_000, 1_000_000, 5_000_000]),
+        rows([100_000, 1_000_000, 5_000_000]),
     )
