@@ -160,7 +160,8 @@ class Solution:
     def checks(self) -> pd.DataFrame:
         """The conditions that prove the equilibrium, recomputed from the figures reported."""
         rows = market_checks(self.scenario, self.outcome) + self._target_checks
-        if self.scenario.targets.has_budget and self.method != GIVEN:
+        # With a floor share of 0 there is nothing left to cut, and a warning gives any overrun.
+        if self.scenario.targets.has_budget and self.method != GIVEN and self.floor_share > 0:
             rows.append(budget_check(self.scenario, self.baseline, self.outcome, self.rtol))
         return pd.DataFrame(rows)
 

@@ -38,6 +38,7 @@ def strings(value):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_every_chart_draws_or_says_why_not(case):
     for chart in every_chart(solved(case)):
         assert chart.spec["data"] or chart.spec["layout"]["annotations"][0]["text"]
@@ -47,11 +48,13 @@ def test_every_chart_draws_or_says_why_not(case):
 
 
 @pytest.mark.parametrize("case", ["pacific", "ceiling", "slack", "crush", "quota", "group", "in force"])
+@pytest.mark.slow
 def test_plotly_accepts_what_it_is_not_asked_to_check(case):
     for chart in every_chart(solved(case)):
         assert len(go.Figure(chart.spec).data) == len(chart.spec["data"])
 
 
+@pytest.mark.slow
 def test_a_sealed_figure_sends_the_same_as_an_open_one():
     def unpack(part):
         if "bdata" not in part:
@@ -140,6 +143,7 @@ def test_calibration_gap():
     assert "median" in chart.note
 
 
+@pytest.mark.slow
 def test_a_large_scenario_shows_the_largest_and_says_so():
     solution = solved("crowded")
     for chart in (chart for chart in every_chart(solution) if chart.spec["data"]):

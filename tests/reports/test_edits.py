@@ -17,6 +17,7 @@ def scaled(scenario, table, column, factor):
 
 
 @pytest.mark.parametrize("kind", ["html", "brief"])
+@pytest.mark.slow
 def test_a_changed_example_says_what_changed_in_place_of_its_question(kind):
     example = load("maize")
     page = export.render(solve(scaled(example, "markets", "min_demand", 1.02), "direct"), kind).decode()

@@ -55,6 +55,7 @@ def holds(new, old):
 
 @pytest.mark.parametrize("kind", ["xlsx", "zip", "json"])
 @pytest.mark.parametrize("case", [case for case in CASES if case != "crowded"])
+@pytest.mark.slow
 def test_exports_load_back_as_the_scenario(case, kind):
     solution = solved(case)
     again = load_uploads([("report" + export.FORMATS[kind].suffix, export.render(solution, kind))])
@@ -63,6 +64,7 @@ def test_exports_load_back_as_the_scenario(case, kind):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_html_is_fit_to_read(case):
     page = Page(export.render(solved(case), "html"))
     assert {"Summary", "Method", "Inputs", "Routes as given"} <= set(page.texts)

@@ -105,6 +105,7 @@ def test_each_kind_of_outcome_is_told(case, tone, verdict, sentence):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_terminal_shows_no_raw_names_or_long_figures(case):
     text = solution_text(solved(case), asides=False)
     assert summary.headline(solved(case)).text in " ".join(text.split())

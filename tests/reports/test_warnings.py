@@ -116,6 +116,7 @@ def test_the_verdict_is_green_exactly_when_nothing_is_wrong(case):
     assert solution.warnings or (solution.converged and solution.targets_met)
 
 
+@pytest.mark.slow
 def test_every_output_gives_the_same_warnings(tmp_path, capsys):
     scenario = maize(1.15)
     scenario.replace(sources=scenario.sources.assign(export_levy=3.0)).save(tmp_path / "mine.json")

@@ -55,6 +55,7 @@ def policy(solution: Solution, most: int = MOST_ROWS, *, good: str | None = None
     figure = row_spec(
         data, rows, [*traces, *_in_force(in_force)], with_unit(words, unit), range=_span(levels, in_force)
     )
+    figure["layout"]["barmode"] = "overlay"  # In a stack, only the last trace may have its figures outside.
     notes = [IN_FORCE] * bool(in_force.any()) + [
         f"Showing {len(rows)} of {len(frame):,}, the largest of each kind."
     ] * (len(rows) < len(frame))
