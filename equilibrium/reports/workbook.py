@@ -133,8 +133,8 @@ class _Writer:
         widths = [_width(str(heading), cells) for heading, cells in zip(data, table.cells(500), strict=True)]
         cut = f"A sheet holds only the first {MOST_ROWS:,} rows." if len(table.data) > MOST_ROWS else ""
         write_cell(sheet, 0, 0, table.title, self.style(bold=True, font_size=14))
-        self.remark(sheet, 1, f"{table.note} {cut}".strip(), widths)
-        self.remark(sheet, 2, ". ".join(filter(None, [self.report.title, self.source])), widths)
+        self.note(sheet, 1, f"{table.note} {cut}".strip(), widths)
+        self.note(sheet, 2, ". ".join(filter(None, [self.report.title, self.source])), widths)
         notations = table.notations()
         for at, ((heading, values), numeric) in enumerate(zip(data.items(), table.numeric, strict=True)):
             look = {
@@ -161,7 +161,7 @@ class _Writer:
             sheet.autofilter(HEADING_ROW, 0, HEADING_ROW + len(data), len(widths) - 1)
         return sheet.name
 
-    def remark(self, sheet: Worksheet, row: int, text: str, widths: list[int]) -> None:
+    def note(self, sheet: Worksheet, row: int, text: str, widths: list[int]) -> None:
         """A line of small print across the table."""
         style = self.style(font_color=theme.SOFT_INK, font_size=9, text_wrap=True)
         last = max(len(widths), 2) - 1
