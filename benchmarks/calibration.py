@@ -65,7 +65,7 @@ def least_squares_by_piqp(scenario: Scenario) -> float:
 
 
 def rows() -> Iterator[list[object]]:
-    for countries in (185, 600):
+    for countries in (185, 400):
         for with_flows in (True, False):
             scenario = world(countries, with_flows)
             calibration, ours = timed(partial(calibrated, scenario))

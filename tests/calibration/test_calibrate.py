@@ -294,3 +294,75 @@ def test_a_column_of_the_users_own_in_format_1_is_not_overwritten():
     calibration = calibrate(old)
     assert calibration.reproduces_data
     assert calibration.scenario.routes["#margin"].item() == "thin"
+
+
+def parallel(**columns):
+    both = routes([("Farm", "Town", 20, None)] * 2).assign(**{"via": ["rail", "road"]} | columns)
+    return one_route().replace(routes=both)
+
+
+def test_an_estimate_counts_duties_and_rising_costs():
+    by_duty = calibrate(parallel(cost=[20, 25], tariff_rate=[0.1, 0])).scenario
+    assert_allclose(by_duty.base_flow, [np.nan, 100])
+    assert_allclose(calibrate(parallel(slope=[0.1, 0.3])).scenario.base_flow, [75, 25])
+
+
+def test_a_forced_route_may_lose_and_a_blank_one_carries_its_least():
+    calibration = calibrate(parallel(cost=[20, 90], base_flow=[90, None], min_flow=[None, 10]))
+    assert_allclose(calibration.margins[["level", "unexplained"]], [[90, 30], [10, 0]])
+    assert calibration.report.empty
+
+
+def test_a_banned_route_gets_no_margin():
+    both = parallel(base_flow=[100, None]).routes.assign(quota=[None, "Ban"])
+    banned = one_route().replace(routes=both, quotas=pd.DataFrame({"name": ["Ban"], "quantity": 0}))
+    assert np.isnan(calibrate(banned).scenario.routes.margin[1])
+
+
+def test_of_parallel_home_routes_the_largest_has_no_slope():
+    home = routes([("Farm", "Farm", 2, 30), ("Farm", "Farm", 2, 70)], via=["cart", "lorry"])
+    calibration = calibrate(one_route().replace(markets=regions([("Farm", 110, 100)]), routes=home))
+    assert calibration.reproduces_data and list(calibration.scenario.routes.slope > 0) == [True, False]
+
+
+def test_a_ports_price_leans_towards_its_larger_trade():
+    given = one_route().replace(sources=regions([("Farm", 100, 60), ("Hill", 100, 40)]))
+    legs = routes([("Farm", "Port", 10, 60), ("Hill", "Port", 20, 40), ("Port", "Town", 20, 100)])
+    calibration = calibrate(given.replace(routes=legs, hubs=pd.DataFrame({"name": ["Port"]})))
+    assert calibration.estimates.fitted.item() == pytest.approx((60 * 110 + 40 * 120 + 100 * 130) / 200, 1e-5)
+
+
+def test_a_line_at_a_hub_trades_what_the_observed_price_calls_for():
+    given, line = (
+        one_route(flow=60, demand=60),
+        pd.DataFrame({"name": ["Farm"], "intercept": 150, "slope": 1}),
+    )
+    calibration = calibrate(given.replace(markets=pd.concat([given.markets, line]), hubs=line[["name"]]))
+    fitted = calibration.scenario
+    assert calibration.reproduces_data and fitted.sources.base_price.item() == 100
+    assert fitted.sources.base_quantity.item() - fitted.base_flow.item() == pytest.approx(50)
+
+
+def test_a_blank_home_route_beside_stated_ones_is_nothing_unless_much_is_unexplained():
+    given = two_countries()
+    listed = given.routes.assign(base_flow=[50, 59, 39, None])
+    markets, sources = (
+        given.markets.assign(base_quantity=[89, 60]),
+        given.sources.assign(base_quantity=[109, 40]),
+    )
+    assert calibrate(given.replace(sources=sources, markets=markets, routes=listed)).estimates.empty
+    much = calibrate(given.replace(routes=given.routes.assign(base_flow=[50, 30, 10, None])))
+    assert much.estimates.fitted.item() == pytest.approx(30)
+
+
+def test_a_stranded_market_is_not_served_by_a_source_smaller_than_itself():
+    given = two_countries()
+    more = routes([("Plot", "North", 1, 1), ("Plot", "Island", 1, None), ("North", "Island", 30, None)])
+    calibration = calibrate(
+        given.replace(
+            sources=pd.concat([given.sources, regions([("Plot", 100, 1)])]),
+            markets=pd.concat([given.markets, regions([("Island", 140, 9)])]),
+            routes=pd.concat([given.routes, more]),
+        )
+    )
+    assert list(calibration.estimates.name) == ["North to Island"]

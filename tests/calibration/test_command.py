@@ -11,6 +11,8 @@ from equilibrium.cli import main
 from tests.calibration.observed import two_countries
 from tests.conftest import SHARED
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def rice():

@@ -30,6 +30,7 @@ def test_a_ceiling_for_all_replaces_the_scenarios_but_not_a_typed_one():
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.slow
 def test_targets_set_at_the_baseline_need_no_policy(name):
     draft = Draft(EXAMPLES[name].scenario)
     baseline = solve(draft.base, "direct").baseline
@@ -79,6 +80,7 @@ def test_the_users_own_columns_are_kept_and_editable():
     assert draft.scenario.sources["note"].tolist() == ["hills", "dry"]
 
 
+@pytest.mark.slow
 def test_routes_from_coordinates_follow_a_moved_region_and_keep_a_closure():
     wheat = EXAMPLES["wheat"].scenario
     first, second = list(pairs(wheat))[1:3]
@@ -178,6 +180,7 @@ def test_members_follow_their_own_side_and_go_with_their_group():
     assert edited(both, groups=Edits().removing([0])).scenario.members["group"].tolist() == ["Floor"]
 
 
+@pytest.mark.slow
 def test_editing_routes_that_followed_freight_rates_leaves_nothing_to_warn_of():
     draft = Draft(EXAMPLES["wheat"].scenario)
     assert (

@@ -27,7 +27,8 @@ def test_the_saved_sample_opens():
 
 
 @pytest.mark.parametrize("choice", [*EXAMPLES, RANDOM])
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_a_link_restores_any_work(choice, seed):
     random = np.random.default_rng(seed)
     workspace = Workspace(choice, "contraction-d2", Recipe(5, 4, seed))
@@ -99,6 +100,7 @@ def test_a_bad_link_is_explained(query, words):
         read_link(query)
 
 
+@pytest.mark.slow
 def test_a_link_holds_every_table_and_each_calibration():
     workspace = Workspace("rice")
     draft = edited(
