@@ -9,26 +9,29 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from itertools import islice
+from itertools import islice, starmap
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 from threadpoolctl import threadpool_limits
 
-from benchmarks.families import FAMILIES
+from benchmarks.families import FAMILIES, grouped, several_goods
 from benchmarks.timing import print_table
 from equilibrium.market.traders import Traders
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.learning.evidence import Assumptions
 from equilibrium.policy.learning.method import learning
+from equilibrium.policy.prior import prior_of
 from equilibrium.policy.search import Settings, search
 from equilibrium.policy.trials import Schedule, Trials
+from equilibrium.policy.worlds import rough
 from solvers.arrays import Array
 from solvers.methods.variational import METHODS
 
 LIMIT = 300
 GOALS = {"lecture": 6, "uneven": 6, "isoelastic": 8, "segmented": 12}
+OTHERS = {"with groups": grouped, "20 regions × 4 goods": several_goods}
 NOISE = 0.01
 # Calls to each of ACCURACIES, as printed in section 3.4 of He's lecture 10 for one draw.
 ACCURACIES = (1, 0.1, 0.01, 0.001)
@@ -158,6 +161,41 @@ def learning_table(seeds: range, large: range) -> None:
     print_table("The learning method", [*header, "worst miss on the way", "longest choice (s)"], rows())
 
 
+def informed_table(seeds: range, large: range) -> None:
+    """With more than quantities to go by, with gentle steps, and with groups or several goods."""
+
+    def calls(scenario: Scenario, prices: bool, prior: Scenario | None, gentle: bool) -> float:
+        believed = prior and prior_of(prior.economy, prior.targets)
+        settings = Settings(
+            rtol=1e-4, max_calls=40, first_step=10 if gentle else None, gentle=gentle, prior=believed
+        )
+        found = search(Traders(scenario.economy, prices=prices), scenario.targets, settings)
+        return found.oracle_calls if found.converged else np.inf
+
+    def row(family: str, given: str, times: int = 1) -> Sequence[object]:
+        counts = []
+        for seed in seeds if times == 1 else large:
+            scenario = OTHERS[family](seed) if family in OTHERS else market(family, seed, times)
+            prior = rough(scenario, seed) if "prior" in given else None
+            counts.append(calls(scenario, "prices" in given, prior, "gentle" in given))
+        return (
+            family + ", ten times the size" * (times > 1),
+            given,
+            len(counts),
+            _calls(np.median(counts)),
+            _calls(max(counts)),
+        )
+
+    cases = [
+        *((family, "prices") for family in ("uneven", "isoelastic", "segmented")),
+        ("segmented", "prices and a prior"),
+        *((family, "gentle") for family in ("uneven", "segmented")),
+        *((family, "quantities") for family in OTHERS),
+        *[("segmented", "prices", 10)] * bool(large),
+    ]
+    print_table("Rounds to 0.01%", ["markets", "given", "draws", "median", "worst"], starmap(row, cases))
+
+
 def noise_table(seeds: range) -> None:
     """Once as it stops by itself, and once made to go on to round 30."""
     stops, final, entered, late = [], [], [], []
@@ -216,7 +254,7 @@ def _calls(calls: float) -> str:
 
 
 def main() -> None:
-    tables = ("learning", "noise", "peers", "lecture")
+    tables = ("learning", "informed", "noise", "peers", "lecture")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=20)
     parser.add_argument("--large-draws", type=int, default=5, help="at ten times the size")
@@ -227,6 +265,7 @@ def main() -> None:
     seeds, large = range(first, first + arguments.draws), range(first, first + arguments.large_draws)
     makers: list[Callable[[range], None]] = [
         partial(learning_table, large=large),
+        partial(informed_table, large=large),
         noise_table,
         peers_table,
         lecture_tables,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from equilibrium.files.trade_data import read_faostat
     from equilibrium.model.errors import InputError
     from equilibrium.model.scenario import Scenario
+    from equilibrium.policy.advice import Advice
     from equilibrium.policy.solve import solve
     from equilibrium.results.solution import Solution
     from solvers.result import Status
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "Advice",
     "Calibration",
     "InputError",
     "Scenario",
@@ -42,6 +44,7 @@ _HOMES = {
     "calibrate": "calibration.calibrate",
     "InputError": "model.errors",
     "Scenario": "model.scenario",
+    "Advice": "policy.advice",
     "Solution": "results.solution",
     "Status": "results.solution",
     "advise": "api.advice",

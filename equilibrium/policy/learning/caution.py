@@ -10,9 +10,10 @@ import numpy as np
 
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
+from equilibrium.policy.learning.pattern import typical_prices
 from equilibrium.policy.learning.plan import Backoff, Plan
 from equilibrium.policy.learning.position import next_scale
-from equilibrium.policy.learning.response import SHARP
+from equilibrium.policy.learning.response import HIGH, LOW, SHARP, SHARPEST
 from equilibrium.policy.learning.trust_region import shortfalls
 from solvers.arrays import Array
 
@@ -20,16 +21,19 @@ CAUTION = 0.3  # k.
 NEAR = 0.03  # The miss under which caution fades.
 MISFIT = 0.5  # The weight in σ of the last step's misfit.
 STEEPENING = 2.5  # The most by which a region's slope may grow in one step.
-GROWTH, STRIDE = 1.25, 1.5
-EXACT_GROWTH = 2.0
+GROWTH, EXACT_GROWTH = 1.25, 2.0  # Of the highest instrument in one step, unless a miss calls for more.
+STRIDE = 1.5  # Times the move that would close a typical region's miss.
 AMPLE = 0.1  # The slack at which a target is charged no more.
-SHIFT_ERROR, PRICED_SHIFT_ERROR = 0.3, 0.15  # As shares of the shift foreseen.
 OVERSHOOT = 0.5  # What is tolerated, as a share of the worst miss.
+SLOPE_MARGIN = 0.5  # Standard errors.
 LIVELY = 2.0  # How many times as responsive as a typical region any region may prove.
-Z = 0.5
-SHARPER, SHARPER_S, TO_ZERO, SPILL = 3.0, 1.5, 0.8, 0.1
-MILD = 0.5
-CHECK, SCATTER, MOST_DOUBT = 1.0, 6.0, 0.9
+TO_ZERO = 0.8  # The share of a sharp curve's price that one step may take away.
+LEAST_SLOPE = 0.8  # Of a typical region's, in judging how much price is left.
+HINT_MARGIN = 1.6  # How many times the price `first_step` may suggest.
+BEND_MARGIN = 4.0  # How many times its usual fitted bend a good's may prove to be.
+SHARPER = (2.0, 4.0)  # And a market's as many times again, since demand that runs off has no bound.
+DOUBT, PRICED_DOUBT, MOST_DOUBT = 0.3, 0.15, 0.9
+SCATTER, SHARP_SCATTER = 0.5, 6.0  # What uneven moves of the prices add to the doubt.
 
 
 def cautious_aim(evidence: Evidence, fit: Fit) -> Array:
@@ -76,54 +80,67 @@ def backoff(plan: Plan) -> Backoff:
     evidence, fit, positions = plan.evidence, plan.fit, plan.positions
     if not evidence.assumed.gentle:
         return Backoff()
-    missed, regions = shortfalls(evidence).max(axis=1), len(evidence.sign)
+    missed, sign, bend = shortfalls(evidence).max(axis=1), evidence.sign, fit.response.bend
     tolerated = min(OVERSHOOT * max(missed[-1], missed[0] / 2), 0.6)
     aimed, level = positions.goal > 0, np.nan_to_num(fit.level[-1], nan=1.0)
-    bound = np.where(aimed, evidence.targets.bounds[:regions] / positions.scale, 1.0)
-    edge, now = bound * (1 + evidence.sign * tolerated), positions.push[-1]
-    priced = np.isfinite(evidence.price[-1])
+    bound = np.where(aimed, evidence.targets.bounds[: len(sign)] / positions.scale, 1.0)
+    edge, now = bound * (1 + sign * tolerated), positions.push[-1]
     safe = fit.response.push(edge) - now
-    safe = np.minimum(safe, safe * np.exp(-Z * np.minimum(fit.rate_error(bound), 1.0)))
-    # A region seems stiff when its own price moved unseen. That is believed only as far as it has been tried.
-    lively = np.abs(edge - level) * fit.price / LIVELY
-    tried = np.ptp(evidence.applied - positions.price, axis=0)
-    safe = np.where(
-        priced
-        | (len(evidence) == 1)
-        | (evidence.assumed.exact and len(evidence) > 2 and np.median(np.abs(fit.response.bend)) < 2),
-        safe,
-        np.minimum(safe, np.maximum(lively, tried)),
-    )
-    # An isoelastic curve runs off at a price of zero, which may be nearer than its fitted bend says.
-    bend, sign = fit.response.bend, evidence.sign
-    usual = np.where(sign > 0, SHARPER * np.median(bend[sign > 0]), -SHARPER_S * np.median(bend[sign < 0]))
-    sharpest = np.clip(np.maximum(usual, sign * bend), 1e-9, 16)
-    to_zero = np.clip(level, 0.3, 3) / (sharpest * fit.response.slope(level))
+    safe = np.minimum(safe, safe * np.exp(-SLOPE_MARGIN * np.minimum(fit.rate_error(bound), 1.0)))
     safe = np.minimum(
-        safe,
-        np.where(
-            priced, np.where(sign * bend > SHARP, TO_ZERO * evidence.price[-1], np.inf), TO_ZERO * to_zero
-        ),
+        safe, np.minimum(_if_lively(plan, np.abs(edge - level)), TO_ZERO * _price_left(plan, level))
     )
     # A large region's overshoot moves the price, which checks it.
     slope = positions.scale * fit.response.slope(level)
-    spared = (
-        CHECK * tolerated * bound * positions.scale / np.maximum(evidence.total(slope) - slope, 0.2 * slope)
-    )
-    doubt = np.where(priced, PRICED_SHIFT_ERROR, SHIFT_ERROR) + _scatter(evidence, fit) * (
-        MILD * ~priced + SCATTER * np.clip((np.median(np.abs(bend)) - 2) / 2, 0, 1)
-    )
-    return Backoff(
-        np.where(aimed & (evidence.trading[-1] | (sign * bend > SHARP)), now + safe, np.inf),
-        np.minimum(doubt, MOST_DOUBT),
-        spared,
-    )
+    spared = tolerated * bound * positions.scale / np.maximum(evidence.total(slope) - slope, 0.2 * slope)
+    held = aimed & (evidence.trading[-1] | (sign * bend > SHARP))
+    return Backoff(np.where(held, now + safe, np.inf), _doubt(evidence, fit), spared)
 
 
-def _scatter(evidence: Evidence, fit: Fit) -> Array:
-    """How unevenly each good's prices have moved: 0 where the market moves as one."""
-    moved = fit.shift.sum(axis=0) if len(evidence) > 1 else np.zeros(len(evidence.sign))
+def _if_lively(plan: Plan, change: Array) -> Array:
+    """A region seems stiff when its own price moved unseen. That is believed only as far as it was tried."""
+    evidence, fit = plan.evidence, plan.fit
+    plain = evidence.assumed.exact and len(evidence) > 2 and np.median(np.abs(fit.response.bend)) < 1
+    tried = np.minimum(
+        *(np.ptp(moves, axis=0) for moves in (evidence.applied - plan.positions.price, evidence.applied))
+    )
+    seen = np.isfinite(evidence.price[-1]) | plain | (len(evidence) == 1)
+    return np.where(seen, np.inf, np.maximum(change * fit.price / LIVELY, tried))
+
+
+def _price_left(plan: Plan, level: Array) -> Array:
+    """An isoelastic curve runs off at a price of zero, which may be nearer than its fitted bend says."""
+    evidence, fit = plan.evidence, plan.fit
+    bend, buys = evidence.sign * fit.response.bend, evidence.sign > 0
+    usual = _sharpness(evidence, fit)
+    usual = usual * np.where(buys, np.clip(usual - SHARP / 2, *SHARPER), 1.0)
+    sharpest = np.clip(np.maximum(usual, bend), 1e-9, SHARPEST)
+    guessed = np.clip(level, LOW, HIGH) / (
+        sharpest * np.maximum(fit.response.slope(level), LEAST_SLOPE / fit.price)
+    )
+    price = evidence.price[-1]
+    return np.where(np.isnan(price), guessed, np.where(bend > SHARP, np.maximum(price, 0.0), np.inf))
+
+
+def _doubt(evidence: Evidence, fit: Fit) -> Array:
+    """The share of a foreseen rise in price that may not come. Sharp curves in a split market risk least."""
+    priced, moved = np.isfinite(evidence.price[-1]), fit.shift.sum(axis=0)
     size = np.sqrt(evidence.by_good(moved**2, np.mean)) + 0.1 * np.sqrt(
         evidence.by_good(evidence.applied[-1] ** 2, np.mean)
     )
-    return evidence.by_good(moved, np.std) / (size + 1e-300)
+    scatter = evidence.by_good(moved, np.std) / (size + 1e-300)
+    by_scatter = SCATTER * ~priced + SHARP_SCATTER * np.clip((_sharpness(evidence, fit) - SHARP) / 2, 0, 1)
+    return np.minimum(np.where(priced, PRICED_DOUBT, DOUBT) + by_scatter * scatter, MOST_DOUBT)
+
+
+def _sharpness(evidence: Evidence, fit: Fit) -> Array:
+    """The bend that a good's curves may have: 1 over a typical elasticity, unless exact rounds show less."""
+    isoelastic = fit.price / evidence.by_good(typical_prices(evidence), np.median)
+    if evidence.assumed.prior is None and np.isnan(evidence.price).all():
+        isoelastic = HINT_MARGIN * isoelastic
+    fitted = BEND_MARGIN * evidence.by_good(np.abs(fit.response.bend), np.median)
+    return (
+        np.fmin(isoelastic, fitted)
+        if not evidence.noise
+        else np.where(np.isnan(isoelastic), fitted, isoelastic)
+    )

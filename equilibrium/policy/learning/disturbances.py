@@ -20,7 +20,7 @@ from solvers.arrays import Array, Mask
 TAILS = 3  # Degrees of freedom of the misfit.
 PRECISION = 1e-10  # No simulator is taken to be more exact than this.
 SHOCK, WALK, JUMP = 0.02, 0.003, 0.25  # As shares of a quantity, before the rounds say otherwise.
-HARVEST = 0.04
+HARVEST = 0.04  # The least shock to supply that is presumed of noisy seasons at first.
 JUMP_ODDS = 1e-3
 ANNOUNCEMENT_ERROR = 0.2  # Of a shift that the user said would come.
 

@@ -20,8 +20,10 @@ from equilibrium.policy.learning.response import SHARPEST, Response, beyond, log
 from equilibrium.policy.learning.steps import Steps
 from solvers.arrays import Array
 
-SWEEPS, MOST_SWEEPS, SETTLED = 8, 24, 0.02
-STIFFEST, CLEAR = 0.4, 0.15
+SWEEPS, MOST_SWEEPS = 8, 24
+SETTLED = 0.02  # Of the longest step allowed.
+STIFFEST = 0.4  # Of the usual rate: the least that is believed of a region with no price,
+CLEAR = 0.15  # until its instrument has moved far enough for that rate to change it by this share.
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(3)
 PRIOR_ERROR = 0.4  # Of the logarithm of a prior's elasticity.
 

@@ -17,9 +17,9 @@ SIZE, PRIOR, CONSTANT_BEND, ISOELASTIC, SUPPLY_TREND, DEMAND_TREND, LAG, GOODS =
 TAILS = 3  # Degrees of freedom of the rates' spread.
 USUAL_ELASTICITY = 0.5
 LONGEST = np.array([1.0, 3.0, 1.0])  # The longest step in each of a region's unknowns.
-BEND_SPREAD = 0.15
-GENTLE_BEND = 1.0
-BLURRED_SPREAD = 0.55
+BEND_SPREAD = 0.15  # Of the pattern's bend: sharp curves differ more.
+GENTLE_BEND = 0.7  # Of the way from straight to isoelastic, before the rounds say otherwise.
+BLURRED_SPREAD = 0.55  # Of the log rates, where noise or seasons could pass for a response.
 FIXED = 1e-9  # The spread of an unknown that plays no part.
 
 

@@ -9,7 +9,7 @@ from equilibrium.policy.learning.fit import Fit
 from equilibrium.policy.learning.response import beyond
 from solvers.arrays import Array, Indices, Mask
 
-RETREAT = 0.2
+RETREAT = 0.2  # Of the way back to where a region that has run off its curve last stood on it.
 
 
 @dataclass(frozen=True, eq=False)

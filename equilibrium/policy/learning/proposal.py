@@ -16,7 +16,7 @@ from equilibrium.policy.learning.trade_thresholds import between_blocs, between_
 from equilibrium.policy.learning.trust_region import allowed_box, trusted_box
 from solvers.arrays import Array
 
-REP = 6
+REPRODUCED = 6  # Times the noise and unrest, for the prices that a network gives back.
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def _reproduces(plan: Plan) -> bool:
     evidence = plan.evidence
     shift = np.abs(under(plan, evidence.policy[-1]).shift) / plan.fit.price
     blur = evidence.noise + plan.fit.unrest
-    return bool(np.quantile(shift, 0.9) < REP * blur if blur else shift.max() < 1e-6)
+    return bool(np.quantile(shift, 0.9) < REPRODUCED * blur if blur else shift.max() < 1e-6)
 
 
 def _fitted(evidence: Evidence) -> tuple[Evidence, Fit]:

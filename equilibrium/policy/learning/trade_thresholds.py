@@ -17,8 +17,10 @@ from equilibrium.policy.learning.pattern import USUAL_ELASTICITY
 from equilibrium.policy.learning.position import Positions, stride
 from solvers.arrays import Array, Indices
 
-FIRST_GUESS = 0.15  # Of the good's unit of price.
-WINDOW, CLEAR, ONWARD, TWIN, SYM = 2, 2.0, 0.6, 3.0, 1.0
+FIRST_GUESS = 0.22  # Of the good's unit of price.
+CLEAR = 2.0  # Standard errors, for a gap between noisy prices to count as having changed.
+ONWARD = 0.8  # Of its last widening, by which a gap may widen again.
+SAME_PLACE = 3.0  # The mean square, in standard errors, of the gap between two reports of one price.
 PRICE_ERROR = 0.02  # Of how far a region has moved along its curve since, where its price was not seen.
 
 
@@ -46,28 +48,33 @@ def between_prices(evidence: Evidence, fit: Fit, positions: Positions) -> Networ
 
 
 def _through_noise(evidence: Evidence) -> Network:
-    """Noise hides the blocs. A gap that has lately widened is one that trade does not yet span."""
-    prices, variance = evidence.node_price, (evidence.noise * evidence.price) ** 2 + 1e-300
+    """Noise hides the blocs. Freight is the widest gap seen either way, and more if that still widens."""
+    variance = (evidence.noise * evidence.price) ** 2 + 1e-300
     sellers, buyers = np.flatnonzero(evidence.sign < 0), np.flatnonzero(evidence.sign > 0)
-    gaps = prices[:, None, buyers] - prices[:, sellers, None]
-    apart = (gaps**2 / (variance[:, None, buyers] + variance[:, sellers, None])).mean(axis=0)
-    nearest = apart.argmin(axis=1)
-    twins = (apart.argmin(axis=0)[nearest] == np.arange(len(sellers))) & (apart.min(axis=1) < TWIN)
-    node = np.arange(prices.shape[1])
-    node[buyers[nearest[twins]]] = sellers[twins]
-    node = np.unique(node, return_inverse=True)[1]
+    node = _one_place(evidence.node_price, variance, sellers, buyers)
     weight = np.array([np.bincount(node, row) for row in 1 / variance])
-    prices = np.array([np.bincount(node, row) for row in prices / variance]) / weight
-    gaps, error = prices[:, None] - prices[:, :, None], np.sqrt(1 / weight[-1] + 1 / weight[-1, :, None])
-    widening = np.maximum(gaps[-1] - gaps[-WINDOW:].min(axis=0) - CLEAR * error, 0.0)
-    widest = gaps.max(axis=0)
-    widest = np.maximum(widest, SYM * widest.T)
-    spare = np.maximum(widest - gaps[-1] - CLEAR * error, 0.0)
-    room = np.full(spare.shape, np.inf)
-    ends = np.ix_(node[sellers], node[buyers])
+    prices = np.array([np.bincount(node, row) for row in evidence.node_price / variance]) / weight
+    gaps, blur = (
+        prices[:, None] - prices[:, :, None],
+        CLEAR * np.sqrt(1 / weight[-1] + 1 / weight[-1, :, None]),
+    )
+    spare = np.maximum(np.abs(gaps).max(axis=0) - gaps[-1] - blur, 0.0)
+    widening = np.maximum(gaps[-1] - gaps[-2] - blur, 0.0)
+    room, ends = np.full(spare.shape, np.inf), np.ix_(node[sellers], node[buyers])
     room[ends] = (spare + ONWARD * widening)[ends]
     np.fill_diagonal(room, np.inf)
     return Network(node, room)
+
+
+def _one_place(prices: Array, variance: Array, sellers: Indices, buyers: Indices) -> Indices:
+    """Number the nodes. A seller and a buyer share one if their prices agree, and best with each other."""
+    gaps = prices[:, None, buyers] - prices[:, sellers, None]
+    apart = (gaps**2 / (variance[:, None, buyers] + variance[:, sellers, None])).mean(axis=0)
+    nearest = apart.argmin(axis=1)
+    paired = (apart.argmin(axis=0)[nearest] == np.arange(len(sellers))) & (apart.min(axis=1) < SAME_PLACE)
+    node = np.arange(prices.shape[1])
+    node[buyers[nearest[paired]]] = sellers[paired]
+    return np.unique(node, return_inverse=True)[1]
 
 
 def _network(evidence: Evidence, fit: Fit, positions: Positions, node: Indices, history: Indices) -> Network:

@@ -27,7 +27,7 @@ def advice_text(advice: Advice, asides: bool = True) -> str:
     """`asides` are the warnings and notes."""
     verdict, *blocks = overview(advice, Units())
     assert isinstance(verdict, Headline)
-    words = [
+    words: list[Block] = [
         verdict if asides else Headline(verdict.tone, verdict.text),
         *(b for b in blocks if isinstance(b, Text)),
     ]

@@ -104,8 +104,8 @@ def _side(facts: Assessment, at: int) -> tuple[str, str]:
     return SIDES[0 if facts.log.is_cap[at] else 1]
 
 
-def _percent(share: float, digits: int = 2) -> str:
-    return f"{rough(100 * abs(share), digits)}%"
+def _percent(share: float | Array, digits: int = 2) -> str:
+    return f"{rough(100 * abs(float(share)), digits)}%"
 
 
 def _when(number: int) -> str:
