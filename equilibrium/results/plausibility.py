@@ -77,8 +77,12 @@ def base_gaps(economy: Economy, baseline: Outcome) -> tuple[Array, Array]:
 
 
 def misplaced_trade(economy: Economy, baseline: Outcome, observed: Array) -> float:
-    """The share of observed flows that the baseline does not carry, for the good where that is largest."""
-    good = economy.nodes.good[economy.routes.origin]
+    """The share of observed flows that the baseline does not carry, for the good where that is largest.
+
+    Home sales count apart, since they would hide the trade between regions.
+    """
+    nodes, routes = economy.nodes, economy.routes
+    kind = 2 * nodes.good[routes.origin] + (nodes.place[routes.origin] == nodes.place[routes.destination])
     missing = np.maximum(observed - baseline.flow_on_all(len(observed)), 0.0)
-    total = np.bincount(good, observed)
-    return float((np.bincount(good, missing)[total > 0] / total[total > 0]).max(initial=0.0))
+    total = np.bincount(kind, observed)
+    return float((np.bincount(kind, missing)[total > 0] / total[total > 0]).max(initial=0.0))

@@ -366,3 +366,14 @@ def test_a_stranded_market_is_not_served_by_a_source_smaller_than_itself():
         )
     )
     assert list(calibration.estimates.name) == ["North to Island"]
+
+
+def test_large_home_sales_do_not_hide_trade_that_the_baseline_misses():
+    given = two_countries()
+    large = given.replace(
+        sources=given.sources.assign(base_price=100, base_quantity=1000),
+        markets=given.markets.assign(base_price=102, base_quantity=1000),
+        routes=given.routes.assign(base_flow=[950, 50, 50, 950]),
+    )
+    assert said(solve(large).warnings, "100% of the observed trade")
+    assert solve(calibrate(large).scenario).warnings == ()

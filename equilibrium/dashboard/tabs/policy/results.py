@@ -1,6 +1,7 @@
 """What the policy does: the verdict and its figures, and then one view at a time."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 import streamlit as st
 
@@ -22,7 +23,7 @@ from equilibrium.reports.blocks import Chart, Table
 from equilibrium.results.solution import Solution
 
 GOOD = "policy.good"
-MAIN_ROWS = 6  # What fits on a laptop's first screen.
+MAIN_ROWS, MAIN_STAKES = 6, 2  # What fits on a laptop's first screen.
 View = Callable[[Solution, str | None], None]
 
 
@@ -60,9 +61,15 @@ def _show_overview(solution: Solution, good: str | None) -> None:
         if facts.has_market(solution):
             show_chart(charts.main(solution, MAIN_ROWS, good=good), "main")
     with story, st.container(key="policy-story"):
-        paragraph(*summary.sentences(solution))
+        paragraph(*summary.answer(solution))
+        if solution.converged and facts.has_policy(solution) and facts.has_baseline(solution):
+            stakes = incidence.stakes_table(facts.regions(solution), solution.scenario.currency, MAIN_STAKES)
+            _show(replace(stakes, note=""))
     if solution.converged and not solution.targets_met:
         _show(tables.shortfalls(solution), *([budget.table(solution)] if solution.rationing else []))
+    if details := summary.details(solution):
+        heading("In more detail", level=4)
+        paragraph(" ".join(details))
 
 
 def _show_instruments(solution: Solution, good: str | None) -> None:

@@ -45,7 +45,7 @@ def show_path(workspace: Workspace) -> None:
 def show_step(workspace: Workspace, solution: Solution | None) -> None:
     if (step := current()) is None:
         return
-    with st.container(border=True, gap="xsmall"):
+    with st.container(border=True, gap="xsmall", key="policy-editing" if step == TARGETS else None):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             heading(step)
             if step != REPORT:
