@@ -52,6 +52,20 @@ def test_wheat_without_policy_is_the_world_of_2020():
     assert solve(wheat, "direct").calibration[["price_gap", "quantity_gap"]].abs().max(axis=None) < 0.005
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_loads_with_no_warning(name):
+    assert load(name).warnings == ()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["xlsx", "zip", "json"])
+def test_the_results_in_a_report_are_no_unused_input(kind, tmp_path):
+    solve(load("three-regions"), "direct").save(tmp_path / f"report.{kind}")
+    loaded = load(tmp_path / f"report.{kind}")
+    assert (loaded, loaded.warnings) == (load("three-regions"), ())
+
+
 def test_a_folder_that_is_no_scenario_does_not_hide_an_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "maize").mkdir()

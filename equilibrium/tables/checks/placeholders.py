@@ -78,7 +78,7 @@ def _zeros(sets: Sets, table: str, columns: Columns) -> Iterator[str]:
 def check_free_routes(sets: Sets, in_matrix: bool, faults: Faults) -> None:
     """Where every pair of regions has a cost, a 0 between two of them may stand for no route.
 
-    It often does in a matrix. In a list, a rare one is more likely a shared border, and only gets a note.
+    It often does in a matrix. In a list, a rare one is more likely a shared border.
     """
     routes, sources, markets = sets.tables["routes"], sets.ends["source"], sets.ends["market"]
     free = routes["cost"] == 0
@@ -89,12 +89,14 @@ def check_free_routes(sets: Sets, in_matrix: bool, faults: Faults) -> None:
     # With different names on the two sides, each region's one free route is likely to be to its own market.
     homes = (itself < 0).all() and all(np.bincount(routes[side][free]).max() == 1 for side in SIDES)
     free &= abroad & ~(routes["slope"] > 0)
+    if not in_matrix and free.sum() <= _RARE * abroad.sum():
+        return
     if (
         free.any()
         and (routes["cost"][abroad] > 0).any()
         and not (homes and free.sum() == min(len(sources), len(markets)))
     ):
-        (faults.warn if in_matrix or free.sum() > _RARE * abroad.sum() else faults.note)(
+        faults.warn(
             f"routes: the cost of 0 {_where(sets, 'routes', free)} makes shipping free. If 0 stands for no "
             "route, delete the route, or in a matrix leave the cell blank."
         )
