@@ -5,26 +5,35 @@ from functools import cache
 from equilibrium.model.schema import SCHEMAS
 from equilibrium.tables.headers import TEXT, Vocabulary
 
+
+def _pairs(firsts: str, seconds: str) -> str:
+    return "|".join(f"{first} {second}" for first in firsts.split() for second in seconds.split())
+
+
 PLACE = (
-    "country|countries|region|area|province|state|district|county|zone|place|location|city|node|country name|"
-    "region name|pays|país|país o región|região|région|land|国家|地区|名称"
+    "country|countries|region|area|province|state|district|county|zone|place|location|city|node|"
+    f"{_pairs('country region area', 'name')}|country/region|country or area|"
+    "pays|país|região|région|land|国家|地区|名称"
 )
-SOURCE = "source|origin|from|exporter|exporting country|producer|supplier|seller|source name|origin country"
+_END = "name country region node"
+SOURCE = (
+    f"source|origin|from|exporter|producer|supplier|seller|{_pairs('source origin from exporting', _END)}"
+)
 MARKET = (
-    "market|destination|dest|to|importer|importing country|consumer|buyer|market name|destination country"
+    f"market|destination|dest|to|importer|consumer|buyer|{_pairs('market destination to importing', _END)}"
 )
 FLOW = "flow|quantity|volume|trade|tonnes"
 _GOOD = {"good": "commodity|commodities|product|item|crop"}
 _POINT = {"lat": "latitude", "lon": "longitude|long|lng"}
 _BASE = {"base_price": "price|observed price|baseline price|reference price|current price|p0"}
 _QUANTITY = "quantity|qty|volume|observed quantity|baseline quantity|reference quantity|q0"
+_SUPPLY, _DEMAND = "supply production output extraction harvest", "demand consumption delivery"
 _CAP = {
-    "max_supply": "cap|production cap|output cap|extraction cap|harvest cap|supply limit|production limit|"
-    "output limit|production ceiling|supply ceiling|production quota|max production|max output|supply max",
+    "max_supply": f"cap|{_pairs(_SUPPLY, 'cap limit ceiling quota max')}|{_pairs('max', _SUPPLY)}",
     "max_tax": "tax cap|tax limit|tax max",
 }
 _FLOOR = {
-    "min_demand": "floor|consumption floor|delivery floor|min consumption|min delivery|demand min",
+    "min_demand": f"floor|{_pairs(_DEMAND, 'floor min')}|{_pairs('min', _DEMAND)}",
     "max_subsidy": "subsidy cap|subsidy limit|subsidy max",
 }
 _ELASTICITY = "price elasticity|own price elasticity|{0} elasticity|elasticity of {0}|price elasticity of {0}"

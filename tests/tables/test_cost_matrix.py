@@ -65,6 +65,10 @@ def test_the_short_header_that_r_writes(delimiter):
     assert_read(typed(routes=text.replace(",", delimiter)), "as R writes it")
 
 
+def test_the_row_numbers_that_r_writes():
+    assert_read(typed(routes=",source,A,B,C\n1,A,0,2,5\n2,B,3,0,4\n3,C,6,7,0"), "first column has no header")
+
+
 @pytest.mark.parametrize("blank", ["", "-", "—"])
 def test_a_blank_diagonal_is_named(blank):
     warning = only_warning(typed(routes=TEXTS["routes"].replace("0", blank)))

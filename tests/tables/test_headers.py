@@ -41,7 +41,13 @@ def test_a_header_that_took_a_guess_is_read_and_named(old, new):
 
 
 @pytest.mark.parametrize(
-    "header", ["exporter,importer,cost", "From,To,Freight (USD/t)", "origin,destination,Transport costs"]
+    "header",
+    [
+        "exporter,importer,cost",
+        "from_region,to_region,cost_per_tonne",
+        "From,To,Freight (USD/t)",
+        "origin,destination,Transport costs",
+    ],
 )
 def test_routes_under_their_usual_names(header):
     assert_read(typed(routes=swapped(LIST, "source,market,cost", header)), "as source")

@@ -94,6 +94,9 @@ def _table(body: Sheet, header: list[str], regions: Collection[str], faults: Fau
 def _unroll(
     sheet: Sheet, ends: Ends, header: Sequence[str], above: Sequence[str], faults: Faults
 ) -> CostMatrix:
+    if sheet.names[0] == "" and "source" in map(key, sheet.names):
+        faults.note(f"{sheet.label}: the first column has no header, so it was left out.")
+        sheet = sheet.select(range(1, len(sheet.columns)))
     side = next((at for at, name in enumerate(sheet.names) if key(name) == "source"), 0)
     sheet, headings = _without_units(sheet, side, faults)
     grid = _without_remarks(sheet.select(at for at in range(len(sheet.columns)) if at != side), ends, faults)
