@@ -2,9 +2,9 @@
 
 Hintermüller, Ito and Kunisch, SIAM J. Optim. 13 (2002). From a nearby answer, each step frees the routes that
 are inside their bounds or would gain by leaving one, and solves  (A D Bᵀ + curves' response) Δπ = −excess
-for the prices. D is one over a route's slope plus a proximal weight, which shrinks with the largest profit
-still to be had, as in Levenberg and Marquardt's method. There is no line search: a draw counts as solved only
-once its conditions hold, and the general solver takes any other.
+for the prices. D is one over a route's slope or over a larger proximal weight, which shrinks with the largest
+profit still to be had, as in Levenberg and Marquardt's method. There is no line search: a draw counts as
+solved only once its conditions hold, and the general solver takes any other.
 
 Every operation keeps the draws apart, so that no bit of an answer depends on the other draws in its batch.
 """
@@ -21,7 +21,7 @@ from equilibrium.model.economy import Economy
 from equilibrium.studies.shocks.model import Columns
 from solvers.arrays import Array, Indices, Mask
 
-TOLERANCE = 1e-10  # As a share of a node's own price or trade.
+TOLERANCE = 1e-9  # As a share of a node's own price or trade.
 MOST_STEPS = 50
 FLATTEST = 1e-6  # The slope lent to a flat route, in relative terms.
 PROXIMAL = 1.5
@@ -90,6 +90,7 @@ class Markets:
         count, routes = self._shape[0], len(self._origin)
         traded = np.concatenate([start.supply, start.demand])
         sizes = np.where(traded > 0, traded, np.median(traded[traded > 0]))
+        carried = np.minimum(sizes[self._origin], sizes[self._destination])
         prices, flows = np.tile(start.node_price, (count, 1)), np.empty((count, routes))
         flows[:] = np.clip(start.flow_on_all(routes), self._routes.lower, self._routes.upper)
 
@@ -98,18 +99,16 @@ class Markets:
             amount, response = self._excess_supply(prices, instruments)
             at = prices[live]
             # The first step keeps the start's routes, and so predicts the prices by which to choose others.
-            working = flows[live] > 0
+            working = (flows > 0)[live]
             if step:
                 working |= self._pays(at, live)
-            draw, route = np.divmod(np.flatnonzero(working), routes)
+            draw, route = _nonzero(working)
             cell = live[draw] * routes + route
             markup, kept, cost, slope, lower, upper = (
                 figure.take(cell if figure.ndim > 1 else route) for figure in self._routes
             )
-            network, flow = (
-                _Network.of(draw, self._origin[route], self._destination[route], kept, at.shape),
-                flows.take(cell),
-            )
+            network = _Network.of(draw, self._origin[route], self._destination[route], kept, at.shape)
+            flow = flows.take(cell)
             profit = network.gain(at, markup) - cost - slope * flow
             above, below = flow > lower, flow < upper
             free = (above | (profit > 0)) & (below | (profit < 0)) if step else above & below
@@ -124,15 +123,16 @@ class Markets:
             if not going.any() or step == MOST_STEPS:
                 break
 
-            unit = scale / np.minimum(sizes[self._origin], sizes[self._destination])[route]
-            weight = free / (np.maximum(slope, FLATTEST * unit) + PROXIMAL * (step > 0) * breach[draw] * unit)
+            lent = np.maximum(FLATTEST, PROXIMAL * (step > 0) * breach)[draw] * scale / carried[route]
+            weight = free / np.maximum(slope, lent)
             excess = amount[live] - network.shipped(flow + weight * profit)
             # Undamped, a few regions that are held at their targets and trade only together would leap.
-            damping = (
-                1e-11 * sizes + DAMPING * (step > 0) * np.minimum(np.abs(excess), sizes)
-            ) / self._prices
+            held = (response[live] == 0) * DAMPING * (step > 0)
+            damping = (1e-11 * sizes + held * np.minimum(np.abs(excess), sizes)) / self._prices
             move = network.newton_step(weight, markup, response[live] + damping, excess, self._sources, going)
-            moved = np.clip(flow + weight * (profit + network.gain(move, markup)), lower, upper)
+            moved = np.minimum(
+                np.maximum(flow + weight * (profit + network.gain(move, markup)), lower), upper
+            )
             flows.put(cell, np.where(going[draw], moved, flow))
             prices[live] += move
             live = live[going]
@@ -180,7 +180,7 @@ class Markets:
 
         sliver = DEGENERATE * sizes[self._destination]
         inside = (flows > self._routes.lower + sliver) & (flows < self._routes.upper - sliver)
-        draw, route = np.divmod(np.flatnonzero(inside), len(sliver))
+        draw, route = _nonzero(inside)
         ends = [draw * len(sizes) + end[route] for end in (self._origin, self._destination)]
         links = sparse.coo_array((np.ones(len(ends[0])), ends), (prices.size, prices.size))
         bloc = connected_components(links, directed=False)[1]
@@ -219,32 +219,27 @@ class _Network(NamedTuple):
     ) -> Array:
         """Each side's block is diagonal, so only the Schur complement on the smaller side is solved."""
         count, nodes = self.shape
-        diagonal = (
-            own + self._at(self.origin, weight * markup) + self._at(self.destination, weight * self.kept**2)
-        )
-        (draw, source), market = np.divmod(self.origin, nodes), self.destination % nodes - sources
-        small, large = (slice(sources), slice(sources, None))[:: 1 if 2 * sources <= nodes else -1]
-        links = weight * self.kept, weight * self.kept * markup
-        (row, column), near, far = (
-            ((source, market), *links) if small.start is None else ((market, source), *links[::-1])
-        )
-        sizes = diagonal[:, small].shape[1], diagonal[:, large].shape[1]
-        upper, lower = (
-            np.bincount(cell, values, count * sizes[0] * sizes[1]).reshape(count, *shape)
-            for cell, values, shape in (
-                ((draw * sizes[0] + row) * sizes[1] + column, near / diagonal[:, large][draw, column], sizes),
-                ((draw * sizes[1] + column) * sizes[0] + row, far, sizes[::-1]),
-            )
-        )
-        schur = -(upper @ lower).astype(float, copy=False)
+        both = weight * self.kept
+        diagonal = own + self._at(self.origin, weight * markup) + self._at(self.destination, both * self.kept)
+        # Each side as its nodes, its end of each route, and the entries of its rows.
+        sides = [
+            (slice(0, sources), self.origin, both),
+            (slice(sources, nodes), self.destination, both * markup),
+        ]
+        (small, near, upper), (large, far, lower) = sides if 2 * sources <= nodes else sides[::-1]
+        upper = upper / diagonal.take(far)
+        rows, columns, draw = small.stop - small.start, large.stop - large.start, near // nodes
+        row, column = near - draw * nodes - small.start, far - draw * nodes - large.start
+        size = count * rows * columns
+        left = np.bincount((draw * rows + row) * columns + column, -upper, size).reshape(count, rows, columns)
+        right = np.bincount((draw * columns + column) * rows + row, lower, size).reshape(count, columns, rows)
+        schur = (left @ right).astype(float, copy=False)
         np.einsum("dii->di", schur)[:] += diagonal[:, small]
-        right = -excess[:, small, np.newaxis] - upper @ excess[:, large, np.newaxis]
+        reduced = -(excess + self._at(near, upper * excess.take(far)))[:, small, np.newaxis]
         move = np.zeros(self.shape)
         # A matrix that is dominant by columns is never singular, unless rounding or overflow has spoilt it.
-        move[wanted, small] = _solve_each(schur[wanted], right[wanted])[..., 0]
-        move[:, large] = ((lower @ move[:, small, np.newaxis])[..., 0] - excess[:, large]) / diagonal[
-            :, large
-        ]
+        move[wanted, small] = _solve_each(schur[wanted], reduced[wanted])[..., 0]
+        move[:, large] = ((self._at(far, lower * move.take(near)) - excess) / diagonal)[:, large]
         return np.where(wanted[:, np.newaxis], move, 0.0)
 
     def _at(self, node: Indices, values: Array) -> Array:
@@ -253,6 +248,13 @@ class _Network(NamedTuple):
             .astype(float, copy=False)
             .reshape(self.shape)
         )
+
+
+def _nonzero(chosen: Mask) -> tuple[Indices, Indices]:
+    """Like `np.nonzero`, and several times as fast on a matrix."""
+    flat = np.flatnonzero(chosen)
+    row = flat // chosen.shape[1]
+    return row, flat - row * chosen.shape[1]
 
 
 def _solve_each(matrices: Array, right: Array) -> Array:

@@ -107,3 +107,12 @@ def test_a_policy_that_is_not_unique_or_not_possible_is_left_to_the_general_solv
 )
 def test_other_conditions_are_never_batched(scenario, text):
     assert batch_size(Parametric.of(scenario, [read_shock(scenario, text)])) == 1
+
+
+def test_so_is_a_draw_in_which_every_target_binds_or_a_ceiling_is_under_the_tax_in_force():
+    scenario = mine()
+    tight = scenario.replace(markets=scenario.markets.assign(min_demand=[30, 20]))
+    problem = Parametric.of(tight, [read_shock(tight, "freight")])
+    assert records_together(problem, np.array([[0.9], [1.1]])) == [None, None]
+    problem = Parametric.of(mine(max_tax=20), [read_shock(scenario, "base_tax")])
+    assert [bool(record) for record in records_together(problem, np.array([[15.0], [25.0]]))] == [True, False]

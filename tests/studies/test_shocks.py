@@ -92,6 +92,8 @@ def test_a_curve_given_by_its_slope_turns_about_the_market_without_policy():
     supply = model_after(mine(), "supply_response", 2).economy.supply
     assert supply.quantity(np.array([190 / 3])) == pytest.approx(160 / 3)
     assert supply.slope == pytest.approx(0.5)
+    demand = model_after(mine(), "demand_response", 2).economy.demand
+    assert demand.quantity(np.full(2, 250 / 3)) == pytest.approx(80 / 3)
 
 
 def test_a_blockade_spares_home_sales_unless_they_are_named():
@@ -252,3 +254,18 @@ def test_freight_leaves_fitted_slopes_alone_and_a_new_elasticity_keeps_them_fitt
     assert stiffer.scenario.economy.routes.slope == pytest.approx(2 * calibrated.economy.routes.slope)
     assert (stiffer.scenario.fitted_routes == calibrated.fitted_routes).all()
     assert not stiffer.warnings
+
+
+def test_a_lost_harvest_takes_the_capacity_with_it():
+    source = {"name": ["Brazil"], "good": "beans", "intercept": 100, "slope": 1}
+    halved = compare(crush(sources=source | {"capacity": 100}), changes={"supply": 0.5})
+    assert halved.sources["supply_second"].tolist() == pytest.approx([50])
+    assert compare(crush(), changes={"supply": 0}).sources["supply_second"].tolist() == [0]
+
+
+def test_a_closed_route_is_let_off_its_least_flow():
+    scenario = mine()
+    study = compare(
+        scenario.replace(routes=scenario.routes.assign(min_flow=5)), changes={"capacity to South": 0}
+    )
+    assert study.markets["demand_second"].tolist()[1] == 0

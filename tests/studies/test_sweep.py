@@ -180,6 +180,7 @@ def test_a_sweep_of_the_budget_gives_floors_against_money():
     reached = 40 * study.points["floor_share"].to_numpy()
     assert reached == pytest.approx([80 / 3, 30, (40 + 5200**0.5) / 3, 40], abs=1e-4)
     assert study.points["spending"].tolist() == pytest.approx([0, 150, 600, 800], abs=1e-3)
+    assert study.points["deficit"].tolist() == pytest.approx([0, 150, 600, 800], abs=1e-3)
     assert study.points["targets_missed"].tolist() == [1, 1, 1, 0]
     assert marks_of(study, "max_subsidy_cost")["rationed", "", "below"] == pytest.approx(800, abs=0.01)
     (curve,) = study.plot("floors").data
@@ -203,7 +204,9 @@ def test_caps_that_overrun_the_budget_by_themselves_are_warned_of():
 def test_a_tax_in_force_is_part_of_the_baseline_and_of_the_whole():
     study = sweep(mine(floor=None), {"base_tax": [-5, 0, 20]})
     assert study.tax["Mine"].tolist() == pytest.approx([5, 5, 20])
-    assert study.points["net_cost"][2] == 0
+    # A subsidy of 5 in force sells 170/3, so the cap cuts a loss as well as trade.
+    expected = [payoff(85 / 3, 85 / 3) - payoff(25, 25), payoff(80 / 3, 80 / 3) - payoff(25, 25), 0]
+    assert study.points["net_cost"].tolist() == pytest.approx(expected, abs=1e-6)
     assert marks_of(study, "base_tax")["binds", "Mine", "below"] == pytest.approx(5, abs=1e-4)
 
 
