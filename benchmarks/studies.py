@@ -22,7 +22,7 @@ STUDIES = {
     "each route's freight": ("each freight",),
 }
 SPAN = (0.7, 1.3)
-TOLERANCE = 1e-6  # PIQP's. The study's own is 1e-10.
+TOLERANCE = 1e-6  # PIQP's. The study's own is 1e-9.
 
 
 def programs(scenario: Scenario, settings: tuple[str, ...], inputs: Array) -> list[Program]:

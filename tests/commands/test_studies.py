@@ -24,6 +24,7 @@ def printed(capsys, *words, code=0):
     return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
 
 
+@pytest.mark.slow
 def test_a_sweep_prints_its_marks_and_leaves_only_its_reports(capsys, folder):
     assert main([*SWEEP, "--out", "a.html", "--out", "a.xlsx"]) == 0
     text = " ".join(capsys.readouterr().out.split())
@@ -39,6 +40,7 @@ def test_a_sweep_as_json(capsys):
     assert document["marks"][1]["caps in Mine"] == pytest.approx(BREAK_EVEN / 50, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_finished_points_and_the_same_command_resumes(capsys, folder, monkeypatch):
     whole, counts = printed(capsys, *SWEEP), []
 
@@ -55,6 +57,7 @@ def test_ctrl_c_keeps_the_finished_points_and_the_same_command_resumes(capsys, f
     assert not list(folder.glob("*.jsonl"))
 
 
+@pytest.mark.slow
 def test_a_report_that_cannot_be_written_does_not_cost_the_study(folder, monkeypatch):
     monkeypatch.setattr(studies, "_show_count", lambda *_: (folder / "report.html").mkdir(exist_ok=True))
     assert main([*SWEEP, "--out", "report.html"]) == 2
@@ -77,6 +80,7 @@ def test_uncertainty_as_json(capsys):
     assert len(document["draws"]) == document["counts"]["solved"] == 8
 
 
+@pytest.mark.slow
 def test_exit_codes_tell_impossible_from_failed(capsys, monkeypatch):
     printed(capsys, "sweep", "mine.json", "--vary", "caps", "0", "0.5", "2", code=3)
     printed(capsys, "compare", "mine.json", "--set", "capacity to North", "0", code=3)
@@ -84,6 +88,7 @@ def test_exit_codes_tell_impossible_from_failed(capsys, monkeypatch):
     assert printed(capsys, *SWEEP, code=4)["counts"]["failed"] == 5
 
 
+@pytest.mark.slow
 def test_a_fall_is_not_taken_for_an_option(capsys):
     document = printed(capsys, "compare", "mine.json", "--set", "freight", "-15%", "--set", "caps", "+20%")
     assert document["changes"] == {"freight": 0.85, "caps": 1.2}
@@ -99,6 +104,7 @@ def test_a_fall_is_not_taken_for_an_option(capsys):
         "uncertainty {} --range caps 0.9 1 --draws 2",
     ],
 )
+@pytest.mark.slow
 def test_warnings_are_the_same_in_json_on_standard_error_and_in_the_report(capsys, folder, command):
     assert printed(capsys, *command.format("mine.json").split())["warnings"] == []
     scenario = mine(cap=None, floor=115).replace(
@@ -113,6 +119,7 @@ def test_warnings_are_the_same_in_json_on_standard_error_and_in_the_report(capsy
     assert 'class="headline good"' not in page
 
 
+@pytest.mark.slow
 def test_two_files_of_one_title_go_by_their_names_and_have_a_brief(capsys, folder):
     mine(cap=45).save("tighter.json")
     document = printed(capsys, "compare", "mine.json", "tighter.json", "--brief", "brief.html")

@@ -150,6 +150,7 @@ def test_sides_go_by_their_titles_their_change_or_the_names_given():
             compare(mine(), tax=1, names=names)
 
 
+@pytest.mark.slow
 def test_a_shock_is_not_blamed_for_moving_the_baseline():
     study = compare(calibrate(observed()).scenario, changes={"supply of wheat": "-50%"})
     assert "baseline is far" in study.second.warnings[0]
@@ -183,6 +184,7 @@ def test_a_network_is_compared_by_good_process_and_quota():
     assert by_good.sum() == pytest.approx(-198 * (370 / 1.72 - 100) / 2)
 
 
+@pytest.mark.slow
 def test_a_duty_on_american_beans_sends_china_to_brazil():
     study = compare(load("soya"), changes={"tariff_rate of beans from United States to China": "28%"})
     to_china = study.flows.query("market == 'China' and good == 'beans'").set_index("source")["flow_change"]

@@ -100,6 +100,7 @@ def test_processes_start_only_where_they_pay(monkeypatch, tasks, helpers):
     assert found == {str(task): {"twice": 2 * task} for task in range(tasks)}
 
 
+@pytest.mark.slow
 def test_blas_is_held_to_one_thread_and_let_go():
     def threads():
         return {library["num_threads"] for library in threadpool_info()}
@@ -111,6 +112,7 @@ def test_blas_is_held_to_one_thread_and_let_go():
         assert (seen, threads()) == ({1}, before)
 
 
+@pytest.mark.slow
 def test_a_broken_executor_costs_a_warning_and_no_results(alone):
     with (
         ThreadPoolExecutor(1, initializer=lambda: 1 / 0) as broken,
@@ -120,6 +122,7 @@ def test_a_broken_executor_costs_a_warning_and_no_results(alone):
 
 
 @pytest.mark.parametrize(("study", "count"), [(draws, 10), (plane, 3), (plane, 8)])
+@pytest.mark.slow
 def test_an_interrupted_study_resumes_from_a_torn_file(alone, tmp_path, study, count):
     path = tmp_path / "kept.jsonl"
     with pytest.raises(KeyboardInterrupt):
@@ -131,6 +134,7 @@ def test_an_interrupted_study_resumes_from_a_torn_file(alone, tmp_path, study, c
     assert_identical(study(checkpoint=path), alone[study])
 
 
+@pytest.mark.slow
 def test_a_file_cut_inside_its_header_starts_afresh(alone, tmp_path):
     path = tmp_path / "kept.jsonl"
     plane(checkpoint=path)
@@ -139,6 +143,7 @@ def test_a_file_cut_inside_its_header_starts_afresh(alone, tmp_path):
     assert json.loads(path.read_text().splitlines()[0])["version"] == __version__
 
 
+@pytest.mark.slow
 def test_a_damaged_record_is_solved_again(alone, tmp_path):
     path = tmp_path / "kept.jsonl"
     plane(checkpoint=path)
@@ -184,6 +189,7 @@ class Silent(Executor):
         return Future()
 
 
+@pytest.mark.slow
 def test_workers_that_never_answer_cost_a_warning_and_no_results(alone, monkeypatch):
     monkeypatch.setattr(runner, "PATIENCE", 0.0)
     monkeypatch.setattr(runner, "perf_counter", lambda: 0.0)
@@ -191,6 +197,7 @@ def test_workers_that_never_answer_cost_a_warning_and_no_results(alone, monkeypa
         assert_identical(plane(executor=Silent()), alone[plane])
 
 
+@pytest.mark.slow
 def test_a_worker_of_another_version_does_no_work(alone):
     class Older(ThreadPoolExecutor):
         def submit(self, function, work, batch, _):
@@ -200,6 +207,7 @@ def test_a_worker_of_another_version_does_no_work(alone):
         assert_identical(plane(executor=executor), alone[plane])
 
 
+@pytest.mark.slow
 def test_a_checkpoint_of_another_version_resumes_with_a_warning(alone, tmp_path):
     path = tmp_path / "kept.jsonl"
     plane(checkpoint=path)

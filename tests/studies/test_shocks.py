@@ -217,6 +217,7 @@ def calibrated():
 
 
 @pytest.mark.parametrize("kind", [kind for kind in PARAMETERS if not kind.startswith("process")])
+@pytest.mark.slow
 def test_each_setting_does_the_same_to_arrays_and_to_tables(calibrated, kind):
     place, value = LEVELS.get(kind, ("", 0.6))
     problem = Parametric.of(calibrated, [read_shock(calibrated, f"{kind} {place}")])

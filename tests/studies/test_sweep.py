@@ -70,6 +70,7 @@ def test_an_impossible_point_is_a_row_with_its_reason():
     assert study.tax["Mine"].isna().tolist() == [True, True, False]
 
 
+@pytest.mark.slow
 def test_a_lost_harvest_and_a_closed_route_are_impossible_only_at_the_end():
     study = sweep(mine(), {"supply": [0, 0.5, 1]})
     assert study.points["status"].tolist() == ["infeasible", "converged", "converged"]
@@ -82,6 +83,7 @@ def test_a_route_in_use_can_be_closed():
     assert study.demand["South"].tolist() == pytest.approx([0, 10])
 
 
+@pytest.mark.slow
 def test_two_settings_are_marked_along_both():
     study = sweep(mine(), {"max_supply": [22, 40, 70], "min_demand in North": [28, 35, 45]})
     edge = study.marks[study.marks["event"] == "impossible"]
@@ -95,6 +97,7 @@ def test_two_settings_are_marked_along_both():
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_every_mark_is_borne_out_by_solving_on_both_sides(seed):
     scenario = lecture_market(4, 7, seed, route_slopes=bool(seed))
     marks = sweep(scenario, {"caps": np.linspace(0.5, 2.5, 5)}).marks
@@ -174,6 +177,7 @@ def test_the_scenario_is_left_untouched():
     assert (scenario.economy.routes.cost == costs).all()
 
 
+@pytest.mark.slow
 def test_a_sweep_of_the_budget_gives_floors_against_money():
     # Without a cap, a floor f in North takes a subsidy of 1.5f − 40, at a cost of f(1.5f − 40).
     study = sweep(mine(cap=None, floor=40), {"max_subsidy_cost": [0, 150, 600, 1000]})
@@ -190,6 +194,7 @@ def test_a_sweep_of_the_budget_gives_floors_against_money():
     )
 
 
+@pytest.mark.slow
 def test_caps_that_overrun_the_budget_by_themselves_are_warned_of():
     scenario = mine(cap=40, floor=None)
     scenario = scenario.replace(
@@ -237,6 +242,7 @@ def test_a_joint_cap_gives_a_carbon_price():
     )
 
 
+@pytest.mark.slow
 def test_only_a_clean_sweep_has_no_warning():
     assert sweep(mine(), {"caps": [0.9, 1.1]}).warnings == ()
     (impossible,) = sweep(mine(), {"caps": [0.2, 1]}).warnings

@@ -135,6 +135,7 @@ def test_a_drawn_tax_in_force_comes_on_top_of_the_proposal():
         assert (study.draws["missed_by_today"] == (study.inputs["base_tax"] < 0)).all()
 
 
+@pytest.mark.slow
 def test_a_drawn_budget_spreads_the_share_of_the_floors():
     study = uncertainty(mine(cap=None, floor=40), {"max_subsidy_cost": (150, 600)}, draws=4)
     reached = 40 * study.draws["floor_share"].to_numpy()
@@ -144,6 +145,7 @@ def test_a_drawn_budget_spreads_the_share_of_the_floors():
     assert "share of the floors that the money buys" in " ".join(study.summary().split())
 
 
+@pytest.mark.slow
 def test_the_proposal_can_miss_a_drawn_price_ceiling_and_a_joint_target():
     study = uncertainty(
         mine(), {"max_price in South": (85, 95)}, draws=8

@@ -81,6 +81,7 @@ def test_a_line_is_drawn_through_its_marks(studies):
     assert traces["&lt;b&gt;x&lt;/b&gt;"]["y"][1:] == pytest.approx([20, 0, 0])
 
 
+@pytest.mark.slow
 def test_a_heat_map_has_the_first_setting_across(studies):
     heat = blocks(studies["plane"], Chart)["Highest tax (USD/t)"].spec["data"][0]
     # A cap of 20 and a floor of 15 leave 5 for the other town: traders pay 85, and the mine keeps 30.
@@ -94,12 +95,14 @@ def test_unsolved_draws_are_listed(studies):
     assert f"{study.counts['impossible']} had impossible targets" in " ".join(study_text(study).split())
 
 
+@pytest.mark.slow
 def test_the_workbook_holds_the_figures(studies):
     sheet = openpyxl.load_workbook(io.BytesIO(render(studies["closure"], "xlsx")))["Markets compared"]
     rows = {row[0]: row[1:4] for row in sheet.iter_rows(values_only=True)}
     assert rows["001"] == pytest.approx((20, 0, -20))
 
 
+@pytest.mark.slow
 def test_a_report_opens_on_one_good_and_holds_the_others(studies):
     study = studies["goods compared"]
     assert study.plot("prices", good="oil").layout.title.text == "Price by market: oil"
@@ -116,6 +119,7 @@ def test_one_good_is_never_spoken_of(studies):
     assert not any(": " in title for title in blocks(studies["line"], Chart))
 
 
+@pytest.mark.slow
 def test_only_a_comparison_has_a_brief_and_it_leads_with_missed_targets(studies, tmp_path):
     compare(mine(), tax=0).save(tmp_path / "brief.html", brief=True)
     page = (tmp_path / "brief.html").read_text()
@@ -124,6 +128,7 @@ def test_only_a_comparison_has_a_brief_and_it_leads_with_missed_targets(studies,
         studies["line"].save(tmp_path / "line.html", brief=True)
 
 
+@pytest.mark.slow
 def test_a_report_on_an_edited_example_lists_the_edit():
     maize = load("maize")
     edited = maize.replace(routes=maize.routes.assign(tariff=0.0))
