@@ -63,7 +63,7 @@ def surplus_change(before: Point, after: Point) -> Array:
     if after.curves is curves:
         return along
     with np.errstate(invalid="ignore"):
-        return np.where(_same(curves, after.curves), along, surplus(after) - surplus(before))
+        return np.where(same_curves(curves, after.curves), along, surplus(after) - surplus(before))
 
 
 def depends_on_path(curves: Curves) -> bool:
@@ -96,7 +96,7 @@ def _area_along_ray(point: Point) -> Array:
         return np.where(point.quantity == 0, 0.0, mean * point.quantity)
 
 
-def _same(first: Curves, second: Curves) -> Mask:
+def same_curves(first: Curves, second: Curves) -> Mask:
     """Where neither a curve nor any that is linked to it has moved."""
     same = first.shape == second.shape
     for name in ("intercept", "slope", "base_price", "base_quantity", "elasticity"):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from equilibrium.results import regional
 from equilibrium.results.solution import Solution
+from equilibrium.results.surplus import same_curves
 from equilibrium.results.welfare import NETWORK_PARTS
 from equilibrium.studies.shocks.parser import Setting
 from equilibrium.studies.study import Study, public_layer
@@ -115,6 +116,15 @@ class Comparison(Study):
         """`under` is first or second."""
         tables = [solution.shortfalls.assign(under=side) for side, solution in self.sides.items()]
         return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+    @cached_property
+    def moved_demand(self) -> list[str]:
+        """The markets whose demand curve differs between the sides. Their surpluses rest on other tastes."""
+        first, second = (solution.scenario for solution in self.sides.values())
+        old, new = (each.curve_labels[len(each.source_names) :] for each in (first, second))
+        shared, earlier, later = np.intersect1d(old, new, return_indices=True)
+        same = same_curves(first.economy.demand.take(earlier), second.economy.demand.take(later))
+        return shared[~same].tolist()
 
     def __repr__(self) -> str:
         return f"<Comparison of {self.names[0]!r} and {self.names[1]!r}: {self.status}>"

@@ -36,15 +36,16 @@ def run_comparison(
     if second is None and not (made or typed):
         raise InputError("There is nothing to compare. Give a second scenario, a change, a tax or a subsidy.")
     before = evaluate(first, *_in_force(first)) if policy == "none" else solve(first, "direct")
-    if typed or policy != "own":
-        taxes, subsidies = _kept(before, later) if policy == "kept" else _in_force(later)
-        after = evaluate(
-            later, _typed(later, "tax", tax, taxes), _typed(later, "subsidy", subsidy, subsidies)
-        )
-        if policy == "kept" and not typed and first.group_names == later.group_names:
-            after = replace(after, outcome=replace(after.outcome, group_policy=before.outcome.group_policy))
-    else:
-        after = solve(later, "direct")
+    taxes, subsidies = _kept(before, later) if policy == "kept" else _in_force(later)
+    given = _typed(later, "tax", tax, taxes), _typed(later, "subsidy", subsidy, subsidies)
+    try:
+        after = evaluate(later, *given) if typed or policy != "own" else solve(later, "direct")
+    except InputError as error:
+        raise InputError(
+            *(f"On the second side of the comparison: {fault}" for fault in error.faults)
+        ) from None
+    if policy == "kept" and not typed and first.group_names == later.group_names:
+        after = replace(after, outcome=replace(after.outcome, group_policy=before.outcome.group_policy))
     settings = {shock.setting: value for shock, value in made.items()}
     return Comparison(before, after, settings, policy, second is not None, typed, names)
 

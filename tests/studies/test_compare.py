@@ -191,3 +191,19 @@ def test_a_duty_on_american_beans_sends_china_to_brazil():
     assert study.converged and not study.warnings
     assert study.names[1] == "Tariff rate at 28%" and "tariff rate on beans" in study.summary()
     assert to_china["United States"] < 0 < to_china["Brazil"]
+
+
+def test_a_surplus_on_a_moved_demand_curve_stays_out_of_the_verdict():
+    study = compare(mine(), changes={"demand in South": "+10%"})
+    assert "no sound measure" in " ".join(study.summary().split())
+    assert study.warnings[0].startswith("The demand curve itself differs in South.")
+    assert compare(mine(), changes={"supply": "+10%"}).moved_demand == []
+
+
+def test_a_side_with_no_equilibrium_is_named():
+    scenario = mine()
+    bound = scenario.replace(routes=scenario.routes.assign(min_flow=5))
+    with pytest.raises(
+        InputError, match="On the second side of the comparison: The market has no equilibrium"
+    ):
+        compare(bound, changes={"source_capacity": 1})

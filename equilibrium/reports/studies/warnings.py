@@ -40,7 +40,7 @@ def notes(study: AnyStudy) -> list[str]:
 
 def on_matching(study: Comparison) -> list[str]:
     """Why a change from one side to the other may mean nothing."""
-    return [*_units(study), *_infinities(study)]
+    return [*_units(study), *(list(_infinities(study)) or _tastes(study))]
 
 
 def _on_own(study: AnyStudy) -> list[str]:
@@ -89,7 +89,7 @@ def _on_proposal(study: Uncertainty) -> Iterator[str]:
             f"In {untried:,} of {len(study.draws):,} draws the market found no equilibrium under the "
             "proposed policy. The shares of missed targets are those of the other draws."
         )
-    if study.scenario.economy.curves.flat.any():
+    if study.scenario.economy.curves.flat.any() and len(study.misses):
         yield (
             "Some curves are flat, so the proposed policy does not settle the quantities by itself, and the "
             "missed targets are those of one equilibrium among many."
@@ -147,6 +147,23 @@ def _unmatched(study: Comparison) -> Iterator[str]:
                     f"The {noun} of “{name}” lack {listed(wanted.tolist(), lacking)}, counted there as "
                     "having no trade."
                 )
+
+
+def _tastes(study: Comparison) -> Iterator[str]:
+    if study.moved_demand:
+        yield (
+            f"The demand curve itself differs in {listing(study.moved_demand, most=4)}. The change in "
+            "consumer surplus there takes in the whole area under the curve, far from any data, so go by "
+            "the prices, quantities and budgets."
+        )
+    elif (
+        study.first.scenario.calibrated
+        and study.first.scenario.trade_elasticity != study.second.scenario.trade_elasticity
+    ):
+        yield (
+            "The trade elasticities differ, and so does the value put on buyers' attachment to a supplier. "
+            "Go by the prices, quantities and budgets, and not by the change in surplus."
+        )
 
 
 def _infinities(study: Comparison) -> Iterator[str]:

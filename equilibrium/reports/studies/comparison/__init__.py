@@ -53,6 +53,8 @@ class ComparisonOutline(Outline[Comparison]):
         gain = self._gain()
         if not np.isfinite(gain):
             together = "the change for all parties together has no finite measure"
+        elif study.moved_demand:
+            together = "the change for all parties together has no sound measure"
         elif gain:
             size = about(abs(gain), self.scenario.currency)
             together = f"all parties together {'gain' if gain > 0 else 'lose'} {size}"
@@ -63,7 +65,11 @@ class ComparisonOutline(Outline[Comparison]):
             return verdict(
                 study, tone, f"{missed} {sides.cause(study)}, and leaving the targets aside, {together}."
             )
-        return verdict(study, "good" if gain >= 0 else "warning", f"{sides.cause(study)}, {together}.")
+        return verdict(
+            study,
+            "good" if gain >= 0 and not study.moved_demand else "warning",
+            f"{sides.cause(study)}, {together}.",
+        )
 
     def summary(self, good: Good) -> list[Block]:
         blocks: list[Block] = [self.headline()]
@@ -150,9 +156,9 @@ class ComparisonOutline(Outline[Comparison]):
                 f", or {percent(change / first, True)}" if change and first > 0 else ""
             )
             cards.append(Card(good.title(name), rough(change, signed=True), unit, detail))
-        cards.append(
-            Card("All parties together", rough(self._gain(), signed=True), self.scenario.currency, "")
-        )
+        if not study.moved_demand:
+            gain = rough(self._gain(), signed=True)
+            cards.append(Card("All parties together", gain, self.scenario.currency, ""))
         return cards[0 if before[1] or after[1] else 1 :]
 
 

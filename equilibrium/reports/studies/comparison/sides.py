@@ -54,7 +54,7 @@ def described(study: Comparison) -> str:
             else "taxes and subsidies that were typed in"
         )
         policies = f"{first} is under {own}, and {second} under {typed}."
-    elif study.policy == "kept":
+    elif study.policy == "kept" and own != _in_force(study):
         policies = f"{first} is under {own}, which is kept as it is for {second}."
     else:
         policies = f"Each side is under {own}."
