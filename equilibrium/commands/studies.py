@@ -170,11 +170,8 @@ def _cluster(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
-    for name in (
-        "distributed",
-        "tornado",
-        "asyncio",
-    ):  # They log tracebacks of what the runner says in words.
+    # These log tracebacks of what the runner says in words.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=10, set_as_default=False)

@@ -114,4 +114,4 @@ def test_a_study_ends_whole_when_its_scheduler_dies_or_freezes(fate, tmp_path):
             study.kill()
             scheduler.kill()
     assert (study.returncode, json.loads(printed)["counts"]["solved"]) == (0, 6)
-    assert "this process" in said and "Traceback" not in said
+    assert "this process" in said and "Traceback" not in said, said
