@@ -170,6 +170,11 @@ def test_a_list_may_have_a_row_of_units_and_a_total():
     assert flows(scenario)["Uganda", "Kenya"] == 5
 
 
+def test_only_a_net_importer_pays_the_delivered_price():
+    scenario = plain("country,production_t\nUGA,30\nKEN,40", "from,to,tonnes\nUGA,KEN,5\nKEN,UGA,1")
+    assert scenario.markets["base_price"].tolist() == pytest.approx([200, 200 + scenario.routes["cost"][1]])
+
+
 def test_a_name_that_is_no_country_is_listed():
     warnings = plain("country,production_t\nUganda,30\nKenya,40\nAtlantis,3").warnings
     assert any("No country was found for 'Atlantis'" in warning for warning in warnings)

@@ -1,4 +1,4 @@
-"""One upload for FAOSTAT's downloads, or for a balance sheet and a list of flows, and its questions."""
+"""The questions on an upload of FAOSTAT's downloads, or of a balance sheet and a list of flows."""
 
 from collections.abc import Sequence
 from zlib import crc32
@@ -6,9 +6,8 @@ from zlib import crc32
 import streamlit as st
 
 from equilibrium.dashboard.memory import remember
-from equilibrium.dashboard.widgets.text import caption, message, plain, show_faults, showing_faults
-from equilibrium.dashboard.widgets.upload import Upload, uploads
-from equilibrium.files.containers import SUFFIXES
+from equilibrium.dashboard.widgets.text import message, plain, show_faults, showing_faults
+from equilibrium.dashboard.widgets.upload import Upload
 from equilibrium.files.trade_data import Question, TradeData, read_trade_data
 from equilibrium.files.trade_data.questions import Answer
 from equilibrium.model.errors import InputError
@@ -16,22 +15,10 @@ from equilibrium.model.scenario import Scenario
 from equilibrium.wording import listing
 
 
-def upload_trade_data(key: str) -> Scenario | None:
-    """The uploader and the questions. Returns the uncalibrated scenario, once each has its answer."""
-    files = uploads("Balances and flows", f"{key}.upload", SUFFIXES, together=True)
-    if not files:
-        caption(
-            "FAOSTAT's food balances or crop production, with its trade matrix and producer prices if you "
-            "have them. Or a table of country and production, and one of exporter, importer and quantity."
-        )
-        return None
-    return ask_about_trade_data(files, key)
-
-
 def ask_about_trade_data(
     files: Sequence[Upload], key: str, decimal: str | None = None, encoding: str | None = None
 ) -> Scenario | None:
-    """The questions alone, for files that came by another uploader. The same answers give the same object."""
+    """The uncalibrated scenario, once each question has its answer. The same answers give the same object."""
 
     def read() -> TradeData | InputError:
         try:

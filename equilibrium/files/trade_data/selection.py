@@ -84,11 +84,11 @@ class Selection:
             raise InputError(
                 f"The data name {len(names):,} areas, and the limit is {_MOST_AREAS:,}. Sum some of them."
             )
-        sums = pd.Series(False, records.index)
+        sums, left_out = pd.Series(False, records.index), []
         for _, side in records.groupby("is_trade"):  # A list's "China" may be the sheet's "China, mainland".
             found = areas.totals({*side["area"], *side["partner"]})
             sums[side.index] = side["area"].isin(found) | side["partner"].isin(found)
-            self._note_sums(sorted(found))
+            left_out += sorted(found)
         if groups := areas.groups(names):
             about = (
                 f"If the members of {listing(groups)} have rows of their own, these would count them twice."
@@ -101,14 +101,11 @@ class Selection:
                 != "keep"
             ):
                 sums |= records["area"].isin(groups) | records["partner"].isin(groups)
-                self._note_sums(groups)
+                left_out += groups
         self.records = records[~sums]
-
-    def _note_sums(self, names: list[str]) -> None:
-        if names:
-            self._faults.note(
-                f"Left out, as sums of other areas or no place: {listing(map(quoted, names), most=40)}."
-            )
+        if left_out:
+            shown = listing(map(quoted, dict.fromkeys(left_out)), most=40)
+            self._faults.note(f"Left out, as sums of other areas or no place: {shown}.")
 
     def _convert(self) -> bool:
         """Put every quantity in one unit, once the user has named those that the tables do not."""
