@@ -87,7 +87,7 @@ def test_edits_survive_can_be_saved_and_travel_by_link_to_a_window_of_their_own(
     expect(page.get_by_text(f"markets, row 2 ({WOOD.market_names[1]}), column slope")).to_be_visible()
     assert from_menu(page, "Save scenario", "CSV files")[0].endswith(".zip")
 
-    open_tab(page, "Methods")
+    open_tab(page, "What-if")
     expect(page.get_by_text("An entry in the Policy tab is invalid")).to_be_visible()
     open_tab(page, "Policy")
     expect(page.get_by_text("Your edits are kept")).to_be_visible()
