@@ -89,6 +89,8 @@ def _weigh(evidence: Evidence, fit: Fit, away: Array, rows: Indices, members: In
     ahead = root * away[-1, members]
     others = root * away[np.ix_(rows, members)] - ahead
     distance = np.linalg.norm(root * (evidence.applied[rows] - evidence.applied[-1])[:, members], axis=1)
+    # A round that stood elsewhere under the same policy was trading outside the bloc, and is left out.
+    others *= (np.linalg.norm(others, axis=1) < 5 * distance)[:, None]
     design = np.vstack([others.T, np.diag(np.sqrt(distance**3 + 1e-6 * distance**2))])
     scale = np.linalg.norm(design, axis=0) + 1e-300
     aim = np.concatenate([-ahead, np.zeros(len(rows))])

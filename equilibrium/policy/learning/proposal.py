@@ -64,7 +64,9 @@ def _reproduces(plan: Plan) -> bool:
     evidence = plan.evidence
     shift = np.abs(under(plan, evidence.policy[-1]).shift) / plan.fit.price
     blur = evidence.noise + plan.fit.unrest
-    return bool(np.quantile(shift, 0.9) < REPRODUCED * blur if blur else shift.max() < 1e-6)
+    return bool(
+        shift.max() < 1e-6 or (not evidence.assumed.exact and np.quantile(shift, 0.9) < REPRODUCED * blur)
+    )
 
 
 def _fitted(evidence: Evidence) -> tuple[Evidence, Fit]:

@@ -13,11 +13,11 @@ import numpy as np
 from equilibrium.policy.learning.blocs import alike, common_groups, price_tolerance
 from equilibrium.policy.learning.evidence import Evidence
 from equilibrium.policy.learning.fit import Fit
-from equilibrium.policy.learning.pattern import USUAL_ELASTICITY
+from equilibrium.policy.learning.pattern import USUAL_ELASTICITY, typical_prices
 from equilibrium.policy.learning.position import Positions, stride
 from solvers.arrays import Array, Indices
 
-FIRST_GUESS = 0.22  # Of the good's unit of price.
+FIRST_GUESS, GENTLE_GUESS = 0.22, 0.13  # Of the good's unit of price.
 CLEAR = 2.0  # Standard errors, for a gap between noisy prices to count as having changed.
 ONWARD = 0.8  # Of its last widening, by which a gap may widen again.
 SAME_PLACE = 3.0  # The mean square, in standard errors, of the gap between two reports of one price.
@@ -101,9 +101,7 @@ def _room(evidence: Evidence, fit: Fit, positions: Positions, sellers: Indices, 
         return -np.subtract(*pairs(prices))
 
     seen, unit = np.isfinite(evidence.node_price).all(axis=0), fit.price[buyers]
-    unit = np.fmin(
-        unit, np.where(evidence.node_price[0] > 0, evidence.node_price[0] / USUAL_ELASTICITY, np.nan)[buyers]
-    )
+    unit = np.fmin(unit, typical_prices(evidence)[buyers] / USUAL_ELASTICITY)
     margin = gap(positions.price - positions.price[-1])
     travelled = np.abs(positions.push - positions.push[-1])
     error = np.add(
@@ -116,7 +114,9 @@ def _room(evidence: Evidence, fit: Fit, positions: Positions, sellers: Indices, 
     may_be_widest = margin + error >= (margin - error).max(axis=0)
     revealed = np.where(np.equal(*pairs(evidence.blocs)) & may_be_widest, margin, -np.inf).max(axis=0)
     widest = margin.max(axis=0)
-    guess = np.maximum(FIRST_GUESS * unit, stride(widest - margin[0], unit))
+    guess = np.maximum(
+        (GENTLE_GUESS if evidence.assumed.gentle else FIRST_GUESS) * unit, stride(widest - margin[0], unit)
+    )
     gap_now = gap(evidence.node_price[-1])
     if prior := evidence.assumed.prior:
         believed = prior.freight[np.ix_(sellers, buyers - len(prior.freight))]

@@ -26,7 +26,7 @@ def read_settings(
     about = about.where(
         np.array([bool(text) and not is_missing(text) for text in about["value"].texts()], bool)
     )
-    names = [known.get(key(name), name) for name in about["key"].texts()]
+    names = [known.get(key(name)) or str(name) for name in about["key"].texts()]
     faults, values = Faults(), {}
     for at, name in sorted(enumerate(names), key=lambda row: row[1] != "format"):
         row = about.take(slice(at, at + 1))
