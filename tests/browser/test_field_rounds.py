@@ -3,7 +3,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from equilibrium.files.field_log import read_parts
-from tests.browser.driving import download, open_tab, settle, type_in_grid, upload, visit
+from tests.browser.driving import choose, download, open_tab, settle, type_in_grid, upload, visit
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "field-log-1"
 
@@ -44,3 +44,18 @@ def test_a_log_is_uploaded_extended_and_downloaded(page):
     expect(page.get_by_text("Record round 2025")).to_be_visible()
     log = read_parts(download(page, "Download the log")).checked()
     assert list(log.quantity[:, 0]) == [100, 97.5, 101, 91.5]
+
+
+def test_a_moving_world_is_played_against_pigou_and_outlasts_a_reload(page):
+    visit(page, "tab=Field rounds")
+    choose(page, "World", "Break")
+    page.get_by_text("Prices are seen").click()
+    settle(page)
+    for number in range(2, 7):
+        click(page, f"Play round {number}")
+    page.reload()
+    settle(page)
+    expect(page.get_by_text("in round 6, for reasons other than the tax")).to_be_visible()
+    for title in ("You against Pigou", "Expected in round 7", "Fitted elasticities"):
+        expect(page.get_by_role("heading", name=title)).to_be_visible()
+    assert b"Advice for round 7" in download(page, "Download the advice")[1]
