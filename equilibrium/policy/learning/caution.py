@@ -87,9 +87,10 @@ def backoff(plan: Plan) -> Backoff:
     edge, now = bound * (1 + sign * tolerated), positions.push[-1]
     safe = fit.response.push(edge) - now
     safe = np.minimum(safe, safe * np.exp(-SLOPE_MARGIN * np.minimum(fit.rate_error(bound), 1.0)))
-    safe = np.minimum(
-        safe, np.minimum(_if_lively(plan, np.abs(edge - level)), TO_ZERO * _price_left(plan, level))
-    )
+    # A curve whose price has risen since the first round has at least that much left.
+    risen = np.where(np.isnan(evidence.price[-1]), np.maximum(positions.push[0] - now, 0.0), 0.0)
+    to_zero = TO_ZERO * (_price_left(plan, level) + risen)
+    safe = np.minimum(safe, np.minimum(_if_lively(plan, np.abs(edge - level)), to_zero))
     # A large region's overshoot moves the price, which checks it.
     slope = positions.scale * fit.response.slope(level)
     spared = tolerated * bound * positions.scale / np.maximum(evidence.total(slope) - slope, 0.2 * slope)
