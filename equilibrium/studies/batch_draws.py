@@ -15,7 +15,7 @@ from solvers.arrays import Array
 from solvers.result import Status
 
 BATCH_FIGURES = 128_000  # Draws times pairs of regions. Larger batches are no faster.
-LEAST_BATCH = 4
+LEAST_BATCH, LARGEST_BATCH = 4, 512  # Progress is shown and saved only between batches.
 # A shock to one of these gives a draw a condition that `batch_newton` does not have.
 OTHER_CONDITIONS = {"sources.capacity", "markets.max_price", "about.max_subsidy_cost", "about.max_deficit"}
 
@@ -35,7 +35,7 @@ def batch_size(problem: Parametric) -> int:
         or shocked & OTHER_CONDITIONS
     )
     trades = all(start.outcome and start.outcome.flow.any() for start in (problem.proposal, problem.baseline))
-    return size if plain and trades and size >= LEAST_BATCH else 1
+    return min(size, LARGEST_BATCH) if plain and trades and size >= LEAST_BATCH else 1
 
 
 def records_together(problem: Parametric, values: Array) -> list[Record | None]:

@@ -112,7 +112,7 @@ def test_other_conditions_are_never_batched(scenario, text):
 def test_so_is_a_draw_in_which_every_target_binds_or_a_ceiling_is_under_the_tax_in_force():
     scenario = mine()
     tight = scenario.replace(markets=scenario.markets.assign(min_demand=[30, 20]))
-    problem = Parametric.of(tight, [read_shock(tight, "freight")])
+    problem = Parametric.of(tight, [read_shock(tight, "demand")])
     assert records_together(problem, np.array([[0.9], [1.1]])) == [None, None]
     problem = Parametric.of(mine(max_tax=20), [read_shock(scenario, "base_tax")])
     assert [bool(record) for record in records_together(problem, np.array([[15.0], [25.0]]))] == [True, False]
