@@ -50,11 +50,6 @@ def outline(study: AnyStudy, original: Scenario | None = None) -> Outline:
     return OUTLINES[type(study)](study, original)
 
 
-def study_report(study: AnyStudy, good: str | None = None) -> Report:
-    parts = outline(study)
-    return parts.report(parts.good(good))
-
-
 def study_text(study: AnyStudy, good: str | None = None, asides: bool = True) -> str:
     """Without `asides`, the warnings and notes are left for the caller to say."""
     parts = outline(study)

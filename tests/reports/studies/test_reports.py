@@ -9,7 +9,7 @@ import pytest
 from equilibrium import InputError, compare, load, sweep, uncertainty
 from equilibrium.files.scenarios import load_uploads
 from equilibrium.reports.blocks import Chart, Table
-from equilibrium.reports.studies.export import render, study_report, study_text
+from equilibrium.reports.studies.export import outline, render, study_text
 from tests.studies.markets import crush, isoelastic, mine, observed
 
 NAMES = ("<b>x</b>", "=1+1", "001")
@@ -33,6 +33,11 @@ STUDIES = {
     ),
     "impossible draws": lambda: uncertainty(mine(cap=10), {"freight": (0.9, 1.1)}, draws=2),
 }
+
+
+def study_report(study, good=None):
+    parts = outline(study)
+    return parts.report(parts.good(good))
 
 
 @pytest.fixture(scope="module")
