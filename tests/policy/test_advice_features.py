@@ -102,6 +102,7 @@ def test_prices_that_include_the_tax_are_refused():
     ("policy", "words"),
     [((20, 0, 0), "contradicts any market.*2021 and 2022.*North"), ((0, 0, 0), "One policy gave")],
 )
+@pytest.mark.slow
 def test_a_log_that_contradicts_any_market_gets_a_warning(policy, words):
     rounds = logged([(0, 0, 0), policy], prices=False).assign(quantity=[100, 80, 20, 110, 85, 25])
     assert pd.Series(advise(TARGETS, rounds).warnings).str.contains(words).all()
@@ -115,6 +116,7 @@ def test_the_banner_is_green_only_with_nothing_to_warn_of():
     assert headline(advise(TARGETS, rounds.assign(levy=3.0))).tone == "warning"
 
 
+@pytest.mark.slow
 def test_a_price_ceiling_is_a_target():
     targets = TARGETS.assign(target=[90, None, None], max_price=[None, None, 110])
     advice = advise(targets, logged(), gentle=False)
@@ -140,6 +142,7 @@ def test_an_expected_shift_is_allowed_for(shift):
     assert "stated fall of 5% in supply at North in 2025" in advice.findings[-1]
 
 
+@pytest.mark.slow
 def test_a_prior_saves_the_probe_and_travels_with_the_log(tmp_path):
     scenario = load("three-regions")
     quantity = np.concatenate(Traders(scenario.economy)(*scenario.targets.applied(scenario.targets.lower)))

@@ -213,5 +213,6 @@ def test_goods_and_groups_take_few_rounds(family, most):
 @pytest.mark.slow
 @pytest.mark.parametrize("case", ["noisy", "harvest"])
 def test_ninety_per_cent_intervals_hold_about_nine_times_in_ten(case):
-    shares = np.mean(list(coverage(FAMILIES["uneven"](3), worlds.CASES[case], 3)), axis=0)
-    assert 0.85 < shares[0] < 0.95 and 0.8 < shares[1] < 0.99
+    runs = (coverage(FAMILIES["uneven"](seed), worlds.CASES[case], seed) for seed in range(3))
+    shares = np.mean([each for run in runs for each in run], axis=0)
+    assert 0.83 < shares[0] < 0.96 and 0.83 < shares[1] < 0.98

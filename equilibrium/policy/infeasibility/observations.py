@@ -20,6 +20,7 @@ from solvers.result import Status
 FAR = 1e3  # Times the move that would change a typical quantity by its whole size.
 HOPELESS = 1e5  # Times as far again, where the search ends even with no proof.
 GENTLY_FAR = 2.5  # Times that move or the price, where a gentle search ends.
+LONG, CREPT = 12, 0.75  # Noise hides the blocs and slows the rise, so after so many rounds this is enough.
 SUSPICIOUS = 30  # Calls without progress, after which a drift is followed up.
 
 
@@ -97,9 +98,9 @@ class Watch:
     def out_of_reach(self, rounds: Sequence[Observation], price: Array) -> ObservedConflict | None:
         """The set that has lately risen by several times `price`, in each instrument's unit, to no avail."""
         now = rounds[-1]
-        for then in rounds[-3::-1]:
+        for ago, then in enumerate(rounds[-3::-1], start=2):
             rise = np.where(self.unlimited, now.policy - then.policy, 0.0) / price
-            if rise.max() >= GENTLY_FAR:
+            if rise.max() >= (GENTLY_FAR if ago < LONG else CREPT):
                 chosen = rise > 0.5 * rise.max()
                 shortfall, blur = self.shortfall(now, chosen), self.blur(now, chosen)
                 lasting = min(self.shortfall(seen, chosen) for seen in rounds[-3:]) > blur / 2

@@ -149,7 +149,7 @@ class Evidence:
         seen = np.abs(self.quantity / self.stretch)
         typical = np.ma.median(np.ma.masked_invalid(seen), axis=0).filled(0.0)
         floor = np.where(self.sign > 0, self._own_bounds, 0.0)
-        overshot = (floor > 0) & (self.applied[-1] > 0)
+        overshot = (floor > 0) & (self.applied[-1] > 0) & self.assumed.gentle
         size = np.fmax(np.maximum(typical, floor), np.where(overshot, 0.0, seen[-1]))
         total = self.total(size)
         dust = 1e-10 * np.where(total > 0, total, 1.0)
