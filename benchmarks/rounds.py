@@ -165,7 +165,7 @@ def informed_table(seeds: range, large: range) -> None:
     """With more than quantities to go by, with gentle steps, and with groups or several goods."""
 
     def calls(scenario: Scenario, prices: bool, prior: Scenario | None, gentle: bool) -> float:
-        believed = prior and prior_of(prior.economy, prior.targets)
+        believed = prior_of(prior.economy, prior.targets) if prior else None
         settings = Settings(
             rtol=1e-4, max_calls=40, first_step=10 if gentle else None, gentle=gentle, prior=believed
         )

@@ -54,7 +54,7 @@ def elasticity_table(advice: Advice, units: Units) -> Table:
     fitted, log = advice.elasticities, advice.log
     known = fitted["elasticity"].notna().any()
     figure = "elasticity" if known else "response"
-    typical = fitted["response"].abs().median()
+    typical = fitted["response"].dropna().abs().median() if fitted["response"].notna().any() else np.nan
     step = 1.0 if known or not typical > 0 else 10 ** np.floor(np.log10(0.1 / typical))
     columns = {figure.capitalize(): figure, "From": f"{figure}_low", "To": f"{figure}_high"}
     frame = pd.DataFrame(
