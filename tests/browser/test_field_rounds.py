@@ -55,7 +55,7 @@ def test_a_moving_world_is_played_against_pigou_and_outlasts_a_reload(page):
         click(page, f"Play round {number}")
     page.reload()
     settle(page)
-    expect(page.get_by_text("in round 6, for reasons other than the tax")).to_be_visible()
+    expect(page.get_by_text("6 rounds played")).to_be_visible()
     for title in ("You against Pigou", "Expected in round 7", "Fitted elasticities"):
         expect(page.get_by_role("heading", name=title)).to_be_visible()
     assert b"Advice for round 7" in download(page, "Download the advice")[1]
