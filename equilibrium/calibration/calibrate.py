@@ -99,7 +99,7 @@ def _alike(one: Scenario, other: Scenario) -> bool:
         if table.shape != theirs[name].shape:
             return False
         for column, values in table.select_dtypes("number").items():
-            size = values.abs().median() if column == "margin" else 0.0
+            size = values.dropna().abs().median() if column == "margin" else 0.0
             if not np.allclose(
                 values, theirs[name][column], 1e-8, 1e-9 * np.nan_to_num(size), equal_nan=True
             ):
