@@ -69,12 +69,14 @@ def test_figures_change_by_the_least_squared_share_and_the_largest_comes_first()
     assert calibration.scenario.markets.observed_quantity.item() == 125
 
 
+@pytest.mark.slow
 def test_an_edit_stands_and_a_corrected_error_leaves_no_trace():
     typo = calibrate(one_route(101, 100, 990)).scenario
     corrected = typo.replace(markets=typo.markets.assign(base_quantity=99))
     assert calibrate(corrected).scenario == calibrate(one_route(101, 100, 99)).scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["xlsx", "json", "zip"])
 def test_calibrating_a_saved_calibration_changes_nothing(suffix, tmp_path):
     first = calibrate(load("rice"))
@@ -115,6 +117,7 @@ def test_home_sales_of_nothing_stay_nothing():
     assert "North>North" not in baseline_flows(calibration.scenario)
 
 
+@pytest.mark.slow
 def test_flows_that_are_not_given_are_the_cheapest_and_say_so():
     given = two_countries()
     calibration = calibrate(given.replace(routes=given.routes.drop(columns="base_flow")))
@@ -123,6 +126,7 @@ def test_flows_that_are_not_given_are_the_cheapest_and_say_so():
     assert calibration.report.empty and said(calibration.notes, "No flows were given", "estimated")
 
 
+@pytest.mark.slow
 def test_an_edit_to_one_estimated_flow_leaves_the_others_estimates():
     given = two_countries()
     first = calibrate(given.replace(routes=given.routes.drop(columns="base_flow"))).scenario
@@ -131,6 +135,7 @@ def test_an_edit_to_one_estimated_flow_leaves_the_others_estimates():
     assert baseline_flows(calibrate(edited).scenario) == pytest.approx(wanted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trace", [None, 1e-5])
 def test_a_market_that_next_to_no_observed_flow_reaches_gets_its_cheapest_route(trace):
     given = two_countries()
@@ -164,6 +169,7 @@ def test_nothing_observed_is_refused():
         calibrate("rice")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("slope", "gap"), [(0.5, 150 - 110 - 20), (0, 150 - 60 - 20)])
 def test_a_curve_with_no_base_point_is_left_alone(slope, gap):
     line = pd.DataFrame({"name": ["Farm"], "intercept": 60, "slope": slope})
@@ -173,6 +179,7 @@ def test_a_curve_with_no_base_point_is_left_alone(slope, gap):
     assert calibration.scenario.sources.base_quantity.isna().all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("demand_slope", "price"), [(1, 110), (0, 150)])
 def test_two_lines_at_a_hub_meet_at_its_net_trade(demand_slope, price):
     given = one_route(flow=60, demand=60)
@@ -214,6 +221,7 @@ def test_a_full_route_keeps_its_rent():
     assert calibrate(one_route(capacity=101)).margins.unexplained.item() == pytest.approx(30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("demand", [100, 97])
 def test_the_rent_of_a_tariff_rate_quota_is_the_duty_saved(demand):
     both = routes([("Farm", "Town", 20, 60), ("Farm", "Town", 20, 40)])
@@ -226,6 +234,7 @@ def test_the_rent_of_a_tariff_rate_quota_is_the_duty_saved(demand):
     assert solve(calibration.scenario).quotas.rent.item() == pytest.approx(18)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", [50, None])
 def test_a_process_is_calibrated_like_a_route(level):
     given = Scenario.from_tables(
@@ -260,6 +269,7 @@ def test_a_slope_of_the_users_own_is_kept():
     assert said(calibration.notes, "Your own slope")
 
 
+@pytest.mark.slow
 def test_only_a_margin_that_is_large_beside_the_freight_is_warned_of():
     assert said(calibrate(one_route()).warnings, "margin is larger than the freight", "Farm to Town: 30")
     modest = calibrate(one_route(tariff=35))
@@ -267,6 +277,7 @@ def test_only_a_margin_that_is_large_beside_the_freight_is_warned_of():
     assert modest.warnings == ()
 
 
+@pytest.mark.slow
 def test_calibrating_a_shock_away_is_warned_of():
     calibrated = calibrate(one_route(tariff=25)).scenario
     shocked = calibrated.replace(routes=calibrated.routes.assign(tariff=35))
@@ -275,6 +286,7 @@ def test_calibrating_a_shock_away_is_warned_of():
     assert calibrate(calibrated.replace(about={**calibrated.about, "trade_elasticity": 2})).warnings == ()
 
 
+@pytest.mark.slow
 def test_prices_that_nothing_pins_down_are_not_called_reproduced():
     given = one_route()
     rigid = {
@@ -301,6 +313,7 @@ def parallel(**columns):
     return one_route().replace(routes=both)
 
 
+@pytest.mark.slow
 def test_an_estimate_counts_duties_and_rising_costs():
     by_duty = calibrate(parallel(cost=[20, 25], tariff_rate=[0.1, 0])).scenario
     assert_allclose(by_duty.base_flow, [np.nan, 100])
@@ -313,6 +326,7 @@ def test_a_forced_route_may_lose_and_a_blank_one_carries_its_least():
     assert calibration.report.empty
 
 
+@pytest.mark.slow
 def test_a_banned_route_gets_no_margin():
     both = parallel(base_flow=[100, None]).routes.assign(quota=[None, "Ban"])
     banned = one_route().replace(routes=both, quotas=pd.DataFrame({"name": ["Ban"], "quantity": 0}))
@@ -325,6 +339,7 @@ def test_of_parallel_home_routes_the_largest_has_no_slope():
     assert calibration.reproduces_data and list(calibration.scenario.routes.slope > 0) == [True, False]
 
 
+@pytest.mark.slow
 def test_a_ports_price_leans_towards_its_larger_trade():
     given = one_route().replace(sources=regions([("Farm", 100, 60), ("Hill", 100, 40)]))
     legs = routes([("Farm", "Port", 10, 60), ("Hill", "Port", 20, 40), ("Port", "Town", 20, 100)])
@@ -343,6 +358,7 @@ def test_a_line_at_a_hub_trades_what_the_observed_price_calls_for():
     assert fitted.sources.base_quantity.item() - fitted.base_flow.item() == pytest.approx(50)
 
 
+@pytest.mark.slow
 def test_a_blank_home_route_beside_stated_ones_is_nothing_unless_much_is_unexplained():
     given = two_countries()
     listed = given.routes.assign(base_flow=[50, 59, 39, None])

@@ -20,6 +20,7 @@ LEFT_ALONE = {
 SEEDS = [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in (*range(2, 36), 87, 687))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_baseline_is_what_was_observed(seed):
     noise, with_flows = (0, 0.05, 0.5)[seed % 3], seed % 2 == 0
@@ -58,6 +59,7 @@ def test_a_drawn_trade_elasticity_is_a_fresh_calibration(seed):
         assert_allclose([ours.slope, ours.margin], [theirs.slope, theirs.margin], rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_the_least_change_is_clarabels(seed):
     clarabel = pytest.importorskip("clarabel")

@@ -33,6 +33,7 @@ def test_a_port_out_of_range_is_refused(capsys):
     assert "65535" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals to one process")
 @pytest.mark.parametrize(
     ("command", "stop"), [(PIGOU, signal.SIGINT), (PIGOU, signal.SIGTERM), (STREAMLIT, signal.SIGTERM)]

@@ -170,6 +170,7 @@ def test_routes_between_the_same_places_are_edited_apart():
     assert changed[["source", "market", "good"]].to_numpy().tolist() == [["Brazil", "China", "oil"]]
 
 
+@pytest.mark.slow
 def test_members_follow_their_own_side_and_go_with_their_group():
     wood = EXAMPLES["three-regions"].scenario
     name = wood.source_names[1]
@@ -200,6 +201,7 @@ def test_calibration_keeps_every_change_and_the_same_upload_keeps_the_calibratio
     assert workspace.scenario.targets.max_supply[0] == 765_000
 
 
+@pytest.mark.slow
 def test_a_slider_gives_the_scenario_that_a_full_check_would():
     grouped = groups.with_group(Draft(SMALL), "Both", "markets", [("City", None), ("Town", None)], 50.0)
     for draft in (

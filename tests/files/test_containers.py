@@ -174,6 +174,7 @@ def test_a_table_is_found_by_its_sheets_name_or_its_header():
     assert "no sheet called log" in refusal(read_frame, book, sheet="log")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_damage_is_an_input_error_and_never_a_crash(seed):
     draw, refused = random.Random(seed), 0

@@ -17,6 +17,7 @@ def column(*cells, delimiter=",", **options):
     return read_frame(("t.csv", text.encode()), text=["name"], numbers=["x"], **options).x.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize(
     ("encoding", "name"),
@@ -76,6 +77,7 @@ def test_a_stray_byte_does_not_turn_utf8_into_another_code_page():
     assert "line 3: the byte 0xeb" in refusal(decode, "a\nSão,Zürich\n".encode() + b"No\xebl", "t.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "dialect",
     [
@@ -96,6 +98,7 @@ def test_line_endings_quotes_and_notations(dialect):
     assert load_uploads(uploads(**dialect)) == expected()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delimiter", ",;")
 @pytest.mark.parametrize(
     "untidy",

@@ -170,6 +170,7 @@ def test_formatted_blanks_take_no_room():
     assert (len(sheet), len(sheet.columns)) == (4, 4)
 
 
+@pytest.mark.slow
 def test_a_stray_cell_far_away_is_named():
     stray = b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>'
     assert "column XFD has no header" in upload(with_rows(stray % (6000, 6000))).warnings[0]

@@ -80,6 +80,7 @@ def test_replace_checks_again():
         scenario.replace(sources=scenario.sources.assign(max_tax=-4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "recast",
     [

@@ -48,11 +48,13 @@ def test_the_saved_sample_opens_and_gives_the_right_policy():
     assert [*advice.expected_supply, *advice.expected_demand] == pytest.approx([*supply, *demand], rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_same_log_gives_the_same_advice_in_any_order(targets, rounds):
     shuffled = advise(targets, rounds.sample(frac=1, random_state=0))
     pd.testing.assert_frame_equal(shuffled.regions, advise(targets, rounds).regions, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [0, 1])
 def test_one_round_or_none_gives_a_modest_probe_and_says_so(targets, rounds, count):
     advice = advise(targets, rounds[: 3 * count], first_step=2)
@@ -61,12 +63,14 @@ def test_one_round_or_none_gives_a_modest_probe_and_says_so(targets, rounds, cou
     assert "first_step" in advise(targets, rounds[: 3 * count]).notes[0]
 
 
+@pytest.mark.slow
 def test_following_the_advice_from_nothing_meets_the_targets(targets):
     advice = follow(targets, one_source, 8)
     assert (advice.action, advice.targets_met) == ("keep", True)
     assert advice.tax["North"] == pytest.approx(30, abs=0.05)
 
 
+@pytest.mark.slow
 def test_following_the_advice_through_noise():
     scenario = uneven(0)
     advice = follow(scenario, Recorder(Traders(scenario.economy), 0.01), 15, noise=0.01, first_step=10)
@@ -74,6 +78,7 @@ def test_following_the_advice_through_noise():
     assert true_miss(scenario, advice.tax.to_numpy(), advice.subsidy.to_numpy()) <= 0.02
 
 
+@pytest.mark.slow
 def test_a_binding_ceiling_is_named(targets):
     advice = follow(targets.assign(ceiling=[None, None, 12]), one_source, 9)
     assert (advice.action, advice.targets_met) == ("keep", False)
@@ -92,6 +97,7 @@ def test_max_step_is_counted_from_the_policy_in_force(targets, rounds):
     assert list(advise(targets, rounds, max_step=3).regions["policy"]) == pytest.approx([9, 0, 18])
 
 
+@pytest.mark.slow
 def test_impossible_targets_are_named(targets, rounds):
     assert "need 100" in advise(targets.assign(target=[90, 70, 30], ceiling=None), rounds).reason
     advice = follow(remote_island(), Traders(remote_island().economy), 25, first_step=10)
@@ -103,6 +109,7 @@ def test_totals_prove_nothing_when_the_log_covers_part_of_the_market(targets, ro
     assert advise(part[part["name"] != "Town"], rounds[rounds["name"] != "Town"]).action == "adjust"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", range(9))
 def test_any_one_missing_observation_is_named_and_bridged(targets, rounds, row):
     rounds.loc[row, "quantity"] = np.nan
@@ -118,6 +125,7 @@ def test_a_region_never_observed_keeps_its_policy(targets, rounds):
     assert not advice.targets_met
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_log_gives_advice_within_the_ceilings(targets, seed):
     random = np.random.default_rng(seed)
@@ -129,6 +137,7 @@ def test_any_log_gives_advice_within_the_ceilings(targets, seed):
     assert advice.regions["policy"].between(0, [1e12, 0, 50]).all() or advice.action == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "value", "words"),
     [
@@ -155,6 +164,7 @@ def test_a_missing_row_or_column_is_named(targets, rounds):
         advise(targets.rename(columns={"ceiling": "celing"}), rounds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xlsx", "zip"])
 def test_a_saved_log_comes_back_whole(targets, rounds, kind):
     names = {"North": "=1+1", "Town": "001", "Hills": "北京"}
@@ -187,6 +197,7 @@ def test_a_scenario_gives_its_targets():
     assert list(targets_table(remote_island())["target"]) == [60, 300, 40, 40, 40]
 
 
+@pytest.mark.slow
 def test_the_command_goes_from_a_template_to_the_next_round(tmp_path, capsys):
     first, second = str(tmp_path / "first.xlsx"), str(tmp_path / "second.xlsx")
     assert main(["advise", "--template", first]) == 0

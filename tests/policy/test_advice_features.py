@@ -76,6 +76,7 @@ def test_advice_is_gentle_unless_told_otherwise():
     assert advise(TARGETS, rounds).tax["North"] < advise(TARGETS, rounds, gentle=False).tax["North"] - 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "factor", "words"),
     [
@@ -134,6 +135,7 @@ def test_a_new_target_counts_from_its_round():
     assert advice.targets_met and "change at North" in advice.reason and advice.notes == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shift", [-0.05, "-5%"])
 def test_an_expected_shift_is_allowed_for(shift):
     drought = pd.DataFrame({"round": [2025], "side": "source", "name": "North", "shift": [shift]})
@@ -186,6 +188,7 @@ def test_the_saved_sample_of_format_2_opens_whole():
     assert advice.group_policy["Emissions"] > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "row", "column", "value", "words"),
     [
@@ -209,6 +212,7 @@ def test_a_fault_of_format_2_is_named(table, row, column, value, words):
         advice_for(parts.checked())
 
 
+@pytest.mark.slow
 def test_an_old_logs_own_price_column_stays_its_own(tmp_path):
     rounds = logged().assign(price=[5, 900, 1] * 3)
     for name, table in {"targets": TARGETS, "rounds": rounds}.items():
@@ -264,6 +268,7 @@ def test_advice_prints_draws_and_saves(tmp_path):
         advice.plot("histroy")
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_percentage_and_warns_in_both_places(tmp_path, capsys):
     files = [str(tmp_path / name) for name in ("targets.csv", "rounds.csv")]
     TARGETS.to_csv(files[0], index=False)

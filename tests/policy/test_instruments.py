@@ -52,6 +52,7 @@ def test_a_price_ceiling_is_held_by_a_subsidy(method):
     assert (solution.markets.price[0], solution.markets.subsidy[0]) == pytest.approx((55, 10), rel=1e-4)
 
 
+@pytest.mark.slow
 @BOTH_WAYS
 def test_a_budget_buys_a_share_of_every_floor(method):
     # Each market takes 50θ at a subsidy of 100θ − 80, which costs 450 at θ = 0.9, and 1,000 in full.

@@ -22,6 +22,7 @@ def changed(scenario, table, **columns):
     return scenario.replace(**{table: getattr(scenario, table).assign(**columns)})
 
 
+@pytest.mark.slow
 def test_the_lectures_markets_take_six_rounds():
     calls = []
     for seed in range(5):
@@ -32,6 +33,7 @@ def test_the_lectures_markets_take_six_rounds():
     assert np.median(calls) <= 6 and max(calls) <= 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "ceiling"), [("uneven", 6), ("isoelastic", 8), ("segmented", 12)])
 def test_each_family_keeps_to_its_rounds_and_none_is_wild(family, ceiling):
     runs = [play(draw(family, seed), rtol=1e-4)[0] for seed in range(5)]
@@ -40,11 +42,13 @@ def test_each_family_keeps_to_its_rounds_and_none_is_wild(family, ceiling):
     assert max(each.residual for found in runs for each in found.rounds) < 1
 
 
+@pytest.mark.slow
 def test_ten_times_the_regions_take_no_more_rounds():
     found, _ = play(FAMILIES["lecture"](0, 10), rtol=1e-4)
     assert found.status == "converged" and found.oracle_calls <= 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_agrees_with_the_solver_that_knows_the_curves(family):
     scenario = draw(family)
@@ -98,6 +102,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_awkward_markets(kind):
     family, alter = AWKWARD[kind]
@@ -124,6 +129,7 @@ def test_the_rounds_do_not_depend_on_the_units():
     assert policies(1e-6, 1e9) == pytest.approx(policies(1.0, 1.0), abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("price", [1e-8, 1e-5, 1e-2, 1e4, 1e7])
 def test_the_default_probe_copes_with_any_price_level(price):
     found = find_policy(in_other_units(one_source, price, 1.0), *ONE_SOURCE)
@@ -138,6 +144,7 @@ def test_regions_that_do_not_trade_with_each_other():
     assert found.oracle_calls <= 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "twist"), [(0, 0.0), (1, 1.0), (2, 5.0)])
 def test_converges_on_monotone_maps_that_its_model_does_not_fit(seed, twist):
     observe, caps, floors, answer = monotone_map(seed, twist=twist)
@@ -148,6 +155,7 @@ def test_converges_on_monotone_maps_that_its_model_does_not_fit(seed, twist):
     market.assert_polite()
 
 
+@pytest.mark.slow
 def test_a_strong_rotation_is_neither_called_infeasible_nor_chased_to_infinity():
     observe, caps, floors, _ = monotone_map(3, twist=30.0)
     found = find_policy(observe, caps, floors, max_calls=40)
@@ -165,6 +173,7 @@ def test_the_safeguard_converges_when_the_model_is_useless(monkeypatch):
     assert found.tax == pytest.approx([30], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_noise_leaves_every_true_quantity_within_two_per_cent(seed):
     scenario = draw("uneven", seed)
@@ -173,6 +182,7 @@ def test_noise_leaves_every_true_quantity_within_two_per_cent(seed):
     assert true_miss(scenario, found.tax, found.subsidy) <= found.residual <= 0.0201
 
 
+@pytest.mark.slow
 def test_noise_that_was_not_declared_is_not_called_converged():
     assert find_policy(Recorder(one_source, noise=0.01), *ONE_SOURCE, max_calls=40).status != "converged"
 

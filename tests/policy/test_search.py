@@ -9,6 +9,7 @@ from tests.policy.simulators import ONE_SOURCE, Recorder, one_source, play, remo
 every_method = pytest.mark.parametrize("method", BLACK_BOX_METHODS)
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("scaled", [False, True])
 def test_finds_the_policy_worked_out_on_paper(method, scaled):
@@ -30,6 +31,7 @@ def test_a_binding_ceiling_is_a_valid_answer(method):
     market.assert_polite([np.inf, 12, 12])
 
 
+@pytest.mark.slow
 @every_method
 def test_no_round_moves_further_than_max_step(method):
     market = Recorder(one_source)
@@ -39,6 +41,7 @@ def test_no_round_moves_further_than_max_step(method):
     market.assert_polite()
 
 
+@pytest.mark.slow
 @every_method
 def test_first_step_sizes_the_first_move(method):
     found = find_policy(one_source, *ONE_SOURCE, method=method, first_step=0.5)
@@ -70,6 +73,7 @@ def test_the_call_limit_is_kept(method):
     assert (found.status, found.oracle_calls) == ("call_limit", 3)
 
 
+@pytest.mark.slow
 @every_method
 def test_a_market_that_jumps_over_its_target_is_not_called_converged(method):
     def jumps(tax, _):
@@ -94,6 +98,7 @@ def test_a_market_that_overwrites_its_arguments_does_no_harm():
     assert find_policy(careless, *ONE_SOURCE).tax == pytest.approx([30], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("absent", [None, np.nan, np.inf, -np.inf, 0, pd.NA])
 def test_every_way_of_saying_no_floor(absent):
     assert find_policy(one_source, (90,), [absent, 30]).subsidy == pytest.approx([0, 30], abs=1e-3)
@@ -141,6 +146,7 @@ def test_ceilings_turn_impossible_totals_into_shortfalls():
     assert found.subsidy.max() == 50
 
 
+@pytest.mark.slow
 @every_method
 def test_a_conflict_of_routes_is_found_from_behaviour(method):
     found, _ = play(remote_island(), method=method)
@@ -149,10 +155,12 @@ def test_a_conflict_of_routes_is_found_from_behaviour(method):
     assert found.oracle_calls <= (20 if method == "learning" else 300)
 
 
+@pytest.mark.slow
 def test_a_conflict_of_routes_is_found_through_noise():
     assert play(remote_island(), noise=0.01, max_calls=60)[0].status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["learning", "contraction-d2"])
 @pytest.mark.parametrize("freight", [500, 20_000])
 def test_a_very_dear_route_is_not_taken_for_a_conflict(method, freight):
@@ -163,6 +171,7 @@ def test_a_very_dear_route_is_not_taken_for_a_conflict(method, freight):
         assert true_miss(scenario, found.tax, found.subsidy) <= 2e-6
 
 
+@pytest.mark.slow
 def test_a_cap_that_can_only_be_approached_does_not_raise_taxes_for_ever():
     found = find_policy(lambda tax, _: [100 / np.log(np.e + tax)] * 2, [0], [None])
     assert found.status in ("stalled", "infeasible")

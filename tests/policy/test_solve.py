@@ -13,6 +13,7 @@ from tests.policy.worked import one_route, scenario
 BOTH_WAYS = pytest.mark.parametrize("method", ["auto", "direct"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHOD_NAMES)
 def test_every_method_finds_the_lectures_policy(method):
     case = lecture_market()
@@ -58,6 +59,7 @@ def test_a_cap_of_zero_gets_the_least_tax_that_shuts_the_source(method):
     assert solution.sources.supply[0] == pytest.approx(0, abs=1e-8)
 
 
+@pytest.mark.slow
 @BOTH_WAYS
 @pytest.mark.parametrize(("money", "weight"), [(1e-6, 1e9), (1e9, 1e-6), (1e-6, 1e-6), (1e9, 1e9)])
 def test_units_change_nothing(method, money, weight):
@@ -139,6 +141,7 @@ def test_changing_a_table_leaves_the_solution_alone():
     assert solution.sources.tax[0] == pytest.approx(20)
 
 
+@pytest.mark.slow
 def test_watching_the_market_finds_what_the_curves_give():
     """All features and units. Only taxes of many times the price may outlast the rounds allowed."""
     agreed = 0

@@ -27,6 +27,7 @@ def has_examples(page):
     return any(kind == "python" or commands(code) for kind, code in blocks(page))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -101,6 +101,7 @@ def test_sankey_and_matrix_put_each_flow_between_its_own_regions():
     assert {(matrix.y[i], matrix.x[j]): matrix.z[i, j] for i, j in np.argwhere(matrix.z > 0)} == flows
 
 
+@pytest.mark.slow
 def test_each_new_kind_of_target_has_its_mark():
     assert trace(charts.policy(solved("in force")), "In force").x == pytest.approx([10])
     assert trace(charts.market_prices(solved("price ceiling")), "Ceiling").x == pytest.approx([40])

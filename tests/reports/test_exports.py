@@ -72,6 +72,7 @@ def test_the_html_is_fit_to_read(case):
     assert not re.search(r"\b(nan|None)\b|(\d[,.]?){10}", " ".join(page.texts))
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_the_html():
     page = Page(export.render(solved("hostile"), "html"))
     assert {*HOSTILE, "<u>note</u>", "tax", "</title><i>y</i>"} <= set(page.texts)
@@ -120,6 +121,7 @@ def test_the_summary_has_native_charts_of_the_right_cells_and_fits_the_page_s_wi
     )
 
 
+@pytest.mark.slow
 def test_the_zip_has_the_network_s_tables_only_where_there_is_one():
     one, several = (
         set(ZipFile(io.BytesIO(export.render(solved(case), "zip"))).namelist())
@@ -130,6 +132,7 @@ def test_the_zip_has_the_network_s_tables_only_where_there_is_one():
     }  # fmt: skip
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_in_the_workbook():
     book = book_of(export.render(solved("hostile"), "xlsx"))
     assert [cell.value for cell in book["Results by market"]["A"][4:]] == HOSTILE
@@ -161,6 +164,7 @@ def test_the_zip_has_exact_results_and_no_formula():
     assert table["name"][0] == "'=1+1"
 
 
+@pytest.mark.slow
 def test_a_sheet_or_the_zip_alone_tells_that_a_search_failed():
     assert (
         "did not converge"
@@ -170,6 +174,7 @@ def test_a_sheet_or_the_zip_alone_tells_that_a_search_failed():
     assert b"did not converge" in archive.read("results/summary.txt")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_json_is_strict(case):
     document = solution_json(solved(case))

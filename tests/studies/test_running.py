@@ -46,6 +46,12 @@ def interrupt_after(count):
     return progress
 
 
+@pytest.fixture
+def patient(monkeypatch):
+    """On a busy machine, a new process may take longer to start than the runner would wait."""
+    monkeypatch.setattr(runner, "PATIENCE", 600)
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "make",
@@ -53,7 +59,7 @@ def interrupt_after(count):
     ids=["threads", "spawn"],
 )
 @pytest.mark.slow
-def test_any_executor_gives_the_same_bits(alone, make):
+def test_any_executor_gives_the_same_bits(alone, make, patient):
     with make() as executor:
         for study, expected in alone.items():
             assert_identical(study(executor=executor), expected)
@@ -61,7 +67,7 @@ def test_any_executor_gives_the_same_bits(alone, make):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.slow
-def test_local_processes_give_the_same_bits(alone):
+def test_local_processes_give_the_same_bits(alone, patient):
     assert_identical(draws(workers=2), alone[draws])
 
 
@@ -70,6 +76,7 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "study.py"
     script.write_text(
         "import equilibrium\n"
+        "import equilibrium.studies.running.runner as runner; runner.PATIENCE = 600\n"
         "print('started')\n"
         "study = equilibrium.sweep(equilibrium.load('maize'), {'freight': [1, 2, 3]}, workers=2)\n"
         "print(study.counts['solved'])\n"

@@ -38,6 +38,7 @@ def test_net_cost_is_measured_from_each_points_own_baseline():
     assert study.points["net_cost"].tolist() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [[20, 70], np.linspace(20, 70, 11), [29.9, 30, BREAK_EVEN, 55, 60]])
 def test_marks_are_exact_however_the_grid_falls(values):
     expected = {

@@ -11,6 +11,7 @@ from tests.dashboard.problems.test_signal_tabs import figures, opened, said
 CLASH = b",a,b,c\na,1,0.9,-0.9\nb,0.9,1,0.9\nc,-0.9,0.9,1\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tab", "words", "charts"),
     [
@@ -25,6 +26,7 @@ def test_each_tab_opens_on_a_solved_example(tab, words, charts):
     assert len(figures(app)) == charts and len(figures(app)[-1].data) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tab", "files", "words"),
     [
@@ -48,6 +50,7 @@ def test_a_broken_upload_is_explained(tab, files, words):
     assert words in said(app.error) and not app.success
 
 
+@pytest.mark.slow
 def test_a_range_and_a_fixed_block_bind_together():
     app = opened("Correlation", {"correlation.matrix": CLASH}, correlation_span=(-0.1, 0.1))
     assert "is 0.8." in said(app.success)
@@ -55,6 +58,7 @@ def test_a_range_and_a_fixed_block_bind_together():
     assert "No correlation matrix" in said(app.error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tab", "key", "data", "words"),
     [

@@ -40,6 +40,7 @@ def figures(app):
     return [go.Figure(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tab", "words", "charts"),
     [
@@ -66,10 +67,12 @@ def test_a_run_that_is_cut_short_says_so():
     assert "No method converged" in said(app.warning) and not app.success
 
 
+@pytest.mark.slow
 def test_a_small_budget_is_proved_impossible():
     assert "No amounts meet every limit" in said(opened("Split feasibility", split_budget=20).error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", [b"name", b"nutrient"])
 def test_limits_are_matched_by_name(heading):
     limits = heading + b",lower,upper\nfat,5,5\nenergy,6,6\n"
@@ -77,6 +80,7 @@ def test_limits_are_matched_by_name(heading):
     assert figures(app)[0].data[1].text == ("1", "2")
 
 
+@pytest.mark.slow
 def test_a_large_image_is_restored_in_part_with_the_users_kernel():
     files = {"deblur.image": PHOTO, "deblur.kernel": b"1,2\n3,4\n"}
     app = opened("Deblurring", files, deblur_blur="Your own kernel", deblur_simulate=True)
@@ -88,6 +92,7 @@ def test_step_sizes_take_the_users_matrix():
     assert "takes 1 iteration. No factor beats it" in said(app.success)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tab", "files", "words"),
     [

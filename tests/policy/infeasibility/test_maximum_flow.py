@@ -28,6 +28,7 @@ def undeliverable(economy, targets):
     return 1 + linprog(-np.ones(len(routes)), rows, limits, bounds=bounds).fun, floors.sum()
 
 
+@pytest.mark.slow
 def test_the_amount_agrees_with_linear_programming():
     conflicts = 0
     for seed in range(150):
