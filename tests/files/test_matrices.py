@@ -17,6 +17,7 @@ def read(text, **options):
     return read_matrix(("m.csv", text.encode()), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "down", "across"),
     [
@@ -91,6 +92,7 @@ def test_labels_can_be_stated():
     assert read("9,7,8\n5,1,-0.5\n6,0.25,2", labels=True).values.tolist() == VALUES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 4), (4, 1), (2, 2), (70, 30)])
 @pytest.mark.parametrize(("down", "across"), [(False, False), (True, False), (False, True), (True, True)])
 def test_a_saved_matrix_reads_back_exactly(shape, down, across):

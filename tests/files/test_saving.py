@@ -53,6 +53,7 @@ def awkward(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(3))
 def test_a_saved_scenario_loads_back_exactly(kind, seed):
@@ -64,6 +65,7 @@ def test_a_saved_scenario_loads_back_exactly(kind, seed):
     assert (loaded.about, loaded) == (scenario.about, scenario)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_freight_rule_is_saved_as_the_rule(kind):
     wheat = load("wheat").replace(about={"freight_fixed": 1.234, "freight_per_km": 0.1 + 0.2})
@@ -109,6 +111,7 @@ def test_files_saved_in_format_1_still_open(name):
     assert scenario.markets[["lat", "lon"]].to_numpy().tolist() == [[-33.9, 18.4], [1.5, -179.5]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["folder", "scenario.zip", "scenario.xlsx", "scenario.json"])
 def test_files_saved_in_format_2_still_open(name):
     scenario = load(SAMPLES.with_name("scenario-2") / name)
@@ -118,6 +121,7 @@ def test_files_saved_in_format_2_still_open(name):
     assert (scenario.targets.base_tax.tolist(), scenario.trade_elasticity) == ([5, 0], 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_table_of_format_2_loads_back_exactly(kind):
     scenario = Scenario.from_tables(**frames())

@@ -129,6 +129,7 @@ def test_downloads_give_countries_in_one_unit_with_home_sales():
     assert all(word in notes for word in ("'China'", "'World'", "'Asia'", "'1000 t'", "4,000 against 5,000"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "flow"), [("exporter", 4000), ("mean", 4500), ("larger", 5000)])
 def test_mirror_flows_follow_the_rule(rule, flow):
     found = flows(read_faostat(food_balances(), trade_matrix(), item="Rice and products", mirror=rule))
@@ -180,6 +181,7 @@ def test_a_name_that_is_no_country_is_listed():
     assert any("No country was found for 'Atlantis'" in warning for warning in warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("balances", "words"),
     [
@@ -222,6 +224,7 @@ def command(tmp_path, monkeypatch):
     return ["faostat", "balances.zip", "trade.csv", "--out", "rice.xlsx"]
 
 
+@pytest.mark.slow
 def test_the_command_names_the_flag_that_it_needs_and_never_overwrites(command, capsys):
     assert main(command) == 2
     assert "give it with --item" in capsys.readouterr().err
@@ -232,6 +235,7 @@ def test_the_command_names_the_flag_that_it_needs_and_never_overwrites(command, 
     assert main([*command, "--item", "Rice and products"]) == 2
 
 
+@pytest.mark.slow
 def test_in_a_terminal_the_command_asks(command, monkeypatch, capsys):
     typed = io.StringIO("rye\nRice and products\n")
     typed.isatty = lambda: True

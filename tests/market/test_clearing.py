@@ -21,6 +21,7 @@ def no_policy(economy):
     return np.zeros(len(economy.supply)), np.zeros(len(economy.demand))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seeds", "largest"), [(range(n, n + 50), 8) for n in range(0, 200, 50)] + [(range(12), 70)]
 )
@@ -74,6 +75,7 @@ def by_clarabel(economy):
     return best, lambda flow: (hessian @ (flow / unit) / 2 + cost) @ (flow / unit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_linear_markets_agree_with_clarabel(seed):
     economy, _ = random_market(seed, curved=False, flat=False, rates=False, dear=False)
@@ -86,6 +88,7 @@ def test_linear_markets_agree_with_clarabel(seed):
         np.testing.assert_allclose(outcome.supply, supply, atol=1e-3 * supply.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route_slopes", [True, False])
 @pytest.mark.parametrize("shape", [(60, 400), (400, 60)])
 def test_a_market_large_enough_for_a_working_set(shape, route_slopes):
@@ -145,6 +148,7 @@ def test_a_famine_price_in_one_market_does_not_loosen_the_tolerance_in_another(s
     assert outcome.converged and not list(faults(economy, outcome))
 
 
+@pytest.mark.slow
 def test_a_start_may_use_routes_that_are_now_closed():
     economy = lecture_market(60, 400).economy
     start = clear(economy, *no_policy(economy))

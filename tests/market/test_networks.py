@@ -34,6 +34,7 @@ def test_no_network_is_wrongly_converged_or_left_unsolved(first):
     assert found.count("solved") >= 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [54, 102, 134, 290])
 def test_a_hub_that_can_get_none_of_an_isoelastic_good_has_no_equilibrium(seed):
     economy, targets = random_network(seed)
@@ -109,6 +110,7 @@ def samuelson_optimum(economy, targets):
     )
 
 
+@pytest.mark.slow
 def test_convex_networks_reach_clarabels_optimum():
     pairs = [samuelson_optimum(*network) for network in solvable(range(40), convex=True, flat=False)]
     pairs = [pair for pair in pairs if pair]
@@ -117,6 +119,7 @@ def test_convex_networks_reach_clarabels_optimum():
         assert ours == pytest.approx(theirs, rel=1e-6, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_the_policy_found_brings_about_the_same_quantities():
     for economy, targets in solvable(range(200, 225), flat=False):
         found = clear_directly(economy, targets)
@@ -125,6 +128,7 @@ def test_the_policy_found_brings_about_the_same_quantities():
         assert again.converged and (abs(again.demand - found.demand) <= 1e-5 * size + 1e-12).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "field"),
     [

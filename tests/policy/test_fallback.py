@@ -36,7 +36,7 @@ def test_a_floor_that_needs_a_closed_route_names_it(monkeypatch):
 
 
 def harsh_verdict(seed):
-    if not len(random_market(seed)[0].routes):
+    if not len(random_market(seed, flat=False)[0].routes):
         return "empty"
     case = random_scenario(seed, flat=False)
     solution = solve(case)

@@ -21,6 +21,7 @@ def error(x, whole):
     return np.linalg.norm(x - whole) / np.linalg.norm(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(30, 20), (20, 30)])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_recovers_a_low_rank_matrix(method, shape):
@@ -46,6 +47,7 @@ def noisy():
     return sample, filled(found.x), found.fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_finds_the_least_nuclear_norm(method, noisy):
     sample, expected, least = noisy

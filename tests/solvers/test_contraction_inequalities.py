@@ -60,6 +60,7 @@ def assert_contracts(case, steps, matrices):
         assert after @ H @ after <= before @ H @ before - d @ G @ d + SLACK
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*primal_dual.METHODS, *primal_dual.DUAL_METHODS])
 def test_every_primal_dual_method_solves_every_form(saddle, name):
     steps = (primal_dual.METHODS | primal_dual.DUAL_METHODS)[name](saddle.problem, saddle.start)
@@ -77,6 +78,7 @@ def test_the_customised_ppa_contracts(saddle, name, gamma):
     assert_contracts(saddle, primal_dual.METHODS[name](saddle.problem, saddle.start), matrices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", ["from the norm", "far too long", "self-adaptive"])
 @pytest.mark.parametrize("correction", [PRIMARY, GENERAL_1, GENERAL_2], ids=["primary", "I", "II"])
 @pytest.mark.parametrize("order", Order)
@@ -101,6 +103,7 @@ def test_the_relaxed_ppa_contracts(saddle, order, correction, steps):
     assert_contracts(saddle, method(saddle.problem, start, order, correction), matrices)
 
 
+@pytest.mark.slow
 def test_self_adaptive_steps_recover_from_a_bad_balance(saddle):
     start = saddle.problem.start(np.zeros(N), r=1e-4)
     errors = {

@@ -69,6 +69,7 @@ def test_every_method_agrees_within_bounds_and_keeps_fixed_entries(method):
     np.testing.assert_allclose(result.x, nearest_correlation(TARGET, lower, upper).x, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_bounds_agree_with_a_general_solver():
     target = 3 * correlation_target(5)
     expected = by_slsqp(target, -0.7, 0.6)

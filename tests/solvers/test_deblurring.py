@@ -69,11 +69,13 @@ def check(kernel, channels, **settings):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_reaches_the_minimum(method):
     assert check("lopsided and even", 3, method=method).converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_any_kernel_will_do_and_the_gap_bounds_the_error_at_any_stop(kernel):
     assert check(kernel, 1, tol=1e-4).converged
@@ -97,6 +99,7 @@ def test_the_kernel_is_centred_as_scipy_centres_it(shape):
     np.testing.assert_allclose(deblur(ndimage.convolve(scene, kernel), kernel, 0.1).x, scene, atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "gain"), [(255, 1), (1e-120, 9), (1e120, 1e-6)])
 def test_units_change_nothing(unit, gain):
     image, kernel = problem("none", 3)[0], gaussian_kernel(0.6)

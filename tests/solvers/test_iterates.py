@@ -99,6 +99,7 @@ def test_one_step_on_a_line_by_hand(name, by_hand):
     assert next(islice(steps, 1, None)).x[0] == pytest.approx(by_hand)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "calls"), list(zip(LECTURE_TEN, (19, 116, 37, 33, 114), strict=True)))
 def test_calls_on_lecture_tens_market(name, calls):
     assert solve_scenario(lecture_market(), name).oracle_calls == calls

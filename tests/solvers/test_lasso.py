@@ -23,6 +23,7 @@ def by_lbfgs(A, b, mu):
     return np.subtract(*parts.reshape(2, -1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(20, 40), (40, 12)])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_finds_the_same_sparse_answer(method, shape):
@@ -64,6 +65,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", AWKWARD)
 def test_the_default_meets_the_optimality_conditions_on_awkward_tables(kind):
     for seed in range(20):
@@ -77,6 +79,7 @@ def test_the_default_meets_the_optimality_conditions_on_awkward_tables(kind):
         np.testing.assert_allclose(pull[used], np.sign(result.x[used]), atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "dual-admm", "linearised-admm", "self-adaptive-ppa"])
 @pytest.mark.parametrize(("a_unit", "b_unit"), [(1e-9, 1e7), (1e160, 1e-3), (1e-170, 1e-100)])
 def test_units_change_nothing(method, a_unit, b_unit):
@@ -99,6 +102,7 @@ def test_the_default_solves_the_published_problem_in_a_few_steps(published):
     assert lasso(A, b, 1e-9).converged
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "count"),
     [("dual-augmented-lagrangian", 70), ("dual-admm", 70), ("primal-admm", 70), ("linearised-admm", 1400)],

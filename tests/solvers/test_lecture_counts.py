@@ -18,12 +18,14 @@ def test_the_stream_starts_as_matlabs_does():
     assert np.round(list(islice(draws.matlab_uniforms(), 4)), 4).tolist() == [0.9501, 0.2311, 0.6068, 0.486]
 
 
+@pytest.mark.slow
 @pytest.mark.shared
 def test_the_whole_stream_is_the_reference():
     stream = np.load(SHARED / "correlation" / "matlab_state0.npy").reshape(500, 500)
     assert np.array_equal(target(500), stream + stream.T - 1 + np.eye(500))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "r", "tol", "printed"),
     [
@@ -39,16 +41,19 @@ def test_proximal_point_counts(method, r, tol, printed):
     assert [counts.ppa(target(n), method, r, tol) for n in SIZES] == printed
 
 
+@pytest.mark.slow
 def test_dual_ascent_counts():
     assert [counts.dual_ascent(target(n), 1e-6) for n in SIZES] == [14, 17, 17]
     # The table for 1e-4 leaves out the last step of the lecture's own code.
     assert [counts.dual_ascent(target(n), 1e-4) - 1 for n in SIZES] == [11, 12, 12]
 
 
+@pytest.mark.slow
 def test_admm_counts():
     assert [counts.admm(target(500), method) for method in counts.FITTED_ADMM.values()] == [40, 39, 32]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", SIZES)
 def test_the_default_needs_at_most_seven_eigendecompositions(n, monkeypatch):
     calls = []

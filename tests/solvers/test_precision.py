@@ -27,6 +27,7 @@ def assert_optimal(result, S, rho, diagonal=True):
     assert np.abs((shift - wanted) / units).max() < 3e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diagonal", [True, False])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_meets_the_optimality_conditions(method, diagonal):
@@ -44,6 +45,7 @@ def test_two_variables_have_a_closed_form():
     assert result.details["objective"] == pytest.approx(2 + np.log(np.linalg.det(inverse)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diagonal", [True, False])
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("samples", "decades", "rho"), [(8, 0, 0.01), (60, 8, 0.1), (8, 6, 0.1)])

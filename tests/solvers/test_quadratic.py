@@ -24,6 +24,7 @@ def least_squares(seed):
     return H, c, lsq_linear(A, b, (BOX.lower, BOX.upper), "bvls", tol=1e-14).x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1, 1e-9, 1e9])
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_finds_the_minimum_in_any_units(method, unit):
@@ -85,6 +86,7 @@ def test_the_convex_contraction_nears_the_solution_at_every_step():
     np.testing.assert_allclose(result.x, solution, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_hilbert_counts_are_the_lectures():
     shortened = []
     for start, size in [*((start, SIZES[0]) for start in STARTS), *(("c", size) for size in SIZES[1:])]:
@@ -97,6 +99,7 @@ def test_the_hilbert_counts_are_the_lectures():
     assert 0.8 < geometric_mean(shortened) < 1.25
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_function_with_no_minimum_is_never_called_solved(method):
     assert not minimise_quadratic(np.diag([1.0, 0]), [1, 1], method=method, max_iterations=3000).converged

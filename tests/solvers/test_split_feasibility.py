@@ -19,6 +19,7 @@ def least_distance(matrix, X, Y):
     return np.linalg.norm(fit.fun)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_finds_a_point(method):
     result = split_feasibility(A, Ball(0.5, 0.7), NEAR, method)
@@ -53,6 +54,7 @@ def test_unbounded_sets_given_as_functions_are_proved_apart():
     assert result.details["distance"] == pytest.approx(3 / np.sqrt(len(A)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("matrix", [np.diag([1, 1e-9]), np.array([[1, 1], [1, 1 + 1e-7]])])
 def test_slow_progress_toward_a_far_point_is_never_taken_for_proof(method, matrix):
@@ -66,6 +68,7 @@ def test_a_row_in_large_units_does_not_hide_a_miss_in_small_ones():
     assert result.status is Status.INFEASIBLE and result.details["distance"] == pytest.approx(1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("row_decades", "column_decades"), [(0, 0), (4, 0), (0, 4), (4, 4)])
 def test_the_verdict_is_a_linear_programmes_in_any_units(row_decades, column_decades):
     seen = set()
@@ -125,6 +128,7 @@ def test_bad_input_is_named(change, words):
         split_feasibility(**{"A": A, "project_x": Box(), "project_y": NEAR, **change})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_distance_is_the_least_with_rows_in_mixed_units(seed):
     random = np.random.default_rng(seed)
