@@ -45,7 +45,7 @@ def program(economy: Economy, targets: Targets | None) -> Program:
     at_none, at_one = (np.where(curves.fixed, 0.0, curves.price(np.full(len(curves), q))) for q in (0.0, 1.0))
     charge, unpriced = routes.cost + routes.tariff + routes.margin, np.zeros(len(economy.quotas))
     return Program(
-        np.concatenate([np.abs(at_one - at_none), routes.slope, processes.slope, unpriced]),
+        np.concatenate([np.abs(at_one - at_none), routes.steepness, processes.slope, unpriced]),
         np.concatenate([curves.sign * at_none, charge, processes.cost + processes.margin, unpriced]),
         sparse.csc_matrix(balance),
         np.concatenate([least, routes.min_flow, np.zeros(len(processes)), unpriced - np.inf]),

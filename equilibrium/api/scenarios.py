@@ -32,7 +32,8 @@ def replaced(old: Content, tables: Mapping[str, Frame], about: About) -> Content
         for table, name in clashes(old)
         if name in (find_about(sheets["about"], Faults()).cells if table == "about" else sheets[table].names)
     ]
-    if kept and any(SCHEMA[name].since > 1 and is_filled(sheets[name]) for name in SCHEMA if name in sheets):
+    later = [name for name in SCHEMA if name in sheets and SCHEMA[name].since > old.format]
+    if kept and any(is_filled(sheets[name]) for name in later):
         table, name = kept[0]
         raise InputError(
             f"{table}: {quoted(name)} is your own in this scenario of format 1, but format 2 would read it. "

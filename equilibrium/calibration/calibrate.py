@@ -18,7 +18,8 @@ def calibrate(scenario: Scenario) -> Calibration:
 
     Figures that do not balance are reconciled by the least relative change, and flows that are not given are
     estimated. Costs, tariffs, elasticities and targets stay as they are. Each route and process gets a
-    `margin` for what they leave unexplained, and a `slope` from the `trade_elasticity` in `about`.
+    `margin` for what they leave unexplained. The `trade_elasticity` in `about` gives each route its
+    `attachment`, and each process its `slope`.
 
     Parameters
     ----------
@@ -75,7 +76,8 @@ def _written(
     ):
         if len(level):
             margin = np.where((level == 0) & (costs.margin == 0), np.nan, costs.margin)
-            tables[name] = with_costs(with_figures(observed.tables[name], **figures), margin, costs.slope)
+            table = with_figures(observed.tables[name], **figures)
+            tables[name] = with_costs(name, table, margin, costs.slope)
 
     used = quantities.estimated & (quantities.flow > 0)
     home = is_home(economy) & ~observed.unlisted

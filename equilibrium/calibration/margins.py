@@ -5,8 +5,11 @@ booked as a cost, as in Paris, Drogué and Anania, Calibrating spatial models of
 2011). A rising cost then makes the observed level the only one, as in positive mathematical programming
 (Howitt, Amer. J. Agr. Econ. 77, 1995):
 
-    slope  = value / (markup · trade_elasticity · level)
-    margin = gap − markup · slope · level
+    slope  = value / (trade_elasticity · level)
+    margin = gap − slope · level
+
+On a route that slope is the buyers' attachment to a supplier. It is no part of the value at the border, so
+the duty on the observed flow is the same whatever the elasticity.
 """
 
 from typing import NamedTuple
@@ -50,8 +53,7 @@ def route_costs(scenario: Scenario, price: Array, quantities: Quantities) -> Cos
         level=flow,
         bounds=(routes.min_flow, np.where(banned, 0.0, routes.capacity)),
         trade=np.minimum(turnover[routes.origin], turnover[routes.destination]),
-        sloped=(routes.slope == 0) & ~_flat_home(economy, flow),
-        markup=routes.markup,
+        sloped=(routes.steepness == 0) & ~_flat_home(economy, flow),
         elasticity=scenario.trade_elasticity,
     )
 
@@ -69,7 +71,6 @@ def process_costs(scenario: Scenario, price: Array, quantities: Quantities) -> C
         bounds=(np.zeros(len(processes)), processes.capacity),
         trade=trade,
         sloped=processes.slope == 0,
-        markup=1.0,
         elasticity=scenario.trade_elasticity,
     )
 
@@ -81,7 +82,6 @@ def _costs(
     bounds: tuple[Array, Array],
     trade: Array,
     sloped: Mask,
-    markup: Array | float,
     elasticity: float,
 ) -> Costs:
     """At a bound, the bound explains a gap of one sign: a full route earns a rent, and a forced one loses."""
@@ -90,8 +90,8 @@ def _costs(
     unexplained = np.where(level <= low * (1 + 1e-9), np.maximum(unexplained, 0.0), unexplained)
     unexplained = np.where(level >= high * (1 - 1e-9), np.minimum(unexplained, 0.0), unexplained)
     unexplained = np.where(np.abs(unexplained) < 1e-13 * value, 0.0, unexplained)
-    slope = np.where(sloped, value / (markup * elasticity * np.where(idle, TRICKLE * trade, level)), np.nan)
-    return Costs(unexplained, unexplained - markup * np.nan_to_num(slope) * level, slope, value)
+    slope = np.where(sloped, value / (elasticity * np.where(idle, TRICKLE * trade, level)), np.nan)
+    return Costs(unexplained, unexplained - np.nan_to_num(slope) * level, slope, value)
 
 
 def _worth(economy: Economy, price: Array) -> Array:

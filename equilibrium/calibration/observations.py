@@ -48,7 +48,7 @@ def observations(scenario: Scenario) -> Observations:
     if len(scenario.good_names) > 1:
         routes["good"] = np.array(scenario.good_names, object)[good]
     estimated = ((routes["base_flow"] == routes["fitted_flow"]) & routes["observed_flow"].isna()).to_numpy()
-    tables = {name: restored(table) for name, table in tables.items()}
+    tables = {name: restored(name, table) for name, table in tables.items()}
 
     given = tables["routes"]["base_flow"].to_numpy()
     quantity = np.concatenate([tables[name]["base_quantity"] for name in ("sources", "markets")])
@@ -85,15 +85,14 @@ def is_home(economy: Economy) -> Mask:
 
 
 def _without_clashes(scenario: Scenario) -> Scenario:
-    """A column or key that is the user's own in format 1 stays so in format 2, by being marked."""
-    if scenario.format > 1:
-        return scenario
-    tables = {}
+    """Mark each column or key of the user's own that a later format would read, so that it stays theirs."""
+    version, tables = scenario.format, {}
     for name, table in scenario.tables.items():
-        later = {key(column.name) for column in SCHEMA[name].columns if column.since > 1}
+        later = {key(column.name) for column in SCHEMA[name].columns if column.since > version}
         if marked := {own: OWN_MARK + own for own in table if key(own) in later and own[:1] != OWN_MARK}:
             tables[name] = table.rename(columns=marked)
-    later = {"estimated", *(name for name, column in ABOUT_NUMBERS.items() if column.since > 1)}
+    later = {name for name, column in ABOUT_NUMBERS.items() if column.since > version}
+    later |= {"estimated"} if version == 1 else set()
     about = {OWN_MARK * (name in later) + name: value for name, value in scenario.about.items()}
     return scenario.replace(about=about, **tables) if tables or about != scenario.about else scenario
 

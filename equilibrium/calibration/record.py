@@ -12,20 +12,22 @@ import pandas as pd
 from solvers.arrays import Array
 
 FIGURES = ("price", "quantity", "flow", "level")
+# The column that takes the slope which calibration fits to each row of a table.
+FITTED_SLOPE = {"routes": "attachment", "processes": "slope"}
 ABOUT_RECORDS = ("fitted_trade_elasticity", "estimated")
 
 
-def restored(table: pd.DataFrame) -> pd.DataFrame:
-    """The table as it was entered, with any edits since."""
+def restored(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of that name as it was entered, with any edits since."""
     columns: dict[str, pd.Series | float] = {}
     for figure in FIGURES:
         if (fitted := f"fitted_{figure}") in table:
             base, observed = f"base_{figure}", f"observed_{figure}"
             columns[base] = table[base].mask(table[base] == table[fitted], table[observed])
             columns[observed] = columns[fitted] = np.nan
-    if "fitted_slope" in table:
-        columns["slope"] = table["slope"].mask(table["slope"] == table["fitted_slope"])
-        columns["margin"] = columns["fitted_slope"] = np.nan
+    if slope := FITTED_SLOPE.get(name):
+        columns[slope] = table[slope].mask(table[slope] == table[f"fitted_{slope}"])
+        columns["margin"] = columns[f"fitted_{slope}"] = np.nan
     return table.assign(**columns)
 
 
@@ -41,7 +43,8 @@ def with_figures(table: pd.DataFrame, **figures: Array) -> pd.DataFrame:
     return table.assign(**columns)
 
 
-def with_costs(table: pd.DataFrame, margin: Array, slope: Array) -> pd.DataFrame:
-    """The table with its margins and fitted slopes. NaN leaves a slope as it is."""
-    kept = table["slope"].to_numpy(float)
-    return table.assign(margin=margin, slope=np.where(np.isnan(slope), kept, slope), fitted_slope=slope)
+def with_costs(name: str, table: pd.DataFrame, margin: Array, slope: Array) -> pd.DataFrame:
+    """Return the table of that name with its margins and fitted slopes. NaN leaves a slope as it is."""
+    column = FITTED_SLOPE[name]
+    written = np.where(np.isnan(slope), table[column].to_numpy(float), slope)
+    return table.assign(margin=margin, **{column: written, f"fitted_{column}": slope})

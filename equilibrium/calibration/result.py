@@ -87,7 +87,7 @@ class Calibration:
     @cached_property
     def margins(self) -> pd.DataFrame:
         """For each route and process: its `level` and `cost`, the cost left `unexplained` there, and the
-        `margin` and `slope` that were written. `value` is what one unit of it delivers.
+        `margin`, `slope` and `attachment` that it now has. `value` is what one unit of it delivers.
         """
         economy, costs = self.scenario.economy, (self.route_costs, self.process_costs)
         both = economy.routes, economy.processes
@@ -102,6 +102,7 @@ class Calibration:
                 unexplained=np.concatenate([part.unexplained for part in costs]),
                 margin=np.concatenate([part.margin for part in both]),
                 slope=np.concatenate([part.slope for part in both]),
+                attachment=np.append(economy.routes.attachment, np.zeros(len(economy.processes))),
             )
         )
 

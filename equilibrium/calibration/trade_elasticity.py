@@ -6,7 +6,6 @@ the curve turns about its base point.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -22,13 +21,13 @@ def with_trade_elasticity(scenario: Scenario, elasticity: float) -> Economy:
         return economy
     factor = float(scenario.about["fitted_trade_elasticity"]) / elasticity
 
-    def turned(slope: Array, margin: Array, fitted: Mask, lever: Array) -> dict[str, Any]:
+    def turned(slope: Array, margin: Array, fitted: Mask, observed: Array) -> tuple[Array, Array]:
+        """Return the new slope, and the margin that leaves the cost at the observed level as it was."""
         new = np.where(fitted, slope * factor, slope)
-        return {"slope": new, "margin": margin + (slope - new) * np.nan_to_num(lever)}
+        return new, margin + (slope - new) * np.nan_to_num(observed)
 
     routes, processes = economy.routes, economy.processes
-    of_routes = turned(
-        routes.slope, routes.margin, scenario.fitted_routes, routes.markup * scenario.base_flow
-    )
-    of_processes = turned(processes.slope, processes.margin, scenario.fitted_processes, scenario.base_level)
-    return replace(economy, routes=replace(routes, **of_routes), processes=replace(processes, **of_processes))
+    attachment, margin = turned(routes.attachment, routes.margin, scenario.fitted_routes, scenario.base_flow)
+    routes = replace(routes, attachment=attachment, margin=margin)
+    slope, margin = turned(processes.slope, processes.margin, scenario.fitted_processes, scenario.base_level)
+    return replace(economy, routes=routes, processes=replace(processes, slope=slope, margin=margin))

@@ -12,7 +12,7 @@ from equilibrium.files.examples import EXAMPLES
 from equilibrium.files.saving import about_frame, write_about, write_table
 from equilibrium.files.workbook_writer import workbook_bytes, write_cell
 from equilibrium.model.scenario import Scenario
-from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, OWN_MARK, SCHEMAS, Column, Table
+from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, NEWEST_FORMAT, OWN_MARK, SCHEMAS, Column, Table
 
 _CHECKED_ROWS = 5000
 _STEPS = (
@@ -25,14 +25,16 @@ _STEPS = (
 )
 _MORE = {
     1: "For several goods, observed flows, taxes in force, joint targets or a budget: pigou template --full",
-    2: "Only sources, markets and routes are needed. Empty or delete any other sheet that you do not use.",
+    NEWEST_FORMAT: (
+        "Only sources, markets and routes are needed. Empty or delete any other sheet that you do not use."
+    ),
 }
 
 
 def template_bytes(full: bool = False) -> bytes:
     """The template for one good, or the `full` one, with several goods and every table."""
     example = _several_goods() if full else EXAMPLES["three-regions"].scenario
-    return workbook_bytes(lambda book: _fill(book, example))
+    return workbook_bytes(lambda book: _fill(book, example, NEWEST_FORMAT if full else example.format))
 
 
 def _several_goods() -> Scenario:
@@ -70,17 +72,18 @@ def _several_goods() -> Scenario:
     )
 
 
-def _fill(book: Workbook, example: Scenario) -> None:
+def _fill(book: Workbook, example: Scenario, version: int) -> None:
     tables = [
         replace(table, columns=tuple(column for column in table.columns if not column.record))
-        for table in SCHEMAS[example.format].values()
+        for table in SCHEMAS[version].values()
     ]
-    _write_guide(book, tables, [*_STEPS, _MORE[example.format]])
+    _write_guide(book, tables, [*_STEPS, _MORE[version]])
     for table in tables:
-        _add_checks(write_table(book, table, example.table(table.name)[list(table.names)]), table)
+        rows = example.table(table.name).reindex(columns=table.names)
+        _add_checks(write_table(book, table, rows), table)
     # The format stays blank, which means the newest, so that any column may be added.
     given = {"title": "My scenario", "quantity_unit": example.quantity_unit, "currency": example.currency}
-    hidden = [name for name, key in ABOUT_NUMBERS.items() if key.record or key.since > example.format]
+    hidden = [name for name, key in ABOUT_NUMBERS.items() if key.record or key.since > version]
     names = [name for name in ABOUT if name not in (*hidden, "estimated")]
     about = about_frame({name: given.get(name) for name in names})
     write_about(book, about.assign(meaning=[ABOUT[name] for name in names]))

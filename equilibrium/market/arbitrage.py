@@ -43,9 +43,8 @@ def find_arbitrage(economy: Economy, highest_tax: Array, lowest_subsidy: Array) 
         return None
     last_received = np.where(demand.shape == "isoelastic", LAST_PRICE * demand.base_price, -np.inf)
     last_received = np.where(demand.flat, demand.intercept, last_received) + lowest_subsidy
-    free = (
-        (routes.slope == 0) & np.isinf(routes.capacity) & (routes.quota == NO_QUOTA) & starts[routes.origin]
-    )
+    free = (routes.steepness == 0) & np.isinf(routes.capacity) & (routes.quota == NO_QUOTA)
+    free &= starts[routes.origin]
     running = (processes.slope == 0) & np.isinf(processes.capacity)
     if found := _goods_from_nothing(economy, free, running):
         return found

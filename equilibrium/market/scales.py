@@ -49,7 +49,8 @@ def _good_scales(economy: Economy) -> GoodScales:
     size = typical(goods, of_curve, curve_size)
     if np.isnan(size).any():
         of_route = good[routes.origin]
-        shipped = typical(goods, of_route, routes.capacity, routes.min_flow, price[of_route] / routes.slope)
+        along_route = price[of_route] / (routes.slope + routes.attachment)
+        shipped = typical(goods, of_route, routes.capacity, routes.min_flow, along_route)
         size = _through_recipes(economy, _filled(_through_recipes(economy, size), shipped))
         size = _filled(size, typical(1, good, size * price) / price, 1.0)
     return GoodScales(price, size, curve_size)

@@ -198,7 +198,7 @@ class StandardForm:
         pattern, shape = (in_turn(column.astype(np.int32), nodes), starts), (rows + len(routes), self.size)
         matrices = (sparse.csr_array((in_turn(value, legs), *pattern), shape) for legs in (quantity, price))
         charge = routes.markup * routes.cost + routes.tariff + routes.margin
-        figures = charge, routes.markup * routes.slope, routes.min_flow, routes.capacity
+        figures = charge, routes.steepness, routes.min_flow, routes.capacity
         return Activities(*matrices, *map(np.concatenate, zip(self._other_figures, figures, strict=True)))
 
     def linearised(self, prices: Array) -> tuple[Array, sparse.csr_array | None]:

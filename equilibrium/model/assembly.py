@@ -14,7 +14,7 @@ from equilibrium.model.sets import ABSENT, SIDES, Sets, positions
 from equilibrium.model.targets import Groups, Targets
 from solvers.arrays import Array, Indices
 
-_ROUTE_FIGURES = ("slope", "capacity", "tariff", "tariff_rate", "loss", "min_flow", "margin")
+_ROUTE_FIGURES = ("slope", "capacity", "tariff", "tariff_rate", "loss", "min_flow", "margin", "attachment")
 Part = TypeVar("Part", Economy, Targets, Curves, Nodes, Routes, Processes, Quotas, Groups)
 
 

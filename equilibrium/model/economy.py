@@ -8,7 +8,7 @@ import numpy as np
 
 from equilibrium.model.curves import Curves
 from equilibrium.model.network import Nodes, Processes, Quotas, Routes
-from solvers.arrays import Array, Indices, Mask
+from solvers.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,6 @@ class Economy:
 
     `supply` has a curve for each row of the sources table, which sells at its `source_node` up to its
     `capacity`. `demand` has one for each row of the markets table, which buys at its `market_node`.
-    `fitted_routes` marks the routes whose slope calibration set, which matters to welfare alone.
     """
 
     nodes: Nodes
@@ -29,7 +28,6 @@ class Economy:
     routes: Routes
     processes: Processes
     quotas: Quotas
-    fitted_routes: Mask | None = None
 
     @classmethod
     def one_good(cls, supply: Curves, demand: Curves, routes: Routes) -> Self:

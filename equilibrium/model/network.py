@@ -37,6 +37,7 @@ class Routes:
     """The open routes, one for each good, from the node `origin` to the node `destination`.
 
     `capacity` is infinite where not given, and `quota` is a position among the quotas or `NO_QUOTA`.
+    `slope` is congestion, which is freight and so bears duty. `margin` and `attachment` bear none.
     """
 
     origin: Indices
@@ -50,6 +51,7 @@ class Routes:
     min_flow: Array
     margin: Array
     quota: Indices
+    attachment: Array
 
     @classmethod
     def between(cls, origin: Indices, destination: Indices, cost: Array, **figures: np.ndarray) -> Self:
@@ -65,6 +67,11 @@ class Routes:
     def markup(self) -> Array:
         return 1 + self.tariff_rate
 
+    @cached_property
+    def steepness(self) -> Array:
+        """How far the profit on a unit falls with each further unit shipped."""
+        return self.markup * self.slope + self.attachment
+
     def take(self, rows: Indices) -> "Routes":
         return Routes(*(getattr(self, field.name)[rows] for field in fields(self)))
 
@@ -77,7 +84,8 @@ class Routes:
 
     def profit(self, prices: Array, flow: Array | float) -> Array:
         """What one more unit shipped earns at these node prices, before any quota rent."""
-        paid = self.markup * self.border_price(prices, flow) + self.tariff + self.margin
+        paid = self.markup * self.border_price(prices, flow) + self.tariff
+        paid += self.margin + self.attachment * flow
         return (1 - self.loss) * prices[self.destination] - paid
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeAlias
@@ -294,9 +294,9 @@ class Scenario:
 
     @cached_property
     def fitted_routes(self) -> Mask:
-        """Which of `economy.routes` have the slope that calibration gave them."""
+        """Which of `economy.routes` have the attachment that calibration gave them."""
         routes = self._sets.tables["routes"]
-        return (routes["slope"] == routes["fitted_slope"])[self._sets.routes[0]]
+        return (routes["attachment"] == routes["fitted_attachment"])[self._sets.routes[0]]
 
     @cached_property
     def fitted_processes(self) -> Mask:
@@ -310,8 +310,7 @@ class Scenario:
 
     @cached_property
     def economy(self) -> Economy:
-        economy = assembly.economy(self._sets)
-        return replace(economy, fitted_routes=self.fitted_routes) if self.fitted_routes.any() else economy
+        return assembly.economy(self._sets)
 
     @cached_property
     def targets(self) -> Targets:

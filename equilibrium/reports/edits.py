@@ -19,7 +19,7 @@ Key = tuple[str, ...]  # The cells that name a row.
 UNTITLED = "Taxes and subsidies"
 STORY = ("description", "question")
 MOST_CELLS, MOST_EDITS = 3, 8
-SET_BY_CALIBRATION = ("margin", "slope", "base_flow", "base_level")
+SET_BY_CALIBRATION = ("margin", "slope", "attachment", "base_flow", "base_level")
 
 
 class Heading(NamedTuple):

@@ -160,8 +160,8 @@ def welfare(solution: Solution) -> Table:
     )
     if np.isinf(account.to_numpy()).any():
         note += " A fixed or isoelastic demand can have an infinite surplus, but its change is still exact."
-    if solution.scenario.economy.fitted_routes is not None:
-        note += " A calibrated route's rent is buyers' attachment to a supplier, and counts as their surplus."
+    if solution.scenario.economy.routes.attachment.any():
+        note += " Buyers' attachment to their suppliers counts as their surplus, and bears no duty."
     return table("Welfare account", frame, Units.of(solution.scenario), note)
 
 

@@ -74,7 +74,7 @@ def money_imbalance(economy: Economy, outcome: Outcome) -> float:
         [
             -buyers.value,
             sellers.value,
-            (routes.cost + routes.margin + routes.slope * flow / 2) * flow,
+            (routes.cost + routes.margin + (routes.slope + routes.attachment) * flow / 2) * flow,
             (processes.cost + processes.margin + processes.slope * level / 2) * level,
             [parts.totals()["net_social_payoff"]],
         ]

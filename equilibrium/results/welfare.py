@@ -80,7 +80,7 @@ class Shipments(NamedTuple):
         quota_rent = np.append(outcome.quota_rent, 0.0)[routes.quota]  # NO_QUOTA picks the last.
         bounded = (flow >= routes.capacity) | (flow <= routes.min_flow)
         rent = np.where(bounded, routes.profit(prices, flow) - quota_rent, 0.0)
-        cost = routes.cost + routes.margin + routes.slope * flow
+        cost = routes.cost + routes.margin + (routes.slope + routes.attachment) * flow
         return cls(routes, flow, cost, routes.duty(prices, flow), rent, quota_rent)
 
 
@@ -101,24 +101,22 @@ def change(
 def transfers(economy: Economy, outcome: Outcome) -> Account:
     """All of the account but the surplus under the curves, which may be infinite.
 
-    A margin is a cost like freight. A slope that calibration fitted stands for buyers' attachment to a
-    supplier, so the rent of that slope is theirs and not the traders'.
+    A margin is a cost like freight. Congestion earns the carriers a rent, and attachment to a supplier is
+    part of the buyers' surplus.
     """
     if np.isnan(outcome.supply).any():  # It must not pass for an outcome with no revenue.
         return Account(*np.full((len(PARTS), len(economy.nodes)), np.nan))
     routes, flow, _, duty, rent, quota_rent = Shipments.of(economy, outcome)
-    slope_rent = routes.slope * flow**2 / 2
-    attachment = slope_rent * (economy.fitted_routes is not None and economy.fitted_routes[outcome.used])
     holder = np.append(economy.quotas.holder, "")[routes.quota]
     public = np.where(holder == "government", quota_rent * flow, 0.0)
     holder_node = np.where(holder == "exporter", routes.origin, routes.destination)
     return Account(
         producer_surplus=np.zeros(len(economy.nodes)),
-        consumer_surplus=_at(economy, routes.destination, attachment),
+        consumer_surplus=_at(economy, routes.destination, routes.attachment * flow**2 / 2),
         tax_revenue=_at(economy, economy.source_node, outcome.tax * outcome.supply),
         subsidy_cost=_at(economy, economy.market_node, outcome.subsidy * outcome.demand),
         tariff_revenue=_at(economy, routes.destination, duty * flow),
-        route_rents=_at(economy, routes.origin, rent * flow + slope_rent - attachment),
+        route_rents=_at(economy, routes.origin, rent * flow + routes.slope * flow**2 / 2),
         quota_rents=_at(economy, holder_node, quota_rent * flow - public),
         quota_revenue=_at(economy, routes.destination, public),
         process_rents=_at(economy, main_outputs(economy), process_rents(economy, outcome)),

@@ -66,9 +66,8 @@ class _Draws:
         return np.hstack([self[f"sources.{of_sources}"], self[f"markets.{of_markets or of_sources}"]])
 
     def transport_cost(self, flow: Array) -> Array:
-        return (flow * (self["routes.cost"] + self["routes.margin"] + self["routes.slope"] * flow / 2)).sum(
-            axis=1
-        )
+        slope = self["routes.slope"] + self["routes.attachment"]
+        return (flow * (self["routes.cost"] + self["routes.margin"] + slope * flow / 2)).sum(axis=1)
 
     def tariff_revenue(self, found: Equilibria) -> Array:
         if not (self["routes.tariff"].any() or self["routes.tariff_rate"].any()):

@@ -82,7 +82,7 @@ class Markets:
         markup = 1 + figure("tariff_rate")
         self._routes = _Routes(
             markup, 1 - figure("loss"), markup * figure("cost") + figure("tariff") + figure("margin"),
-            markup * figure("slope"), figure("min_flow"), figure("capacity"),
+            markup * figure("slope") + figure("attachment"), figure("min_flow"), figure("capacity"),
         )  # fmt: skip
         self._plain = not (figure("tariff_rate").any() or figure("loss").any())
 

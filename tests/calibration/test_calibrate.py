@@ -32,7 +32,7 @@ def test_two_way_trade_is_reproduced():
     assert baseline_flows(calibration.scenario) == pytest.approx(wanted, rel=1e-7)
     assert calibration.report.empty and calibration.estimates.empty
     fitted = calibration.scenario.routes
-    assert_allclose(fitted.slope, [np.nan, 125 / 150, 110 / 50, np.nan])
+    assert_allclose(fitted.attachment, [np.nan, 125 / 150, 110 / 50, np.nan])
     assert_allclose(fitted.margin, [8, 5 - 25, -30 - 22, 3])
 
 
@@ -42,7 +42,7 @@ def test_the_trade_elasticity_is_the_response_to_profit_under_tariffs_and_losses
     assert (route.cost, route.tariff, route.tariff_rate, route.loss) == (20, 4, 0.1, 0.1)
 
     def flow(delivered):
-        return ((delivered - 4 - route.margin) / 1.1 - 120) / route.slope
+        return (delivered - 1.1 * 120 - 4 - route.margin) / route.attachment
 
     assert (flow(135), flow(135 * 1.01)) == pytest.approx((100, 103))
 
@@ -336,7 +336,7 @@ def test_a_banned_route_gets_no_margin():
 def test_of_parallel_home_routes_the_largest_has_no_slope():
     home = routes([("Farm", "Farm", 2, 30), ("Farm", "Farm", 2, 70)], via=["cart", "lorry"])
     calibration = calibrate(one_route().replace(markets=regions([("Farm", 110, 100)]), routes=home))
-    assert calibration.reproduces_data and list(calibration.scenario.routes.slope > 0) == [True, False]
+    assert calibration.reproduces_data and list(calibration.scenario.routes.attachment > 0) == [True, False]
 
 
 @pytest.mark.slow

@@ -57,6 +57,7 @@ def test_a_drawn_trade_elasticity_is_a_fresh_calibration(seed):
     for part in ("routes", "processes"):
         ours, theirs = getattr(drawn, part), getattr(afresh, part)
         assert_allclose([ours.slope, ours.margin], [theirs.slope, theirs.margin], rtol=1e-9)
+    assert_allclose(drawn.routes.attachment, afresh.routes.attachment, rtol=1e-9)
 
 
 @pytest.mark.slow

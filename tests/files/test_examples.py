@@ -72,7 +72,7 @@ def test_a_folder_that_is_no_scenario_does_not_hide_an_example(tmp_path, monkeyp
     assert load("maize") is EXAMPLES["maize"].scenario
 
 
-@pytest.mark.parametrize("version", schema.SCHEMAS)
+@pytest.mark.parametrize("version", [1, schema.NEWEST_FORMAT])
 def test_the_template_has_a_note_on_every_column(version):
     book = openpyxl.load_workbook(io.BytesIO(template_bytes(full=version > 1)))
     assert book.sheetnames == ["guide", *schema.SCHEMAS[version], "about"]

@@ -93,6 +93,7 @@ class _Audit:
             loss = (
                 paid + routes.tariff[k] + routes.margin[k] + rents[routes.quota[k]] - kept * self.price[end]
             )
+            loss += routes.attachment[k] * flow
             self.move(start, -flow)
             self.move(end, kept * flow)
             self.used[routes.quota[k]] += flow

@@ -127,8 +127,14 @@ class _Builder:
             loss=self.some(count, 0.5) * rng.uniform(0, 0.15, count),
             min_flow=self.some(count, 0.1) * np.minimum(capacity, load * rng.uniform(0, 0.1, count)),
             margin=self.some(count, 0.4) * money * rng.uniform(-0.01, 0.2, count),
-            quota=quota,
+            quota=quota, attachment=np.zeros(count),
         )  # fmt: skip
+        attached = np.arange(count) % 2 == 1  # On every other route, the slope is buyers' attachment instead.
+        routes = replace(
+            routes,
+            slope=np.where(attached, 0.0, routes.slope),
+            attachment=np.where(attached, (1 + tariff_rate) * routes.slope, 0.0),
+        )
         return routes, Quotas(quantity, rng.choice(["importer", "exporter", "government"], len(of_good)))
 
     def processes(self):

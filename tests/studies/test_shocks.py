@@ -250,9 +250,11 @@ def test_a_shock_beside_a_drawn_elasticity_is_not_calibrated_away(calibrated, sh
 
 def test_freight_leaves_fitted_slopes_alone_and_a_new_elasticity_keeps_them_fitted(calibrated):
     dearer = compare(calibrated, changes={"freight": 2}).second.scenario
-    assert (dearer.economy.routes.slope == calibrated.economy.routes.slope).all()
+    assert (dearer.economy.routes.attachment == calibrated.economy.routes.attachment).all()
     stiffer = compare(calibrated, changes={"trade_elasticity": 2.5}).second
-    assert stiffer.scenario.economy.routes.slope == pytest.approx(2 * calibrated.economy.routes.slope)
+    assert stiffer.scenario.economy.routes.attachment == pytest.approx(
+        2 * calibrated.economy.routes.attachment
+    )
     assert (stiffer.scenario.fitted_routes == calibrated.fitted_routes).all()
     assert not stiffer.warnings
 

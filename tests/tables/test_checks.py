@@ -133,7 +133,7 @@ def test_the_users_own_columns_are_kept_without_comment():
 @pytest.mark.parametrize(
     ("about", "words"),
     [
-        ({"format": 3}, "format 3, and this version"),
+        ({"format": 4}, "format 4, and this version"),
         ({"format": "1.1"}, "format 1.1, and this version"),
         ({"format": "one"}, "'one' is not a format"),
         ({"decimal": "dot"}, "point or comma"),

@@ -31,7 +31,7 @@ __all__ = [
     "ROUTES", "SOURCES", "Column", "Columns", "Range", "Table", "is_blank",
 ]  # fmt: skip
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 OWN_MARK = "#"  # Before the name of a column, key or sheet that is the user's own.
 
 MAX_REGIONS = 500_000  # Rows of any table but routes, recipes, members and cross elasticities.
@@ -49,17 +49,22 @@ SCHEMA = {
 }  # fmt: skip
 
 
-def _in_format_1(table: Table) -> Table:
+def _in_format(table: Table, version: int) -> Table:
+    """Return the table without the columns and choices that came after that version."""
+    later_choices = ("fixed",) if version == 1 else ()
     columns = [
-        replace(column, choices=tuple(choice for choice in column.choices if choice != "fixed"))
+        replace(column, choices=tuple(choice for choice in column.choices if choice not in later_choices))
         for column in table.columns
-        if column.since == 1
+        if column.since <= version
     ]
-    identity = tuple(name for name in table.identity if table[name].since == 1)
+    identity = tuple(name for name in table.identity if table[name].since <= version)
     return replace(table, columns=tuple(columns), identity=identity)
 
 
-SCHEMAS = {1: {name: _in_format_1(table) for name, table in SCHEMA.items() if table.since == 1}, 2: SCHEMA}
+SCHEMAS = {
+    version: {name: _in_format(table, version) for name, table in SCHEMA.items() if table.since <= version}
+    for version in range(1, NEWEST_FORMAT + 1)
+}
 
 
 def lowest_format(tables: Mapping[str, Columns], about: Mapping[str, str]) -> int:

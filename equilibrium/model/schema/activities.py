@@ -25,6 +25,20 @@ _FITTED_SLOPE = record(
     "price per quantity",
     "Set by calibration: a copy of the slope that it fitted. A slope that differs is your own.",
 )
+_ATTACHMENT = amount(
+    "attachment",
+    "Attachment",
+    "price per quantity",
+    "Buyers' attachment to this supplier: how much less they pay for each further unit. Calibration sets it, "
+    "and it bears no duty.",
+    "Leave the cell blank where buyers do not mind who supplies them.",
+)
+_FITTED_ATTACHMENT = record(
+    "fitted_attachment",
+    "Fitted attachment",
+    "price per quantity",
+    "Set by calibration: a copy of the attachment that it fitted. One that differs is your own.",
+)
 
 ROUTES = Table(
     "routes",
@@ -42,7 +56,7 @@ ROUTES = Table(
             "slope",
             "Slope",
             "price per quantity",
-            "How far the cost rises with each further unit shipped.",
+            "Congestion: how far the freight rises with each further unit shipped.",
             _CONSTANT_COST,
         ),
         limit("capacity", "Capacity", "quantity", "The most that the route can carry."),
@@ -86,8 +100,10 @@ ROUTES = Table(
             ),
             _MARGIN,
         ),
+        replace(_ATTACHMENT, since=3),
         *as_entered("flow", "quantity"),
-        _FITTED_SLOPE,
+        _FITTED_SLOPE,  # Format 2's record, which loading turns into the next.
+        replace(_FITTED_ATTACHMENT, since=3),
     ),
     ("source", "market", "good", "via"),
 )

@@ -114,7 +114,7 @@ ABOUT_NUMBERS = {
             "fitted_trade_elasticity",
             "Fitted trade elasticity",
             "",
-            "Set by calibration: the trade elasticity with which the slopes were fitted.",
+            "Set by calibration: the trade elasticity with which it was fitted.",
             POSITIVE,
         ),
     )
@@ -131,5 +131,5 @@ ABOUT = {
     "estimated": "Set by calibration: what it estimated for want of observations.",
     "decimal": "point or comma: the decimal mark, where the numbers leave it in doubt.",
     "encoding": "The code page of CSV files that are not Unicode, such as windows-1252 or gbk.",
-    "format": "The version of this format: 1 or 2. A blank means the newest.",
+    "format": "The version of this format: 1, 2 or 3. A blank means the newest.",
 }

@@ -49,8 +49,8 @@ def sentences(calibration: Calibration) -> list[str]:
     routes = margins[margins["table"] == "routes"]
     used, idle = routes["level"] > 0, (routes["level"] == 0) & (routes["margin"] > 0)
     fitted = (
-        f"Margins and slopes were fitted to {count(int(used.sum()), 'used route')}, with a trade elasticity "
-        f"of {number(calibration.scenario.trade_elasticity)}"
+        f"Margins and buyers' attachment were fitted to {count(int(used.sum()), 'used route')}, with a "
+        f"trade elasticity of {number(calibration.scenario.trade_elasticity)}"
     )
     if idle.any():
         fitted += f", and {count(int(idle.sum()), 'idle route')} got a margin to stay idle"
@@ -144,7 +144,7 @@ def _new_costs(calibration: Calibration) -> Iterator[str]:
     pairs = [(old.base_flow, new.base_flow), (curves[0].base_price, curves[1].base_price)]
     if all(np.allclose(*pair, rtol=1e-8, atol=0, equal_nan=True) for pair in pairs):
         costs, flow = calibration.route_costs, calibration.quantities.flow
-        was = before.margin + before.markup * np.where(old.fitted_routes, before.slope, 0.0) * flow
+        was = before.margin + np.where(old.fitted_routes, before.attachment, 0.0) * flow
         if len(rows := np.flatnonzero(np.abs(costs.unexplained - was) > 1e-6 * costs.value)):
             yield (
                 f"Costs, tariffs or taxes have changed since the last calibration, on the way "
@@ -183,8 +183,9 @@ def _kept_and_replaced(calibration: Calibration) -> Iterator[str]:
     if original.routes_from_coordinates:
         rates = listing(f"{name} {original.about[name]}" for name in FREIGHT if name in original.about)
         yield f"The routes that followed from {rates} are now a table, which takes the place of those rates."
-    if own := int(np.count_nonzero(given.routes.slope) + np.count_nonzero(given.processes.slope)):
-        yield f"Your own slope was kept in {count(own, 'row')}, where the trade elasticity does not apply."
+    if own := int(np.count_nonzero(given.routes.steepness) + np.count_nonzero(given.processes.slope)):
+        kept = "slope or attachment" if given.routes.attachment.any() else "slope"
+        yield f"Your own {kept} was kept in {count(own, 'row')}, where the trade elasticity does not apply."
     margins = np.concatenate([original.economy.routes.margin, original.economy.processes.margin])
     if not original.calibrated and (replaced := int(np.count_nonzero(margins))):
         yield f"The margin that was given in {count(replaced, 'row')} has been replaced by a fitted one."

@@ -3,12 +3,13 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from equilibrium.model.economy import Economy
 from equilibrium.model.scenario import Scenario
 
 
@@ -21,8 +22,8 @@ def study_digest(scenario: Scenario, settings: Iterable[object], *design: object
     figures = [
         curves.sign, curves.intercept, curves.slope, curves.base_price, curves.base_quantity,
         curves.elasticity, routes.origin, routes.destination - len(economy.supply), routes.cost,
-        routes.slope, routes.capacity, routes.tariff, routes.tariff_rate, targets.max_supply,
-        targets.min_demand, targets.max_tax, targets.max_subsidy, *design,
+        routes.slope + routes.attachment, routes.capacity, routes.tariff, routes.tariff_rate,
+        targets.max_supply, targets.min_demand, targets.max_tax, targets.max_subsidy, *design,
     ]  # fmt: skip
     digest = hashlib.sha256(json.dumps(words).encode())
     for values in figures:
@@ -37,10 +38,26 @@ def study_digest(scenario: Scenario, settings: Iterable[object], *design: object
             scenario.good_names, scenario.place_names, scenario.route_via, scenario.process_names,
             scenario.quota_names, scenario.group_names,
         ]  # fmt: skip
-        for part in (economy, targets, scenario.trade_elasticity, *names, *observed):
+        for part in (*_as_in_format_2(economy), targets, scenario.trade_elasticity, *names, *observed):
             for values in _arrays(part):
                 digest.update(_bytes(values))
     return digest.hexdigest()
+
+
+def _as_in_format_2(economy: Economy) -> list[Any]:
+    """Return the economy's parts in the order that saved checkpoints know.
+
+    Format 2 held the attachment in the slope, with a mask of those routes at the end. That still tells two
+    economies apart unless a route has both, so only then is the attachment added.
+    """
+    routes, attached = economy.routes, economy.routes.attachment > 0
+    folded = replace(routes, slope=routes.slope + routes.attachment)
+    columns = [getattr(folded, field.name) for field in fields(folded) if field.name != "attachment"]
+    parts = [getattr(economy, field.name) for field in fields(economy)]
+    at = [field.name for field in fields(economy)].index("routes")
+    parts[at : at + 1] = columns
+    parts.append(attached if attached.any() else None)
+    return [*parts, routes.attachment] if routes.slope[attached].any() else parts
 
 
 def _arrays(part: Any) -> Iterator[Any]:

@@ -10,7 +10,7 @@ from equilibrium.studies.shocks.model import Columns, Model
 from equilibrium.studies.shocks.shock import Shock
 from solvers.arrays import Array, Indices
 
-FITTED = ("routes.slope", "routes.margin", "processes.slope", "processes.margin")
+FITTED = ("routes.attachment", "routes.margin", "processes.slope", "processes.margin")
 
 
 def shocked_columns(model: Model, shocks: Sequence[Shock], values: Array) -> Columns:
@@ -49,13 +49,6 @@ class _Edits:
             self.changed[column] = _put(
                 old, rows, old[..., rows] * value if shock.setting.is_factor else value
             )
-
-    def freight(self, shock: Shock, table: str, rows: Indices, value: Array) -> None:
-        """A slope that calibration fitted stands for buyers' attachment to a supplier, and is no freight."""
-        slope = self["routes.slope"]
-        self.cells(shock, table, rows, value)
-        if np.any(self.model.fitted):
-            self.changed["routes.slope"] = np.where(self.model.fitted, slope, self["routes.slope"])
 
     def quantity(self, shock: Shock, table: str, rows: Indices, value: Array) -> None:
         """Multiply what is offered or wanted at every price."""

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
-from solvers.arrays import Array, Mask
+from solvers.arrays import Array
 
 if TYPE_CHECKING:  # Workers import this module, and should not wait for pandas.
     from equilibrium.model.scenario import Scenario
@@ -47,11 +47,6 @@ class Model:
     def of(cls, scenario: "Scenario") -> "Model":
         economy = scenario.economy
         return cls(economy, scenario.targets, np.zeros(len(economy.curves)), scenario.trade_elasticity)
-
-    @property
-    def fitted(self) -> Mask | bool:
-        """The routes whose slope is calibration's."""
-        return False if self.economy.fitted_routes is None else self.economy.fitted_routes
 
     def __getitem__(self, column: str) -> Array:
         table, name = column.split(".")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Unit = Literal["factor", "quantity", "price", "money", "ratio", "share"]
-Effect = Literal["cells", "freight", "quantity", "response", "recalibration"]
+Effect = Literal["cells", "quantity", "response", "recalibration"]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ PARAMETERS = {
         ("sources.max_tax", "markets.max_subsidy", "groups.ceiling"),
         level="max_tax or max_subsidy",
     ),
-    "freight": Parameter("Freight", ("routes.cost", "routes.slope"), effect="freight"),
+    "freight": Parameter("Freight", ("routes.cost", "routes.slope")),
     "tariffs": Parameter(
         "Tariffs", ("routes.tariff", "routes.tariff_rate"), level="tariff_per_unit or tariff_rate"
     ),

@@ -137,8 +137,6 @@ def _has_a_figure(model: Model, setting: Setting, table: str) -> Mask:
         return ~curves.flat & ~curves.fixed
     if parameter.effect == "recalibration":
         return np.ones(1, bool)
-    if parameter.effect == "freight":
-        return (economy.routes.cost != 0) | (np.where(model.fitted, 0.0, economy.routes.slope) != 0)
     if setting.kind == "cross_response":
         return np.zeros(len(curves), bool) if curves.cross is None else abs(curves.cross).sum(axis=1) > 0
     figures = [model[column] for column in parameter.columns_of(table)]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from equilibrium.calibration.record import FITTED_SLOPE
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.studies.shocks.model import Columns, Model
@@ -46,7 +47,8 @@ def shocked_scenario(scenario: Scenario, model: Model, columns: Columns) -> Scen
     if "about.trade_elasticity" in columns:
         about["fitted_trade_elasticity"] = about["trade_elasticity"]
         for table, fitted in (("routes", scenario.fitted_routes), ("processes", scenario.fitted_processes)):
-            write(table, "fitted_slope", columns[f"{table}.slope"], fitted)
+            slope = FITTED_SLOPE[table]
+            write(table, f"fitted_{slope}", columns[f"{table}.{slope}"], fitted)
     for table, column in OBSERVED.items():
         if table in tables and column in tables[table] and scenario.format > 1:
             frame = tables[table]  # What was observed before the shock need not fit after it.

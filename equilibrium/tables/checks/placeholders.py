@@ -88,7 +88,7 @@ def check_free_routes(sets: Sets, in_matrix: bool, faults: Faults) -> None:
     abroad = itself[routes["source"]] != routes["market"]
     # With different names on the two sides, each region's one free route is likely to be to its own market.
     homes = (itself < 0).all() and all(np.bincount(routes[side][free]).max() == 1 for side in SIDES)
-    free &= abroad & ~(routes["slope"] > 0)
+    free &= abroad & ~(routes["slope"] > 0) & ~(routes["attachment"] > 0)
     if not in_matrix and free.sum() <= _RARE * abroad.sum():
         return
     if (

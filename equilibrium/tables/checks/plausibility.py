@@ -37,7 +37,7 @@ def check_plausibility(content: Content, faults: Faults) -> None:
         wanted = float(content.about.get("trade_elasticity", ABOUT_NUMBERS["trade_elasticity"].default))
         if wanted != float(fitted):
             faults.warn(
-                f"The routes' slopes were fitted with a trade_elasticity of {fitted}, and it is now "
+                f"The scenario was calibrated with a trade_elasticity of {fitted}, and it is now "
                 f"{spell(wanted)}. Calibrate again for the change to take effect."
             )
 

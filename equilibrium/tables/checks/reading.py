@@ -99,7 +99,7 @@ class Reading:
             groups.check_kinds(read["groups"])
         texts = [ABOUT_NUMBERS[name] for name in self.about_numbers.not_numbers]
         texts += [rows.table[name] for rows in read.values() for name in rows.numbers.not_numbers]
-        self.misread |= any(column.since == self.version for column in texts)
+        self.misread |= any(column.since > 1 for column in texts)
 
     def _check_names(self) -> None:
         """Each name that one table takes from another."""

@@ -11,6 +11,7 @@ from equilibrium.tables.checks.plausibility import check_plausibility
 from equilibrium.tables.checks.reading import Reading
 from equilibrium.tables.checks.unused import list_unused
 from equilibrium.tables.faults import Faults
+from equilibrium.tables.migration import migrated
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.sheet import Sheet
 
@@ -24,10 +25,11 @@ def check_scenario(
     """
     about = find_about(sheets.get("about"), faults)
     decimal = decimal or about.decimal
-    if (about.format or usual_format) == 1:
+    version = about.format or usual_format or NEWEST_FORMAT
+    if version == 1:
         content = _in_format_1(sheets, about, decimal, faults, settled=True)
     else:
-        reading = Reading(sheets, about, NEWEST_FORMAT, decimal, deepcopy(faults))
+        reading = Reading(sheets, about, version, decimal, deepcopy(faults))
         try:
             content = reading.content()
         except InputError as refusal:
@@ -40,7 +42,7 @@ def check_scenario(
                 content = _in_format_1(sheets, about, decimal, faults)
             except InputError:
                 raise refusal from None
-    found = Faults()
+    content, found = migrated(content), Faults()
     list_unused(content, found)
     check_plausibility(content, found)
     return content._replace(on_checking=found.messages)

@@ -50,7 +50,10 @@ def list_unused(content: Content, faults: Faults) -> None:
     clashing = clashes(content)
     for table, name in clashing:
         if table == "about" or not is_blank(content.own[table][name]):
-            faults.warn(f"{table}: {quoted(name)} is not used in format 1, but format 2 would read it.")
+            faults.warn(
+                f"{table}: {quoted(name)} is not used in format {content.format}, but format "
+                f"{content.format + 1} would read it."
+            )
     for table, columns in content.own.items():
         own = {name: values for name, values in columns.items() if (table, name) not in clashing}
         read = content.tables.get(table, {})
