@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 def add_scenario_and_reports(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("scenario", metavar="SCENARIO", help="a folder, .zip, .xlsx or .json, or an example such as maize")
+    add(
+        "--no-targets",
+        action="store_true",
+        help="leave out the scenario's caps, floors, price ceilings, groups and budget",
+    )
     add("--json", action="store_true", help="print the results as JSON")
     add(
         "--out",
@@ -48,7 +53,7 @@ def open_scenario(arguments: Namespace, name: str) -> "Scenario":
         format_of(path, is_brief)
         if exists(path) and exists(name) and expand(path).samefile(expand(name)):
             raise InputError(f"The report would replace the scenario {name}. Give it another name.")
-    scenario = load(name)
+    scenario = load(name).without_targets() if arguments.no_targets else load(name)
     for warning in scenario.warnings:
         say(f"Warning: {warning}")
     return scenario

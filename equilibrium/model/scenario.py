@@ -12,16 +12,19 @@ import pandas as pd
 import pyarrow as pa
 
 from equilibrium.model import assembly
-from equilibrium.model.content import Content, frame
+from equilibrium.model.content import Content, Messages, frame
 from equilibrium.model.economy import Economy
 from equilibrium.model.freight import coordinates
 from equilibrium.model.schema import ABOUT_NUMBERS
+from equilibrium.model.schema.policy import TARGET_COLUMNS, TARGET_KEYS, TARGET_TABLES
 from equilibrium.model.sets import Sets
 from equilibrium.model.targets import Targets
 from solvers.arrays import Array, Indices, Mask
 
 Frame: TypeAlias = pd.DataFrame | None
 About: TypeAlias = Mapping[str, Any] | pd.DataFrame | None
+
+NO_TARGETS = "The scenario's own targets were left out."
 
 
 class _Table:
@@ -183,6 +186,37 @@ class Scenario:
             columns |= {side: np.array(ends, object)[columns[side]] for side, ends in self._sets.ends.items()}
         return columns
 
+    def without_targets(self) -> "Scenario":
+        """Return the same market with no targets, to ask a question of your own about it.
+
+        Caps, floors, price ceilings, groups, the ceilings on instruments and the budget are left out, and so
+        is the scenario's `question`. Taxes, subsidies, tariffs and quotas in force stay.
+
+        Returns
+        -------
+        Scenario
+            A note on it says that its targets were left out. One that has none is returned as it is.
+
+        Examples
+        --------
+        >>> import equilibrium
+        >>> market = equilibrium.load("three-regions").without_targets()
+        >>> equilibrium.solve(market).sources["tax"].tolist()
+        [0.0, 0.0, 0.0]
+        """
+        if not self.has_targets:
+            return self
+        given = self._content.tables
+        tables = {
+            name: self.table(name).drop(columns=[column for column in columns if column in given[name]])
+            for name, columns in TARGET_COLUMNS.items()
+        }
+        tables |= {name: self.table(name).iloc[:0] for name in TARGET_TABLES if name in given}
+        dropped = ("question", *self._budget_keys)
+        about = {key: value for key, value in self.about.items() if key not in dropped}
+        bare = self.replace(about=about, **tables)._content
+        return type(self)(bare._replace(on_reading=bare.on_reading.joined(Messages(notes=(NO_TARGETS,)))))
+
     def with_targets_scaled(self, caps: float, floors: float) -> "Scenario":
         """Every cap and floor at these percentages of its own. That needs no second check, so it is quick."""
         if not (0 < caps < np.inf and 0 < floors < np.inf):
@@ -210,6 +244,15 @@ class Scenario:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that have rows, by name. Routes that follow from coordinates are not among them."""
         return {name: self.table(name) for name in self._in_use}
+
+    @property
+    def has_targets(self) -> bool:
+        """Whether there is anything that `without_targets` would leave out."""
+        given = self._content.tables
+        in_columns = any(
+            column in given[name] for name, columns in TARGET_COLUMNS.items() for column in columns
+        )
+        return in_columns or any(name in given for name in TARGET_TABLES) or bool(self._budget_keys)
 
     @property
     def format(self) -> int:
@@ -328,6 +371,10 @@ class Scenario:
     @property
     def _in_use(self) -> list[str]:
         return [name for name in self._content.tables if name != "routes" or not self.routes_from_coordinates]
+
+    @property
+    def _budget_keys(self) -> list[str]:
+        return [key for key in TARGET_KEYS if np.isfinite(self._number(key))]
 
     def _number(self, name: str) -> float:
         """In format 1, a key of a later format is the user's own."""

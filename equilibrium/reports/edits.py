@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.files.examples import EXAMPLES
-from equilibrium.model.scenario import Scenario
+from equilibrium.model.scenario import NO_TARGETS, Scenario
 from equilibrium.model.schema import ABOUT_NUMBERS, SCHEMA, Column, Columns, Table
 from equilibrium.reports.numbers import count, number, percent
 from equilibrium.wording import listing
@@ -59,6 +59,9 @@ def edits(scenario: Scenario, original: Scenario | None = None) -> list[str]:
 def _edits(scenario: Scenario, original: Scenario) -> tuple[str, ...]:
     calibrated = scenario.calibrated and not original.calibrated
     found = ["calibrated to its base figures"] * calibrated
+    if original.has_targets and NO_TARGETS in scenario.notes:
+        # One phrase stands for all that went, and any target that is there now is then listed as new.
+        original, found = original.without_targets(), [*found, "its targets left out"]
     drawn = scenario.routes_from_coordinates and original.routes_from_coordinates
     for name, schema in SCHEMA.items():
         if not (drawn and name == "routes") and not scenario.same_table(original, name):

@@ -244,3 +244,16 @@ def test_a_good_can_be_chosen_and_its_processing_seen(page):
     expect(page.locator(".sankey-node", has_text="crush").first).to_be_visible()
     open_tab(page, "Methods", "Policy")
     expect(page.locator(".card", has_text="Highest subsidy")).to_contain_text("oil")
+
+
+def test_the_switch_leaves_out_the_examples_targets_and_outlasts_a_reload(page):
+    visit(page, "example=three-regions")
+    switch = page.get_by_text("Scenario's targets", exact=True)
+    switch.click()
+    expect(page.get_by_text("No supply cap or demand floor is set")).to_be_visible()
+    settle(page)
+    page.reload()
+    expect(page.get_by_text("its targets left out")).to_be_visible()
+    settle(page)
+    switch.click()
+    expect(highest_tax(page)).to_contain_text("20")

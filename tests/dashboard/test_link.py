@@ -77,7 +77,8 @@ def test_edits_that_do_not_fit_are_refused_and_not_cut():
 @pytest.mark.parametrize(
     ("query", "words"),
     [
-        ({"format": "3"}, "format 3"),
+        ({"format": "4"}, "format 4"),
+        ({"targets": "no"}, "targets=no"),
         ({"calibrated": "[1]"}, "damaged"),
         ({"calibrated": "{}"}, "damaged"),
         ({"example": "weat"}, "wheat"),
@@ -132,3 +133,17 @@ def test_a_link_that_the_release_can_open_stays_in_format_1():
     assert "format" not in write_link(workspace)
     workspace.draft = workspace.draft.with_figures("sources", "base_tax", {0: 5.0})
     assert write_link(workspace)["format"] == "2"
+
+
+def test_a_typed_slope_replaces_the_fitted_one_in_format_2_and_adds_to_it_in_format_3():
+    link = (Path(__file__).parents[1] / "samples" / "link-3.txt").read_text().strip()
+    query = dict(parse_qsl(urlsplit(link).query))
+    older = {"format": "2", "example": query["example"], "edits": query["edits"]}
+    for given, attachment, caps in ((query, 0.04664, 1), (older, 0, 5)):
+        workspace = read_link(given)
+        scenario = workspace.draft.scenario
+        route = (
+            scenario.routes.set_index(["source", "market"]).fillna({"attachment": 0}).loc["India", "France"]
+        )
+        assert (route.slope, route.attachment, scenario.sources.max_supply.count()) == (0.5, attachment, caps)
+        assert read_link(write_link(workspace)).draft.scenario == scenario

@@ -113,8 +113,8 @@ def test_json_as_records_rows_columns_or_a_result(document):
 @pytest.mark.parametrize(
     ("name", "data", "words"),
     [
-        ("a.json", b'{"format": 3, "regions": []}', "format 3, and this version"),
-        ("a.zip", as_zip([("about.csv", b"format,3"), ("regions.csv", b"")]), "format 3, and this version"),
+        ("a.json", b'{"format": 4, "regions": []}', "format 4, and this version"),
+        ("a.zip", as_zip([("about.csv", b"format,4"), ("regions.csv", b"")]), "format 4, and this version"),
         ("a.json", b'{"sources": [1,]}', "line 1, column"),
         ("a.json", b'{"sources": [{"slope": 1, "slope": 2}]}', "'slope' comes twice"),
         ("a.json", b"[" * 100_000, "nested too deeply"),

@@ -195,15 +195,15 @@ def test_an_infinite_surplus_is_null_and_its_change_is_not():
     assert town["surplus"] is None and town["surplus_change"] < 0
 
 
-@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_stem("result_2")])
+@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_stem("result_2"), SAMPLE.with_stem("result_3")])
 def test_a_saved_sample_still_loads_and_all_its_fields_are_still_written(sample):
     saved = json.loads(sample.read_text(encoding="utf-8"))
     assert holds(json.loads(export.render(solve(load(sample), "direct"), "json")), saved)
 
 
 def test_a_result_in_a_newer_format_is_refused():
-    newer = json.loads(SAMPLE.read_text(encoding="utf-8")) | {"format": 3}
-    with pytest.raises(InputError, match="format 3"):
+    newer = json.loads(SAMPLE.read_text(encoding="utf-8")) | {"format": 4}
+    with pytest.raises(InputError, match="format 4"):
         load_uploads([("result.json", json.dumps(newer).encode())])
 
 

@@ -31,13 +31,15 @@ class Adjustments:
     """Changes to all regions at once.
 
     `caps` and `floors` are percentages of those in the tables, the groups' among them. A ceiling stands in
-    for the scenario's own, except in a region for which one was typed.
+    for the scenario's own, except in a region for which one was typed. Without `targets` the
+    scenario's own are left out, and those that are typed still count.
     """
 
     caps: int = 100
     floors: int = 100
     max_tax: float | None = None
     max_subsidy: float | None = None
+    targets: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,11 @@ class Draft:
     def described(self) -> Scenario:
         """What changes are counted from. Calibration alone leaves the description and the question true."""
         return self.original if self.origin and self.origin.changed else self.base
+
+    @cached_property
+    def start(self) -> Scenario:
+        """What is typed over: the base, with or without its own targets."""
+        return self.base if self.adjustments.targets else self.base.without_targets()
 
     @property
     def rows_edited(self) -> int:
@@ -105,7 +112,7 @@ class Draft:
         return SCHEMA[table][column].since > self.base.format and column in self.base.table(table)
 
     def has_rows(self, table: str) -> bool:
-        return bool(self.edits[table]) or not self.base.table(table).empty
+        return bool(self.edits[table]) or not self.start.table(table).empty
 
     def table(self, name: str) -> pd.DataFrame:
         """The table as typed, before the adjustments, with every column of the newest format."""
@@ -134,14 +141,14 @@ class Draft:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables in force that may differ from the base's."""
         names = [name for name in SCHEMA if self.edits[name] or self._renames_reach(name)]
-        names += [*BOUNDS, *["groups"] * bool(self.base.group_names)] * (self.adjustments != Adjustments())
+        names += [*BOUNDS, *["groups"] * bool(self.start.group_names)] * (self.adjustments != Adjustments())
         names = [name for name in names if name != "routes" or not self.routes_follow_coordinates]
         return {name: self.as_input(name) for name in dict.fromkeys(names)}
 
     def as_input(self, name: str) -> pd.DataFrame:
         """A blank column of a later format is left out, so that it cannot change how the rest is read."""
         table = self.in_force(name).reset_index(drop=True)
-        later = [c.name for c in SCHEMA[name].columns if c.since > self.base.format and not c.required]
+        later = [c.name for c in SCHEMA[name].columns if c.since > self.start.format and not c.required]
         return table.drop(columns=[column for column in later if table[column].isna().all()])
 
     def about(self) -> pd.DataFrame:
@@ -158,7 +165,7 @@ class Draft:
         if (sliders := (self.adjustments.caps, self.adjustments.floors)) != (100, 100) and all(sliders):
             return self._unslid.scenario.with_targets_scaled(*sliders)
         try:
-            return self.base.replace(about=self.about() if self.rows_edited else None, **self.tables())
+            return self.start.replace(about=self.about() if self.rows_edited else None, **self.tables())
         except InputError as error:
             raise InputError(*(_PLACE.sub(self._named, fault) for fault in error.faults)) from None
 
@@ -186,8 +193,10 @@ class Draft:
 
     def _given(self, name: str) -> pd.DataFrame:
         if name == "about":
-            return pd.DataFrame(self.base.about.items(), columns=["key", "value"], dtype="string")
-        return _completed(self.base.table(name), name)
+            # A key that was left out keeps its row, with no value, since edits go by the rows' labels.
+            rows = [(key, self.start.about.get(key)) for key in self.base.about]
+            return pd.DataFrame(rows, columns=["key", "value"], dtype="string")
+        return _completed(self.start.table(name), name)
 
     def _renames_reach(self, name: str) -> bool:
         parents = {
@@ -219,7 +228,7 @@ class Draft:
 
     def _routes_drawn_again(self) -> pd.DataFrame:
         without = self.with_edits("routes", Edits())
-        routes = self.base.replace(about=without.about(), **without.tables()).routes
+        routes = self.start.replace(about=without.about(), **without.tables()).routes
         sources, markets, hubs = (self.in_force(name)["name"] for name in _PLACES)
         ends = (route_labels.ends(regions, hubs) for regions in (sources, markets))
         return route_labels.labelled(_completed(routes, "routes"), *ends)

@@ -8,7 +8,8 @@ its name in the example, or the list of its naming cells if it has several. A ro
 followed by its order if it is not the first between them.
 
 `format` is 1 when absent. Format 2 adds the later tables and columns, and `calibrated`, which is JSON: for
-each calibration in turn, the parameters of the changes that were made before it.
+each calibration in turn, the parameters of the changes that were made before it. Format 3 adds `targets=0`,
+which leaves out the example's own, and the routes' `attachment`.
 """
 
 import json
@@ -38,7 +39,7 @@ from equilibrium.model.schema import LARGEST, MAX_REGIONS, SCHEMA, SCHEMAS
 from equilibrium.policy.solve import METHOD_NAMES
 from solvers.names import unknown
 
-FORMATS = ("1", "2")
+FORMATS = ("1", "2", "3")
 PARAMETERS = ("format", "example", "method", *Recipe._fields, *asdict(Adjustments()), "edits", "calibrated")
 # Servers refuse a request of 64 KB, and a browser sends the link a second time as the referrer.
 LONGEST = 16_000
@@ -61,8 +62,8 @@ def write_link(workspace: Workspace) -> dict[str, str]:
     stages = [workspace.draft]
     while origin := stages[0].origin:
         stages.insert(0, origin)
-    if any(map(_needs_format_2, stages)):
-        query["format"] = "2"
+    if (version := max(map(_lowest_format, stages))) > 1:
+        query["format"] = str(version)
     *earlier, latest = map(_write_changes, stages)
     query |= ({"calibrated": _json(earlier)} if earlier else {}) | latest
     if len(urlencode(query)) > LONGEST or len(earlier) > MOST_CALIBRATIONS:
@@ -89,8 +90,8 @@ def read_link(query: Mapping[str, str]) -> Workspace:
         if not isinstance(earlier, list) or len(earlier) > MOST_CALIBRATIONS:
             raise ValueError(earlier)
         for changes in earlier:
-            draft = _read_changes(draft, changes).calibrated()
-        workspace.draft = _read_changes(draft, query)
+            draft = _read_changes(draft, changes, int(version)).calibrated()
+        workspace.draft = _read_changes(draft, query, int(version))
     except InputError:
         raise
     except _DAMAGE:
@@ -98,20 +99,31 @@ def read_link(query: Mapping[str, str]) -> Workspace:
     return workspace
 
 
-def _needs_format_2(draft: Draft) -> bool:
-    def later(name: str, edits: Edits) -> bool:
-        if name not in SCHEMAS[1]:
-            return True
-        return any(edits.rows_typed_in(column.name) for column in SCHEMA[name].columns if column.since > 1)
+def _lowest_format(draft: Draft) -> int:
+    """Return the first format of link that holds the draft's changes with their present meaning."""
+    if not draft.adjustments.targets or _slopes_beside_attachment(draft):
+        return 3
+    versions = [2 if draft.origin else 1]
+    for name, edits in draft.edits.items():
+        if edits:
+            versions.append(2 if draft.base.format > 1 or name not in SCHEMAS[1] else 1)
+            columns = SCHEMA[name].columns if name in SCHEMA else ()
+            versions += [column.since for column in columns if edits.rows_typed_in(column.name)]
+    return max(versions)
 
-    return bool(draft.origin) or any(
-        draft.base.format > 1 or later(name, edits) for name, edits in draft.edits.items() if edits
-    )
+
+def _slopes_beside_attachment(draft: Draft) -> list[int]:
+    """Return the routes that have a fitted attachment, and in which a slope was typed."""
+    typed = draft.edits["routes"].rows_typed_in("slope")
+    if not typed or not draft.base.calibrated:
+        return []
+    fitted = Draft(draft.base).table("routes")["fitted_attachment"].dropna()
+    return [row for row in typed if row in fitted.index]
 
 
 def _write_changes(draft: Draft) -> dict[str, str]:
     query = {
-        name: str(value).removesuffix(".0")
+        name: str(float(value)).removesuffix(".0")
         for name, value in asdict(draft.adjustments).items()
         if value != getattr(Adjustments(), name)
     }
@@ -122,12 +134,16 @@ def _write_changes(draft: Draft) -> dict[str, str]:
     return query
 
 
-def _read_changes(draft: Draft, query: Mapping[str, str]) -> Draft:
+def _read_changes(draft: Draft, query: Mapping[str, str], version: int) -> Draft:
     percents = {n: _number(query, n, int, 0, MOST_PERCENT) for n in ("caps", "floors") if n in query}
     ceilings = {n: _number(query, n, float, 0, LARGEST) for n in ("max_tax", "max_subsidy") if n in query}
-    unedited, draft = Draft(draft.base), replace(draft, adjustments=Adjustments(**percents, **ceilings))
+    targets = "targets" not in query or bool(_number(query, "targets", int, 0, 1))
+    adjustments = Adjustments(**percents, **ceilings, targets=targets)
+    unedited, draft = Draft(draft.base), replace(draft, adjustments=adjustments)
     for name, rows in json.loads(query.get("edits", "{}")).items():
         draft = draft.with_edits(name, _read_edits(unedited, name, rows))
+    if version < 3:  # The fitted figure was then in the slope's cell, so typing there replaced it.
+        draft = draft.with_figures("routes", "attachment", dict.fromkeys(_slopes_beside_attachment(draft)))
     return draft
 
 

@@ -119,6 +119,11 @@ ABOUT_NUMBERS = {
         ),
     )
 }
+# All that says what a government wants and may spend, as against what it already charges or pays.
+TARGET_COLUMNS = {"sources": ("max_supply", "max_tax"), "markets": ("min_demand", "max_subsidy", "max_price")}
+TARGET_TABLES = ("groups", "members")
+TARGET_KEYS = ("max_subsidy_cost", "max_deficit")
+
 ABOUT = {
     "title": "The scenario's name, shown at the top of reports.",
     "description": "What the scenario is, in a few sentences.",

@@ -26,13 +26,14 @@ METHOD_HELP = (
 
 
 def show_controls(workspace: Workspace) -> None:
-    base = workspace.draft.base
+    base = workspace.draft.start
     with st.container():
         if base.good_names[1:]:
             goods = list(base.good_names)
             st.session_state[GOOD] = chosen_good(goods)
             st.selectbox("Good", goods, None, key=GOOD, placeholder="All goods", persist_state="session")
     with st.container(key="policy-targets"):
+        _show_target_switch(workspace)
         # The scenario's own figures, since a slider at 0 leaves none to see in what is solved.
         given = [base.targets, workspace.scenario.targets]
         caps = any((t.max_supply < np.inf).any() or t.groups.is_cap.any() for t in given)
@@ -55,6 +56,19 @@ def show_controls(workspace: Workspace) -> None:
         "Undo all changes", icon=":material/undo:", type="tertiary", disabled=not workspace.draft.changed,
         on_click=lambda: workspace.start_over(Draft(workspace.draft.original)),
     )  # fmt: skip
+
+
+def _show_target_switch(workspace: Workspace) -> None:
+    def store(kept: bool) -> None:  # The editors must start afresh, since their cells change.
+        workspace.start_over(workspace.draft.adjusted(targets=kept))
+
+    if workspace.draft.base.has_targets:
+        st.toggle(
+            "Scenario's targets", workspace.draft.adjustments.targets,
+            help="Turn this off to leave out the caps, floors, price ceilings, groups and budget that came "
+            "with the scenario, here and in the other tabs. Targets that you type still count.",
+            **bound(key_for(workspace, "own targets"), store),
+        )  # fmt: skip
 
 
 def _show_percent(workspace: Workspace, name: str, target: Column, any_set: bool) -> None:
