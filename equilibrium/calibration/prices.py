@@ -45,8 +45,9 @@ def node_prices(scenario: Scenario, traded: Array, flow: Array, level: Array) ->
     economy, wedge = scenario.economy, _in_force(scenario)
     node, base = economy.curve_node, economy.curves.base_price
     full = traded >= np.append(economy.capacity, np.full(len(economy.demand), np.inf))
-    # A source at its capacity earns a rent, which explains a higher price at its hub.
-    earns_rent = full & (base + wedge < quoted_prices(scenario)[node])
+    # A source at its capacity earns a rent, which explains a higher price at its hub. A source that is
+    # alone at its node is its own quote, and rounding must not make that look higher.
+    earns_rent = full & (quoted_prices(scenario)[node] - (base + wedge) > 1e-12 * (base + np.abs(wedge)))
     price = _on_lines(economy, quoted_prices(scenario, ~earns_rent), traded, wedge, full)
     fitted = np.where(full, np.minimum(base, price[node] - wedge), price[node] - wedge)
     unchanged = np.isnan(base) | np.isclose(fitted, base, rtol=1e-9, atol=0)

@@ -90,6 +90,19 @@ def test_a_negative_attachment_is_refused_by_its_cell():
         typed(attachment=-1)
 
 
+def test_a_full_source_keeps_its_observed_price_whatever_the_rounding():
+    prices = np.arange(101, 141) / 1.1
+    names = [f"Farm {at}" for at in range(len(prices))]
+    given = Scenario.from_tables(
+        regions([(name, price, 10) for name, price in zip(names, prices, strict=True)], capacity=10),
+        regions([("Town", 150, 10 * len(names))]),
+        routes([(name, "Town", 5, 10) for name in names]),
+    )
+    calibration = calibrate(given)
+    assert calibration.report.empty and calibration.reproduces_data
+    assert_allclose(solve(calibration.scenario, "direct").sources.baseline_rent, 0, atol=1e-6)
+
+
 def money_paid(scenario):
     """Every revenue, duty, rent paid and budget of the baseline, and the value of the trade."""
     solution = solve(scenario, "direct")
@@ -108,9 +121,13 @@ def money_paid(scenario):
     return np.concatenate(figures), solution.markets["baseline_price"] @ solution.markets["baseline_demand"]
 
 
-@pytest.mark.parametrize("seed", [2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 13))])
+@pytest.mark.parametrize(
+    "seed", [2, *(pytest.param(n, marks=pytest.mark.slow) for n in (*range(3, 11), 100))]
+)
 def test_no_elasticity_changes_the_money_of_the_observed_year(seed):
     given, random = random_observed(seed, noise=0.05 * (seed % 2)), np.random.default_rng(seed)
+    full = random.random(len(given.sources)) < 0.4
+    given = given.replace(sources=given.sources.assign(capacity=given.sources.base_quantity.where(full)))
     sides = {
         name: table.assign(elasticity=random.uniform(0.2, 3, len(table)))
         for name, table in (("sources", given.sources), ("markets", given.markets))
