@@ -53,6 +53,8 @@ def processes(solution: Solution) -> Table:
     frame = solution.processes[columns]
     frame = frame.drop(columns=["capacity"] * frame["capacity"].isna().all().item())
     note = "A level counts runs of the recipe. Rents are what a process earns over its inputs and costs."
+    if solution.scenario.fitted_processes.any():
+        note += " After calibration their level rests on the trade elasticity, so quote only their change."
     return table("Results by process", frame, Units("", solution.scenario.currency), note, name="Process")
 
 
