@@ -54,8 +54,12 @@ def local_processes(count: int) -> Iterator[Executor]:
     its main script again."""
     import loky
 
+    from equilibrium.studies.running.killable import killable_context
+
     single = dict.fromkeys(THREAD_VARIABLES, "1")
-    pool = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=[os.getpid()], env=single)
+    pool = loky.ProcessPoolExecutor(
+        count, context=killable_context(), initializer=_follow, initargs=[os.getpid()], env=single
+    )
     try:
         yield pool
     finally:
