@@ -6,8 +6,10 @@ import secrets
 import signal
 import socket
 import sys
+import threading
+import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 from equilibrium.model.errors import InputError
 from equilibrium.resources import APP
@@ -16,12 +18,18 @@ LOOPBACK = "127.0.0.1"
 EVERY_ADDRESS = ("0.0.0.0", "::")
 USUAL_PORTS = range(8501, 8601)
 # The rest is in .streamlit/config.toml. These are given here too, since that outranks the environment.
-PRIVACY = {"browser.gatherUsageStats": False, "server.showEmailPrompt": False}
+PRIVACY = {
+    "browser.gatherUsageStats": False,
+    "server.showEmailPrompt": False,
+    # Streamlit's own greeting carries an advertisement. For a team it also lacks the token, and asks a web
+    # service for this machine's address.
+    "logger.hideWelcomeMessage": True,
+}
 TEAM = {
     "server.headless": True,
     "server.baseUrlPath": "",
-    # Streamlit's own greeting has no token, and asks a web service for this machine's address.
-    "logger.hideWelcomeMessage": True,
+    # Colleagues may know this machine by any name. A page under a stranger's name is not sent the token.
+    "server.allowedHosts": ["*"],
     "client.showErrorDetails": "type",  # A traceback would show the server's paths.
 }
 
@@ -34,18 +42,33 @@ def serve(port: int | None = None, host: str | None = None) -> None:
     address = LOOPBACK if host is None else host.strip("[] ")
     port = _free_port(address, port)
     options = {"server.address": address, "server.port": port, **PRIVACY}
+    # If nothing can be printed, stop now rather than serve at an address that nobody is told.
+    print("Starting the dashboard.", flush=True)
     if host is not None:
         _serve_team(address, port, options | TEAM)
         return
     from streamlit.web.cli import main  # Slow, so a busy port is reported first.
 
     flags = [f"--{name}={value}" for name, value in options.items()]
+    threading.Thread(target=_announce_when_listening, args=[port], daemon=True).start()
     main(["run", str(APP), *flags], prog_name="streamlit", standalone_mode=False)
 
 
 def team_url(address: str, port: int, token: str) -> str:
     name = socket.gethostname() if address in EVERY_ADDRESS else address
     return f"http://{f'[{name}]' if ':' in name else name}:{port}/?token={token}"
+
+
+def _announce_when_listening(port: int) -> None:
+    """Print the address once it answers. `streamlit run` has no hook for that moment."""
+    while True:
+        with suppress(OSError), socket.create_connection((LOOPBACK, port), timeout=1):
+            break
+        time.sleep(0.1)
+    print(
+        f"Pigou is open to this machine alone. Ctrl-C stops it.\n\n  URL: http://{LOOPBACK}:{port}\n",
+        flush=True,
+    )
 
 
 def _serve_team(address: str, port: int, options: dict[str, object]) -> None:

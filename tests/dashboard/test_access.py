@@ -80,6 +80,12 @@ def test_a_page_on_another_port_cannot_use_the_cookie(server, cookie):
     assert ask(server, "/_stcore/stream", Cookie=cookie, Origin="http://127.0.0.1").status == 403
 
 
+def test_a_colleague_may_know_the_machine_by_any_name(server, cookie):
+    named = {"Host": "office.test:8501", "Origin": "http://office.test:8501"}
+    assert ask(server, "/_stcore/stream", Cookie=cookie, **named).status == 101
+    assert ask(server, "/_stcore/stream", **named).status == 403
+
+
 def test_a_blank_host_is_refused(capsys):
     assert main(["app", "--host", ""]) == 2
     assert "not an address of this machine" in capsys.readouterr().err

@@ -9,9 +9,12 @@ import pytest
 from equilibrium.cli import main
 from equilibrium.resources import APP
 from tests.browser.driving import serving
+from tests.dashboard.test_access import ask
 
 PIGOU = ("equilibrium", "app", "--port")
 STREAMLIT = ("streamlit", "run", str(APP), "--server.port")
+# The Host header of a request to the test's own server, and the status that its websocket should get.
+HOSTS = {"127.0.0.1": 101, "localhost": 101, "[::1]": 101, "other.test": 403, "localhost.other.test": 403}
 
 
 def test_the_settings_beside_the_app_keep_it_private():
@@ -41,8 +44,13 @@ def test_a_port_out_of_range_is_refused(capsys):
 def test_it_serves_on_loopback_from_any_folder_and_stops_on_a_signal(command, stop, tmp_path):
     with serving(tmp_path, command) as server:
         assert build_opener(ProxyHandler({})).open(f"{server.url}/_stcore/health").read() == b"ok"
+        port = server.url.rpartition(":")[2]
+        for name, status in HOSTS.items():
+            host = f"{name}:{port}"
+            assert ask(server, "/_stcore/stream", Host=host, Origin=f"http://{host}").status == status, name
         server.process.send_signal(stop)
         assert server.process.wait(120) == 0
     log = server.log.read_text()
     assert server.url in log
     assert not any(words in log for words in ("Network URL", "External URL", "usage statistics", "Traceback"))
+    assert command is STREAMLIT or "Streamlit" not in log  # Its greeting and advertisement come together.
