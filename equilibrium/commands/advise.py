@@ -1,13 +1,18 @@
 """`pigou advise`: the next taxes and subsidies, from a log of real rounds."""
 
 import json
+import sys
 from argparse import ArgumentTypeError, BooleanOptionalAction, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from equilibrium.commands import Commands, Exit, say
 from equilibrium.commands.reporting import say_warnings
-from equilibrium.files.paths import exists
+from equilibrium.files.paths import exists, expand
 from equilibrium.model.errors import InputError
+
+if TYPE_CHECKING:
+    from equilibrium.policy.advice import Advice
 
 KINDS = ("xlsx", "zip", "csv")
 REPORTS = ("html", "xlsx", "zip", "json")
@@ -51,7 +56,8 @@ def run(arguments: Namespace) -> Exit:
     from equilibrium.reports.advice.verdict import headline
 
     if arguments.template:
-        write_file(arguments.template, log_bytes(template_log(), _new_file(arguments.template, KINDS[:2])))
+        template = log_bytes(template_log(), _new_file(arguments.template, KINDS[:2]))
+        write_file(arguments.template, template, is_input=True)
         say(f"Wrote {arguments.template}. Fill it in, then run: pigou advise {arguments.template}")
         return Exit.SOLVED
     if not arguments.targets:
@@ -59,31 +65,42 @@ def run(arguments: Namespace) -> Exit:
     kind = arguments.out and _new_file(arguments.out, KINDS)
     if arguments.report:
         _new_file(Path(arguments.report), REPORTS)
+        if arguments.out and expand(arguments.out).absolute() == expand(arguments.report).absolute():
+            raise InputError(f"The log would replace the report {arguments.report}. Give each its own name.")
     options = "members prior moving gentle noise first_step max_step rtol decimal encoding"
     advice = advise(
         arguments.targets, arguments.log, **{name: getattr(arguments, name) for name in options.split()}
     )
     say_warnings(headline(advice))
-    if arguments.json:
-        print(json.dumps(advice_json(advice), allow_nan=False))
-    if arguments.report:
+    impossible = advice.action == "infeasible"
+    if arguments.report:  # Before printing, which a full disk can cut short.
         advice.save(arguments.report)
         say(f"Wrote {arguments.report}.")
-    if advice.action == "infeasible":
+    if arguments.out and not impossible:
+        _write_next_round(advice, arguments.out, kind)
+    if impossible:
         say(advice.reason)
-        return Exit.IMPOSSIBLE
-    if not arguments.json:
-        print(advice_text(advice, asides=False))
-    if arguments.out:
-        log = advice.log
-        # Rows that already wait for their quantities may hold what was really enacted.
-        if log.next_round in log.pending:
-            say(f"Round {log.next_round} is in the log already, and was kept as it is.")
-        else:
-            log = log.with_round(advice.regions["policy"].to_numpy())
-        write_file(arguments.out, log_bytes(log, kind))
-        say(f"Wrote {arguments.out}. Fill in the quantities of round {log.next_round} once they are known.")
-    return Exit.SOLVED
+    if arguments.json:
+        print(json.dumps(advice_json(advice), allow_nan=False))
+    elif not impossible:
+        # A terminal has just shown the warnings. A file or a pipe must keep them with the figures.
+        print(advice_text(advice, asides=not (sys.stdout.isatty() and sys.stderr.isatty())))
+    return Exit.IMPOSSIBLE if impossible else Exit.SOLVED
+
+
+def _write_next_round(advice: "Advice", path: Path, kind: str) -> None:
+    """Write a copy of the log, with rows for the advised round."""
+    from equilibrium.files.atomic import write_file
+    from equilibrium.files.field_log import log_bytes
+
+    log = advice.log
+    # Rows that already wait for their quantities may hold what was really enacted.
+    if log.next_round in log.pending:
+        say(f"Round {log.next_round} is in the log already, and was kept as it is.")
+    else:
+        log = log.with_round(advice.regions["policy"].to_numpy())
+    write_file(path, log_bytes(log, kind), is_input=True)
+    say(f"Wrote {path}. Fill in the quantities of round {log.next_round} once they are known.")
 
 
 def _share(text: str) -> float:

@@ -1,30 +1,53 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Writing a file so that a failure leaves the old one whole, and a success loses nobody's work."""
 
 import os
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from equilibrium.files.backups import BackupWarning, back_up
 from equilibrium.files.paths import AnyPath, guarded
+from equilibrium.files.seals import sealed
+from equilibrium.model.errors import InputError
 
 
-def write_file(path: AnyPath, data: bytes) -> None:
-    """Write beside the file, then swap the two in one step. A link is followed, and permissions are kept."""
-    with guarded(path, "write") as target:
-        if _is_stream(target):
-            target.write_bytes(data)
+def write_file(path: AnyPath, data: bytes, *, is_input: bool = False) -> None:
+    """Write beside the file, then swap the two in one step. A link is followed, and permissions are kept.
+
+    What the file held is kept as a backup, with a `BackupWarning`, unless it was an untouched report. A
+    report is sealed so as to be known again. A scenario or a log `is_input`: it may be the only copy of
+    someone's figures even if nobody edits it, so it gets no seal.
+    """
+    with guarded(path, "write") as named:
+        if _is_stream(named):
+            named.write_bytes(data)
             return
-        target = Path(os.path.realpath(target))
+        target = Path(os.path.realpath(named))
         with _draft(target) as draft:
             with suppress(OSError):
                 shutil.copymode(target, draft)
             with draft.open("wb") as file:
-                file.write(data)
+                file.write(data if is_input else sealed(data, named.suffix))
                 file.flush()
                 os.fsync(file.fileno())
+            backup = back_up(target, data)
             draft.replace(target)
+    if backup:
+        shown = backup if named.is_symlink() else named.with_name(backup.name)
+        message = f"{named} already existed, and may hold your own work. The old file is kept as {shown}."
+        warnings.warn(message, BackupWarning, stacklevel=2)
+
+
+def is_writable(path: AnyPath) -> bool:
+    """Tell whether the file can be written, by trying. On Windows, `os.access` says yes to every folder."""
+    try:
+        check_writable(path)
+    except InputError:
+        return False
+    return True
 
 
 def check_writable(path: AnyPath) -> None:

@@ -29,7 +29,7 @@ def scenario_bytes(scenario: Scenario, kind: str) -> bytes:
 
 def save_scenario(scenario: Scenario, path: AnyPath) -> None:
     """Write the kind of file that the suffix names. A failure leaves any existing file as it was."""
-    write_file(path, scenario_bytes(scenario, kind_of(path)))
+    write_file(path, scenario_bytes(scenario, kind_of(path)), is_input=True)
 
 
 def kind_of(path: AnyPath) -> str:
