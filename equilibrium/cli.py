@@ -1,9 +1,6 @@
 """The `pigou` command."""
 
 import argparse
-import io
-import os
-import sys
 import warnings
 from collections.abc import Sequence
 
@@ -21,16 +18,23 @@ from equilibrium.commands import (
     template,
     uncertainty,
 )
+from equilibrium.commands.streams import OutputError, guarded_streams
+from equilibrium.files.backups import BackupWarning
 from equilibrium.model.errors import InputError
 
 COMMANDS = (app, solve, template, faostat, calibrate, advise, compare, sweep, uncertainty)
+OUT_OF_MEMORY = (
+    "There is not enough memory for this. Close other programs, or make the problem smaller: fewer regions, "
+    "routes, draws or workers."
+)
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="pigou",
         description="Find the taxes and subsidies that meet supply caps and demand floors.",
-        epilog="Exit codes: 0 solved, 2 bad input, 3 impossible targets, 4 not converged.",
+        epilog="Exit codes: 0 solved, 1 out of memory or unable to print, 2 bad input, 3 impossible targets, "
+        "4 not converged.",
     )
     parser.add_argument("--version", action="version", version=f"pigou {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -40,13 +44,28 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(words)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A legacy code page cannot print every name.
+    """Run a command and return its exit code. Output that was lost never passes for a success."""
+    with guarded_streams() as (output, messages):
+        try:
+            try:
+                code = _run(build_parser().parse_args(words))
+            finally:  # Also when argparse exits, after printing the help.
+                output.flush()
+        except OutputError as error:
+            say(str(error))
+            return Exit.NO_ROOM
+        messages.flush()
+        return Exit.NO_ROOM if messages.failed and code == Exit.SOLVED else code
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    """Run the chosen command, and put what can go wrong with it into words."""
     try:
         with warnings.catch_warnings():
             # An overflow on the way is no news: the verdict says whether the answer holds. Python's -W wins.
             warnings.simplefilter("ignore", RuntimeWarning, append=True)
+            warnings.simplefilter("always", BackupWarning)
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             return int(arguments.run(arguments))
     except InputError as error:
         say(str(error))
@@ -54,6 +73,6 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Interrupted.")
         return Exit.INTERRUPTED
-    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.SOLVED
+    except MemoryError:
+        say(OUT_OF_MEMORY)
+        return Exit.NO_ROOM

@@ -10,6 +10,7 @@ Commands: TypeAlias = "_SubParsersAction[ArgumentParser]"
 
 class Exit(IntEnum):
     SOLVED = 0
+    NO_ROOM = 1
     BAD_INPUT = 2
     IMPOSSIBLE = 3
     NOT_CONVERGED = 4
