@@ -54,7 +54,8 @@ def compare(
         By default it is `first` again.
     changes : mapping, optional
         Shocks to the second, as a value for each setting: a number, a share such as "80%", or a change such
-        as "-20%".
+        as "-20%". An elasticity is an assumption, and applies to both sides. Only where elasticities are all
+        that is set, on one scenario with a policy, does the first keep its own, to show how the policy moves.
     tax, subsidy : float or mapping, optional
         The second's policy, given by hand, for all regions or by name. Where they are silent it has the
         policy in force, or the first's if that is kept.
@@ -184,10 +185,11 @@ def plot(study: AnyStudy, kind: str | None, good: str | None) -> "Figure":
     from equilibrium.reports.charts.figures import figure
 
     outline = _export().outline(study)
-    drawings = outline.charts(outline.good(good))
+    chosen = outline.good(good)
+    drawings = outline.charts(chosen)
     if kind is not None and kind not in drawings:
         raise InputError(unknown("kind of chart", kind, drawings))
-    for draw in drawings.values() if kind is None else [drawings[kind]]:
+    for draw in outline.telling_charts(chosen) if kind is None else [drawings[kind]]:
         if charts := draw():
             return figure(*charts)
     raise InputError(

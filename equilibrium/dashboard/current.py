@@ -4,7 +4,7 @@ import streamlit as st
 
 from equilibrium.dashboard.editing.link import PARAMETERS, read_link, write_link
 from equilibrium.dashboard.editing.workspace import Workspace
-from equilibrium.dashboard.keeping import common, kept
+from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.widgets import caption, converging, message, progress_bar, show_faults
 from equilibrium.model.errors import InputError
@@ -30,11 +30,6 @@ def workspace() -> Workspace:
         except InputError as error:
             st.session_state["link fault"] = error
     return work
-
-
-def named() -> dict[str, Scenario]:
-    """The scenarios that the visitor has named, in any window."""
-    return common("named scenarios", {})
 
 
 def scenario() -> Scenario:

@@ -47,6 +47,22 @@ class Equilibria(NamedTuple):
     policy: Array
     flow: Array
 
+    @classmethod
+    def repeated(cls, outcome: Outcome, routes: int, count: int) -> "Equilibria":
+        """Return one equilibrium as that of `count` draws."""
+        figures = (
+            outcome.node_price, np.concatenate([outcome.supply, outcome.demand]),
+            np.concatenate([outcome.supply_price, outcome.demand_price]), outcome.policy,
+            outcome.flow_on_all(routes),
+        )  # fmt: skip
+        return cls(np.ones(count, bool), *(np.broadcast_to(row, (count, len(row))) for row in figures))
+
+    def only(self, draws: Mask) -> "Equilibria":
+        """Return these equilibria with zeros for every other draw."""
+        if draws.all():
+            return self
+        return Equilibria(draws, *(np.where(draws[:, np.newaxis], figures, 0.0) for figures in self[1:]))
+
 
 class _Routes(NamedTuple):
     """The profit on a unit is  kept·π_to − markup·π_from − cost − slope·flow."""

@@ -12,6 +12,8 @@ from equilibrium.results.solution import Solution
 from equilibrium.results.surplus import same_curves
 from equilibrium.results.welfare import NETWORK_PARTS
 from equilibrium.studies.shocks.parser import Setting
+from equilibrium.studies.shocks.roles import is_assumption
+from equilibrium.studies.soundness import TREASURY, Soundness
 from equilibrium.studies.study import Study, public_layer
 from solvers.result import Status
 
@@ -34,6 +36,8 @@ class Comparison(Study):
         Each figure three times, as in `price_first`, `price_second` and `price_change`.
     shortfalls : DataFrame
         The targets that either side misses.
+    assumptions : tuple
+        Those of `changes` that set an elasticity, and were made to both sides.
     """
 
     first: Solution
@@ -43,6 +47,7 @@ class Comparison(Study):
     other_scenario: bool
     typed: bool
     given_names: tuple[str, str] | None = None
+    assumptions: tuple[Setting, ...] = ()
 
     @property
     def status(self) -> Status:
@@ -126,6 +131,22 @@ class Comparison(Study):
         same = same_curves(first.economy.demand.take(earlier), second.economy.demand.take(later))
         return shared[~same].tolist()
 
+    @cached_property
+    def soundness(self) -> Soundness:
+        """Which of the changes measure a gain or a loss."""
+        return Soundness.between(self.first, self.second)
+
+    @property
+    def only_elasticities(self) -> bool:
+        """Whether one scenario was given, and nothing but its elasticities was changed."""
+        alone = not (self.other_scenario or self.typed)
+        return alone and bool(self.changes) and all(map(is_assumption, self.changes))
+
+    @property
+    def is_sensitivity(self) -> bool:
+        """Whether the sides show one scenario's policy under its own elasticities, and under others."""
+        return self.only_elasticities and not self.assumptions
+
     def __repr__(self) -> str:
         return f"<Comparison of {self.names[0]!r} and {self.names[1]!r}: {self.status}>"
 
@@ -140,6 +161,13 @@ class Comparison(Study):
             )
             for side, solution in self.sides.items()
         } | {"change": change}
+        if self.is_sensitivity:
+            # Other elasticities put another value on the same baseline, by which nobody gains. What is left
+            # without that is the difference in what the policy does.
+            before, after = (regional.by_region(each.scenario, each.accounts[2]) for each in (first, second))
+            private = [part for part in change if part not in TREASURY]
+            accounts["change"][private] = after[private] - before[private]
+            accounts["second"][private] = accounts["first"][private] + accounts["change"][private]
         absent = NETWORK_PARTS if first.scenario.format == second.scenario.format == 1 else ()
         return {side: account.drop(columns=list(absent)) for side, account in accounts.items()}
 

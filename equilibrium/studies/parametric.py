@@ -17,6 +17,7 @@ from equilibrium.results.plausibility import reference_prices
 from equilibrium.results.provenance import Rationing
 from equilibrium.studies.shocks.effects import shocked_columns
 from equilibrium.studies.shocks.model import Model
+from equilibrium.studies.shocks.roles import is_assumption
 from equilibrium.studies.shocks.shock import Shock
 from solvers.arrays import Array, Indices
 from solvers.result import Status
@@ -52,7 +53,7 @@ class Parametric:
     """`proposal` meets the unchanged scenario's targets, and `baseline` has only the policy in force.
 
     Every point starts from these two, so no answer depends on which points were solved before it. `prices`
-    has each curve's usual price.
+    has each curve's usual price, and `places` counts the regions.
     """
 
     model: Model
@@ -60,19 +61,41 @@ class Parametric:
     proposal: Attempt
     baseline: Attempt
     prices: Array
+    places: int
 
     @classmethod
     def of(cls, scenario: "Scenario", shocks: Sequence[Shock]) -> Self:
         model, baseline = at_baseline(shockable(scenario, shocks))
         known = baseline.outcome or Outcome.missing(model.economy, baseline.status, "")
-        cold = cls(
-            model, tuple(shocks), Attempt(Status.STALLED), baseline, reference_prices(model.economy, known)
-        )
+        prices = reference_prices(model.economy, known)
+        cold = cls(model, tuple(shocks), Attempt(Status.STALLED), baseline, prices, len(scenario.place_names))
         return replace(cold, proposal=cold.solve(model))
 
     def at(self, values: Array) -> Model:
         """`values` holds each shock's values in turn."""
         return self.model.with_columns(shocked_columns(self.model, self.shocks, values))
+
+    @property
+    def assumptions(self) -> list[Shock]:
+        """The shocks that set an elasticity. The unchanged scenario shares them with each point."""
+        return [shock for shock in self.shocks if is_assumption(shock.setting)]
+
+    @property
+    def only_assumptions(self) -> bool:
+        """Whether each point is its own unchanged scenario, since nothing but elasticities vary."""
+        return len(self.assumptions) == len(self.shocks)
+
+    def assumed(self, values: Array) -> Array:
+        """Return those of a point's `values` that belong to `assumptions`. A leading axis counts draws."""
+        chosen = [is_assumption(shock.setting) for shock in self.shocks]
+        return values[..., np.repeat(chosen, [shock.width for shock in self.shocks])]
+
+    def unchanged(self, values: Array) -> tuple[Model, Attempt]:
+        """Return the unchanged scenario under a point's own elasticities, and its policy."""
+        if not self.assumptions:
+            return self.model, self.proposal
+        model = self.model.with_columns(shocked_columns(self.model, self.assumptions, self.assumed(values)))
+        return model, self.solve(model)
 
     def solve(self, model: Model, start: Outcome | None = None, baseline: Attempt | None = None) -> Attempt:
         """The least policy that meets the targets, as far as ceilings and budgets allow.
@@ -124,10 +147,13 @@ def obstacle(model: Model) -> Infeasibility | CrossedBounds | None:
 def attempt(
     solver: Callable[..., Outcome], economy: Economy, *given: object, start: Outcome | None
 ) -> Attempt:
-    """Solve from `start`, and afresh if that fails. One bad point must not end a study by raising."""
+    """Solve from `start`, and afresh if that fails.
+
+    A numerical breakdown fails this point alone. Any other exception is a fault in the code, and is raised.
+    """
     try:
         outcome = solver(economy, *given, start)
-    except (ArithmeticError, LookupError, RuntimeError, ValueError) as error:
+    except (ArithmeticError, np.linalg.LinAlgError) as error:
         failed = Attempt(Status.NON_FINITE, error)
     else:
         if outcome.converged:

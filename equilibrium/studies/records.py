@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,13 @@ from equilibrium.market.outcome import Outcome
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.results.solution import Solution
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.measures import MISSED, RATIONING, TOTALS
 from equilibrium.studies.parametric import Parametric
 from equilibrium.studies.running.checkpoint import Record
+from equilibrium.studies.running.runner import Runner
+from equilibrium.studies.soundness import Soundness
+from equilibrium.studies.tasks import measure_changes
 from solvers.arrays import Array
 from solvers.result import Status
 
@@ -33,11 +38,13 @@ class Records:
             "policy": len(scenario.economy.curves),
             "group_policy": len(scenario.group_names),
             "rationing": len(RATIONING) * has_budget,
+            **dict.fromkeys(CHANGES, len(scenario.place_names)),
         }
         self.figures = {name: np.full((points, width), np.nan) for name, width in widths.items()}
         self.status = [""] * points
         self.reason = [""] * points
         self.signs = [""] * points
+        self._lack_changes: list[int] = []
 
     def tasks(self, values: Array) -> dict[str, Array]:
         return {str(row): point for row, point in enumerate(values)}
@@ -46,8 +53,35 @@ class Records:
         row = int(key)
         self.status[row], self.reason[row] = Status(record["status"]).value, record["reason"]
         self.signs[row] = record.get("signs", "")
+        if self.status[row] == Status.CONVERGED and not CHANGES.keys() <= record.keys():
+            self._lack_changes.append(row)
+        self._fill(row, record)
+
+    def complete(self, problem: Parametric, values: Array, runner: Runner) -> None:
+        """Find the changes that records from a checkpoint of Pigou 0.2 or earlier lack."""
+        tasks = {f"{row}+": (values[row], self.figures["policy"][row]) for row in self._lack_changes}
+        if tasks:
+            work = partial(measure_changes, problem)
+            runner.run(work, tasks, lambda key, record: self._fill(int(key.removesuffix("+")), record))
+
+    def _fill(self, row: int, record: Record) -> None:
         for name in self.figures.keys() & record.keys():
             self.figures[name][row] = record[name]
+
+    @property
+    def changes(self) -> dict[str, Array]:
+        """The changes in welfare and in the budget from the unchanged scenario, for all regions together."""
+        with np.errstate(invalid="ignore"):  # One infinite surplus may come while another goes.
+            return {name: self.figures[name].sum(axis=1) for name in CHANGES}
+
+    def by_place(self, name: str) -> pd.DataFrame:
+        """Return one of `CHANGES`, with a column to a region."""
+        return pd.DataFrame(self.figures[name], columns=list(self._scenario.place_names), copy=False)
+
+    def soundness(self, problem: Parametric) -> Soundness:
+        """Judge which of the changes measure a gain or a loss."""
+        measured = bool(np.isfinite(self.changes["budget_change"]).any())
+        return Soundness.of_shocks(self._scenario, problem.shocks, measured)
 
     @property
     def totals(self) -> dict[str, Array]:
@@ -60,6 +94,7 @@ class Records:
         missed = pd.array(self.figures["targets_missed"][:, 0], dtype="Int64")
         return pd.DataFrame(
             {"status": self.status, **self.totals, "targets_missed": missed, "reason": self.reason}
+            | self.changes
         )
 
     def by_region(self, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -70,10 +70,10 @@ class Study:
         Parameters
         ----------
         kind : str, optional
-            For a comparison: "welfare", "policy", "prices" or "quantities". For a sweep: "cost", "budget",
-            "policy", "prices", "quantities" or "groups". For an uncertainty study: "policy", "budget",
-            "cost", "importance" or "misses". Under a budget the last two studies have "floors". The default
-            is the chart that the report opens with.
+            For a comparison: "welfare", "policy", "prices" or "quantities". For a sweep: "welfare",
+            "treasuries", "cost", "budget", "policy", "prices", "quantities" or "groups". For an uncertainty
+            study: "welfare", "treasuries", "policy", "budget", "cost", "importance" or "misses". Under a
+            budget the last two studies have "floors". The default is the chart that the report opens with.
         good : str, optional
             The good to show, where there are several. The default is the most affected.
 

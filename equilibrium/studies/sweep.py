@@ -19,6 +19,7 @@ from equilibrium.studies.running.digest import study_digest
 from equilibrium.studies.running.runner import Runner
 from equilibrium.studies.shocks.parser import Setting
 from equilibrium.studies.shocks.shock import read_shocks
+from equilibrium.studies.soundness import Soundness
 from equilibrium.studies.study import Study
 from equilibrium.studies.tasks import solve_points
 from solvers.arrays import Array
@@ -37,7 +38,10 @@ class Sweep(Study):
     Attributes
     ----------
     points : DataFrame
-        A row to a point: its settings, status and money totals.
+        A row to a point: its settings, status and money totals. `net_cost` is that of the point's policy, and
+        `welfare_change` and `budget_change` are from the unchanged scenario under the point's elasticities.
+    welfare_change, budget_change : DataFrame
+        Those two changes, with a row to a point and a column to a region.
     tax, subsidy, supply, demand, supply_price, demand_price, group_policy : DataFrame
         A row to a point, and a column to a region or group.
     breakpoints : DataFrame
@@ -62,6 +66,9 @@ class Sweep(Study):
     group_policy: pd.DataFrame
     odd_prices: Array
     as_given: Solution
+    welfare_change: pd.DataFrame
+    budget_change: pd.DataFrame
+    soundness: Soundness
 
     @property
     def marks(self) -> pd.DataFrame:
@@ -92,6 +99,7 @@ def run_sweep(scenario: Scenario, settings: Mapping[str, Iterable[float | str]],
         each_target = len(axes) == 1 or bool(targets.has_target.sum() <= FEW_TARGETS)
         records = Records(scenario, len(grid), targets.has_budget, quantity=curves, price=curves)
         runner.run(partial(solve_points, problem, each_target), records.tasks(grid), records.keep)
+        records.complete(problem, grid, runner)
         segments = _segments(axes, grid, records, len(scenario.economy.routes), each_target)
         found: dict[str, Record] = {}
         runner.run(partial(locate, problem), segments, found.__setitem__)
@@ -104,6 +112,7 @@ def run_sweep(scenario: Scenario, settings: Mapping[str, Iterable[float | str]],
         _breakpoint_table(scenario, located, names), *records.by_region("policy"),
         *records.by_region("quantity"), *records.by_region("price"), records.by_group(),
         records.figures["odd_prices"], as_given(scenario, problem, runner.explain),
+        records.by_place("welfare_change"), records.by_place("budget_change"), records.soundness(problem),
     )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from equilibrium.market.outcome import Outcome
 from equilibrium.results.welfare import account, change
 from equilibrium.studies.batch_draws import records_together
 from equilibrium.studies.events import event_values, signs
+from equilibrium.studies.gains import CHANGES, State, regional_changes
 from equilibrium.studies.measures import MONEY, odd_prices, price_excess, shortfalls
 from equilibrium.studies.parametric import Attempt, Parametric, attempt
 from equilibrium.studies.running.checkpoint import Record
@@ -17,14 +18,30 @@ from solvers.arrays import Array
 
 
 def solve_points(problem: Parametric, each_target: bool, points: Sequence[Array]) -> list[Record]:
+    """Solve points of a sweep."""
     records = []
-    for model in map(problem.at, points):
-        solved, record = _solve(problem, model)
+    for values in points:
+        model = problem.at(values)
+        solved, record = _solve(problem, model, values)
         if outcome := solved.outcome:
             record["quantity"] = [*outcome.supply.tolist(), *outcome.demand.tolist()]
             record["price"] = [*outcome.supply_price.tolist(), *outcome.demand_price.tolist()]
             record["signs"] = signs(event_values(problem, model, solved, each_target))
         records.append(record)
+    return records
+
+
+def measure_changes(problem: Parametric, points: Sequence[tuple[Array, Array]]) -> list[Record]:
+    """Find the changes from the unchanged scenario for points whose values and policy are known."""
+    records = []
+    for values, policy in points:
+        model = problem.at(values)
+        if model.economy.curves.flat.any():  # Then the policy does not settle the quantities.
+            solved = problem.solve(model)
+        else:
+            tax, subsidy = np.split(policy, [len(model.economy.supply)])
+            solved = attempt(clear, model.economy, tax, subsidy, start=problem.proposal.outcome)
+        records.append(_changes(problem, model, solved, values))
     return records
 
 
@@ -39,7 +56,7 @@ def solve_draw(problem: Parametric, values: Array) -> Record:
     What is proposed is added to the policy in force, which may itself be drawn.
     """
     model = problem.at(values)
-    record, targets = _solve(problem, model)[1], model.targets
+    record, targets = _solve(problem, model, values)[1], model.targets
     if proposal := problem.proposal.outcome:
         tax = proposal.tax + (targets.base_tax - problem.model.targets.base_tax)
         subsidy = proposal.subsidy + (targets.base_subsidy - problem.model.targets.base_subsidy)
@@ -79,10 +96,23 @@ def point_record(
     return record
 
 
-def _solve(problem: Parametric, model: Model) -> tuple[Attempt, Record]:
+def _solve(problem: Parametric, model: Model, values: Array) -> tuple[Attempt, Record]:
     baseline = problem.baseline_of(model) if model.targets.has_budget else None
     solved = problem.solve(model, baseline=baseline)
-    return solved, point_record(problem, model, solved, baseline)
+    return solved, point_record(problem, model, solved, baseline) | _changes(problem, model, solved, values)
+
+
+def _changes(problem: Parametric, model: Model, solved: Attempt, values: Array) -> Record:
+    """Return each region's changes from the unchanged scenario. They are NaN if that has no policy."""
+    if not solved.outcome:
+        return {}
+    if problem.only_assumptions:
+        return {name: [0.0] * problem.places for name in CHANGES}
+    unchanged, reference = problem.unchanged(values)
+    if not reference.outcome:
+        return {name: [np.nan] * problem.places for name in CHANGES}
+    before, after = State(unchanged.economy, reference.outcome), State(model.economy, solved.outcome)
+    return {name: money.tolist() for name, money in regional_changes(before, after, problem.places).items()}
 
 
 def _change_from_baseline(

@@ -13,6 +13,7 @@ from equilibrium.model.scenario import Scenario
 from equilibrium.model.targets import Targets
 from equilibrium.results.solution import Solution
 from equilibrium.studies.batch_draws import batch_size
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.parametric import Parametric
 from equilibrium.studies.records import Records, as_given, check_size, instrument_names, tally
 from equilibrium.studies.running.digest import study_digest
@@ -20,9 +21,10 @@ from equilibrium.studies.running.runner import Runner, check_count
 from equilibrium.studies.sampling import Range, explained_shares, unit_draws
 from equilibrium.studies.shocks.parser import Setting
 from equilibrium.studies.shocks.shock import read_shocks
+from equilibrium.studies.soundness import Soundness
 from equilibrium.studies.study import Study
 from equilibrium.studies.tasks import point_record, solve_draws
-from solvers.arrays import Array
+from solvers.arrays import Array, Mask
 from solvers.result import Status
 
 MOST_INPUTS = 5000
@@ -36,9 +38,12 @@ class Uncertainty(Study):
     ----------
     intervals, importance : DataFrame
         The spread of each result, and how much of it each input explains.
+    regions : DataFrame
+        The spread of each region's `welfare_change` and `budget_change`. Both are from the unchanged scenario
+        under the draw's own elasticities.
     misses : DataFrame
         How often the policy proposed for the unchanged scenario misses each target.
-    draws, inputs, tax, subsidy, group_policy : DataFrame
+    draws, inputs, tax, subsidy, group_policy, welfare_change, budget_change : DataFrame
         A row to a draw, solved or not.
     settings : dict
         What each column of `inputs` stands for. `phrases` is the same.
@@ -64,6 +69,10 @@ class Uncertainty(Study):
     group_policy: pd.DataFrame
     odd_prices: Array
     as_given: Solution
+    welfare_change: pd.DataFrame
+    budget_change: pd.DataFrame
+    regions: pd.DataFrame
+    soundness: Soundness
 
     @property
     def phrases(self) -> dict[str, Setting]:
@@ -101,19 +110,23 @@ def run_draws(
         widths = {"shortfall": len(drawn.bounds), "price_excess": ceilings}
         records = Records(scenario, draws, drawn.has_budget, **widths)
         runner.run(partial(solve_draws, problem), records.tasks(values), records.keep, batch_size(problem))
+        records.complete(problem, values, runner)
         unchanged = Records(scenario, 1, drawn.has_budget)
-        unchanged.keep("0", point_record(problem, problem.model, problem.proposal))
+        no_change = dict.fromkeys(CHANGES, 0.0 if problem.proposal.outcome else np.nan)
+        unchanged.keep("0", point_record(problem, problem.model, problem.proposal) | no_change)
         intervals, importance = _spread(scenario, records, unchanged, cube, names, coverage)
 
     shortfall = np.hstack([records.figures[name] for name in widths])
     table = records.table()
     missed = np.where(np.isnan(shortfall[:, 0]), np.nan, (shortfall > 0).sum(axis=1))
-    table.insert(len(table.columns) - 1, "missed_by_today", pd.array(missed, dtype="Int64"))
+    table.insert(list(table).index("reason"), "missed_by_today", pd.array(missed, dtype="Int64"))
     return Uncertainty(
         scenario, {shock.setting: span for shock, span in shocks.items()}, parts, int(seed), coverage,
         tally(table["status"]), intervals, importance, _misses(scenario, drawn, shortfall), table,
         pd.DataFrame(values, columns=names), *records.by_region("policy"), records.by_group(),
         records.figures["odd_prices"], as_given(scenario, problem, runner.explain),
+        records.by_place("welfare_change"), records.by_place("budget_change"),
+        _regional_spread(scenario, records, coverage), records.soundness(problem),
     )  # fmt: skip
 
 
@@ -132,35 +145,70 @@ def _check(scenario: Scenario, inputs: int, draws: int, seed: int, coverage: flo
 
 
 def _results(records: Records) -> Array:
-    return np.column_stack(
-        [*records.totals.values(), records.figures["policy"], records.figures["group_policy"]]
-    )
+    """Return a row for each draw, and a column for each row of the intervals."""
+    policies = records.figures["policy"], records.figures["group_policy"]
+    return np.column_stack([*records.totals.values(), *policies, *records.changes.values()])
+
+
+def _interval(results: Array, coverage: float) -> dict[str, Array]:
+    """Return the spread of each column over the rows. It is NaN if a row has no finite figure there."""
+    known = np.isfinite(results).all(axis=0) & (len(results) > 0)
+    spread = np.full((4, results.shape[1]), np.nan)
+    if known.any():
+        levels, figures = [(1 - coverage) / 2, 0.5, (1 + coverage) / 2], results[:, known]
+        spread[:, known] = [*np.quantile(figures, levels, axis=0), figures.mean(axis=0)]
+    return dict(zip(("low", "median", "high", "mean"), spread, strict=True))
+
+
+def _measured(records: Records) -> Mask:
+    """Find the draws in which both the draw and the unchanged scenario have a policy."""
+    return np.isfinite(records.changes["budget_change"])
 
 
 def _spread(
     scenario: Scenario, records: Records, unchanged: Records, cube: Array, inputs: list[str], coverage: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The intervals of every result, and the inputs' parts in the totals."""
-    solved, totals = np.array(records.status) == Status.CONVERGED, list(records.totals)
-    results, instruments = _results(records)[solved], instrument_names(scenario)
+    instruments = instrument_names(scenario)
     result = np.where(instruments.pop("side") == "group", "group_", "").astype(object)
     instruments.insert(0, "result", result + np.where(scenario.targets.is_cap, "tax", "subsidy"))
-    intervals = pd.concat([pd.DataFrame({"result": totals}), instruments], ignore_index=True).fillna("")
+    totals, changes = (pd.DataFrame({"result": list(names)}) for names in (records.totals, CHANGES))
+    intervals = pd.concat([totals, instruments, changes], ignore_index=True).fillna("")
     intervals["today"] = _results(unchanged)[0]
-    levels = [(1 - coverage) / 2, 0.5, (1 + coverage) / 2]
-    intervals[["low", "median", "high"]] = np.quantile(results, levels, axis=0).T if solved.any() else np.nan
-    intervals["mean"] = results.mean(axis=0) if solved.any() else np.nan
 
-    shares, correlations = explained_shares(cube[solved], results)
+    # The changes come last. They are known in fewer draws if some elasticities defeat the unchanged scenario.
+    solved = np.array(records.status) == Status.CONVERGED
+    levels, moves = np.hsplit(_results(records), [-len(CHANGES)])
+    spreads, effects = [], []
+    for results, rows in ((levels, solved), (moves, _measured(records))):
+        spreads.append(pd.DataFrame(_interval(results[rows], coverage)))
+        effects.append(explained_shares(cube[rows], np.where(np.isinf(results), np.nan, results)[rows]))
+    intervals = intervals.join(pd.concat(spreads, ignore_index=True))
+    shares, correlations = np.concatenate(effects, axis=2)
+
     main = np.nan_to_num(shares).argmax(axis=0)
     intervals["main_input"] = np.where(shares.max(axis=0) > 0, np.array(inputs)[main], "")
     intervals["main_share"] = shares.max(axis=0)
-    importance = pd.MultiIndex.from_product([totals, inputs], names=["result", "input"]).to_frame(index=False)
+    whole = np.flatnonzero(intervals["name"] == "")
+    keys = [intervals["result"][whole], inputs]
+    importance = pd.MultiIndex.from_product(keys, names=["result", "input"]).to_frame(index=False)
     importance["share"], importance["correlation"] = (
-        figures.T[: len(totals)].ravel() for figures in (shares, correlations)
+        figures.T[whole].ravel() for figures in (shares, correlations)
     )
     order = np.lexsort([-importance["share"], importance.index // len(inputs)])
     return intervals, importance.iloc[order].reset_index(drop=True)
+
+
+def _regional_spread(scenario: Scenario, records: Records, coverage: float) -> pd.DataFrame:
+    """Return the interval of each region's change in welfare, and then of that in its budget."""
+    rows = _measured(records)
+    tables = [
+        pd.DataFrame(
+            {"result": name, "name": scenario.place_names, **_interval(records.figures[name][rows], coverage)}
+        )
+        for name in CHANGES
+    ]
+    return pd.concat(tables, ignore_index=True)
 
 
 def _misses(scenario: Scenario, drawn: Targets, shortfall: Array) -> pd.DataFrame:

@@ -85,7 +85,7 @@ def test_exit_codes_tell_impossible_from_failed(capsys, monkeypatch):
     printed(capsys, "sweep", "mine.json", "--vary", "caps", "0", "0.5", "2", code=3)
     printed(capsys, "compare", "mine.json", "--set", "capacity to North", "0", code=3)
     monkeypatch.setattr(parametric, "clear_directly", lambda *_: 1 / 0)
-    assert printed(capsys, *SWEEP, code=4)["counts"]["failed"] == 5
+    assert printed(capsys, *SWEEP, "--workers", "1", code=4)["counts"]["failed"] == 5
 
 
 @pytest.mark.slow

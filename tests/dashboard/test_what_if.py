@@ -84,3 +84,23 @@ def test_every_setting_of_a_network_has_its_controls(app, monkeypatch):
     for kind in ("quota", "group_target", "max_subsidy_cost", "max_price", "base_tax"):
         said(labelled(app.selectbox, "Setting").select(kind).run())
         assert labelled(app.button, "Run the study")
+
+
+@pytest.mark.parametrize(
+    ("choices", "policy"),
+    [
+        ({"Taxes and subsidies": "kept"}, "a policy kept from before the change"),
+        ({"Taxes and subsidies": "none"}, "no new policy"),
+        ({"question": "We set the policy"}, "a policy given by hand"),
+    ],
+)
+def test_a_kept_scenario_keeps_its_policy_and_its_missed_targets(app, choices, policy):
+    def keep(name):
+        app.text_input[0].set_value(name)
+        return said(labelled(app.button, "Keep").click().run())
+
+    go_to(app, **choices)
+    keep("Tried")
+    go_to(app, study="Side by side")
+    assert "Targets are missed under “Tried”." in keep("Plan")
+    assert f"Tried, under {policy}" in [text.value for text in app.text]

@@ -6,11 +6,12 @@ import pytest
 
 from equilibrium import Scenario, load
 from equilibrium.studies.batch_draws import batch_size, records_together
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.parametric import Parametric
 from equilibrium.studies.shocks.shock import read_shock
 from equilibrium.studies.tasks import solve_draw
 from equilibrium.tables.lecture import lecture_market
-from tests.studies.markets import crush, mine
+from tests.studies.markets import crush, mine, payoff
 
 SETTINGS = (
     "each supply",
@@ -72,7 +73,9 @@ def assert_agree(problem, values):
             assert record.keys() == alone.keys()
             for name, figures in alone.items():
                 scale = 0 if name in ("status", "reason") else np.abs(figures).max()
-                assert record[name] == pytest.approx(figures, abs=1e-6 * scale), name
+                if name in CHANGES:  # A difference is no more exact than the sums that it comes from.
+                    scale = np.nanmax(np.abs([*figures, *alone["totals"]]))
+                assert record[name] == pytest.approx(figures, abs=1e-6 * scale, nan_ok=name in CHANGES), name
     return sum(record is not None for record in records)
 
 
@@ -84,6 +87,29 @@ def test_random_markets_agree_with_the_general_solver(seed):
 @pytest.mark.parametrize("scenario", [lecture_market(), lecture_market(7, 3), load("maize")], ids=str)
 def test_so_do_the_examples(scenario):
     assert assert_agree(*problem_and_draws(scenario, ("each supply_response", "freight"), 3)) == 3
+
+
+@pytest.mark.parametrize(
+    "settings", [("each freight", "each demand"), ("demand_response",), ("supply_response", "tariffs")]
+)
+def test_changes_agree_whether_or_not_elasticities_are_drawn(settings):
+    assert assert_agree(*problem_and_draws(random_market(3), settings, 3)) == 3
+
+
+@pytest.mark.slow
+def test_a_calibrated_market_agrees_with_the_general_solver():
+    scenario = load("wheat-trade")
+    assert scenario.economy.routes.attachment.any()
+    assert assert_agree(*problem_and_draws(scenario, ("relative trade_elasticity", "freight"), 2)) == 2
+
+
+def test_a_margin_is_a_cost_in_the_net_cost():
+    # A margin of 5 on top of freight of 15 is the mine's usual market, in which sales fall from 160/3 to 50.
+    scenario = mine()
+    scenario = scenario.replace(routes=scenario.routes.assign(cost=15, margin=5))
+    problem = Parametric.of(scenario, [read_shock(scenario, "max_supply")])
+    (record,) = records_together(problem, np.array([[50.0]]))
+    assert record["totals"][0] == pytest.approx(payoff(80 / 3, 80 / 3) - payoff(30, 20))
 
 
 def test_no_bit_depends_on_the_rest_of_the_batch():

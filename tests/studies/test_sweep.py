@@ -153,7 +153,7 @@ def test_a_failed_point_is_counted_and_stepped_over(monkeypatch):
         )
 
     monkeypatch.setattr(parametric, "clear_directly", fragile)
-    study = sweep(mine(), {"max_supply": [50, 54, 56, 61]})
+    study = sweep(mine(), {"max_supply": [50, 54, 56, 61]}, workers=1)
     assert study.counts == {"solved": 2, "impossible": 0, "failed": 2}
     assert study.points["reason"].tolist() == ["", "The solver broke down: singular", "Stuck.", ""]
     assert study.points["net_budget"].isna().tolist() == [False, True, True, False]

@@ -92,7 +92,8 @@ def test_failed_draws_are_counted_and_never_dropped(monkeypatch):
     monkeypatch.setattr(parametric, "clear_directly", fragile(parametric.clear_directly))
     monkeypatch.setattr(batch_draws, "BATCH_FIGURES", 0)
     monkeypatch.setattr(tasks, "clear", fragile(tasks.clear))
-    study = uncertainty(mine(), {"freight": (0.5, 1.5)}, draws=16)
+    # Left to itself, a slow run starts worker processes, which have the real solver.
+    study = uncertainty(mine(), {"freight": (0.5, 1.5)}, draws=16, workers=1)
     assert study.counts == {"solved": 12, "impossible": 0, "failed": 4}
     assert (study.draws["reason"] == "Stuck.").sum() == study.draws["missed_by_today"].isna().sum() == 4
     assert study.misses["share"][0] == pytest.approx(8 / 12)
@@ -131,7 +132,7 @@ def test_a_drawn_tax_in_force_comes_on_top_of_the_proposal():
     for batches in (batch_draws.BATCH_FIGURES, 0):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(batch_draws, "BATCH_FIGURES", batches)
-            study = uncertainty(mine(floor=None), {"base_tax": (-3, 3)}, draws=8)
+            study = uncertainty(mine(floor=None), {"base_tax": (-3, 3)}, draws=8, workers=1)
         assert (study.draws["missed_by_today"] == (study.inputs["base_tax"] < 0)).all()
 
 

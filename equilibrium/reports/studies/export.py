@@ -34,9 +34,9 @@ OUTLINES: dict[type, Any] = {
 # The names of each study and its tables in JSON and in a zip. They are a saved format: only add to them.
 NAMES = {Sweep: "sweep", Comparison: "compare", Uncertainty: "uncertainty"}
 TABLES = {
-    Sweep: "points marks tax subsidy supply demand supply_price demand_price",
+    Sweep: "points marks tax subsidy supply demand supply_price demand_price welfare_change budget_change",
     Comparison: "totals regions sources markets flows shortfalls",
-    Uncertainty: "intervals importance misses draws inputs tax subsidy",
+    Uncertainty: "intervals importance misses draws inputs tax subsidy regions welfare_change budget_change",
 }
 # Those that appear only if the scenario has such things.
 NETWORK_TABLES = {
@@ -79,6 +79,7 @@ def study_json(study: AnyStudy) -> dict[str, Any]:
         "warnings": list(study.warnings),
         "notes": list(study.notes),
         "units": units,
+        "unsound": study.soundness.flaw,
     }
     match study:
         case Sweep():
@@ -90,6 +91,7 @@ def study_json(study: AnyStudy) -> dict[str, Any]:
                 "targets_met": {side: solution.targets_met for side, solution in study.sides.items()},
                 "changes": {str(setting): value for setting, value in study.changes.items()},
                 "policy": study.policy,
+                "assumptions": list(map(str, study.assumptions)),
             }
         case Uncertainty():
             document |= {

@@ -87,9 +87,18 @@ class Outline(ABC, Generic[Study]):
         whole = {kind: partial(draw, self.study) for kind, draw in self.whole_charts}
         return {**whole, **{kind: partial(draw, self.study, good) for kind, draw in self.good_charts}}
 
+    def idle_charts(self) -> set[str]:
+        """The kinds of chart that say nothing about this study. They are drawn only when asked for."""
+        return set()
+
+    def telling_charts(self, good: Good) -> list[Callable[[], list[Chart]]]:
+        """What draws each chart of the report, in order."""
+        idle = self.idle_charts()
+        return [draw for kind, draw in self.charts(good).items() if kind not in idle]
+
     def opening(self, good: Good) -> list[Section]:
         """The summary with its charts, and then the tables."""
-        drawn = [chart for draw in self.charts(good).values() for chart in draw()]
+        drawn = [chart for draw in self.telling_charts(good) for chart in draw()]
         return [
             Section("Summary", [*self.summary(good), *drawn]),
             Section(self.details, [*self.key_tables(), *self.good_tables(good)]),

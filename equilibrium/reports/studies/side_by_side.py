@@ -1,14 +1,14 @@
 """Several named scenarios, each under its own policy, in one table and one chart."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from equilibrium.reports import theme
-from equilibrium.reports.blocks import Block, Chart, Headline, Report, Section, Style, Table
+from equilibrium.reports.blocks import Block, Chart, Headline, Report, Section, Style, Table, Tone
 from equilibrium.reports.charts.base import empty, short_names
 from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links, marks, row_spec
 from equilibrium.reports.charts.welfare import gains_chart
@@ -20,6 +20,7 @@ from equilibrium.reports.studies.comparison import ComparisonOutline, misses, ta
 from equilibrium.reports.studies.goods import Good
 from equilibrium.results.solution import Solution
 from equilibrium.studies.comparison import Comparison
+from equilibrium.studies.soundness import Flaw
 from equilibrium.wording import listing
 
 # Each chart by region, as its side and its column.
@@ -34,13 +35,24 @@ CHARTS: dict[str, tuple[Side, str] | None] = {
 }
 GAINS = {"producer_surplus": "Producers", "consumer_surplus": "Consumers", "net_social_payoff": "All parties"}
 SYMBOLS = ("circle-open", "circle", "diamond", "square", "triangle-up", "x", "star", "triangle-down")
+# Where a scenario's policy came from, to follow "under".
+POLICIES = {
+    "own": "the policy found for its targets",
+    "kept": "a policy kept from before the change",
+    "typed": "a policy given by hand",
+    "none": "no new policy",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class SideBySide:
-    """Changes are measured from the first of `solutions`. One that was not solved has no figures."""
+    """Changes are measured from the first of `solutions`. One that was not solved has no figures.
+
+    `policies` has a key of `POLICIES` for each solution whose policy was not found for its own targets.
+    """
 
     solutions: Mapping[str, Solution]
+    policies: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def goods(self) -> list[Good]:
@@ -60,23 +72,37 @@ class SideBySide:
         said += dict.fromkeys(text for pair in self._pairs.values() for text in warnings.on_matching(pair))
         if failed := [f"“{name}”" for name, solution in self.solutions.items() if not solution.converged]:
             return Headline.of("bad", f"No policy was found for {listing(failed)}.", said)
-        if short := [f"“{name}”" for name, solution in self.solutions.items() if not solution.targets_met]:
+        short = [f"“{name}”" for name, solution in self.solutions.items() if not solution.targets_met]
+        # Where no scenario has a new policy, nobody aims at the targets. The warnings still give each miss.
+        if short and any(self._policy(name) != "none" for name in self.solutions):
             return Headline.of("warning", f"Targets are missed under {listing(short)}.", said)
-        gains = {name: change["net_social_payoff"] for name, change in self._changes.items()}
-        if not np.isfinite(list(gains.values())).all():
-            return Headline.of(
-                "warning", "Every target is met, but not every change has a finite measure.", said
-            )
-        best = max(gains, key=gains.__getitem__)
-        lead = f", by {about(gains[best], self._money)} over “{self._first}”" if gains[best] else ""
-        verdict = f"Each scenario meets its own targets. All parties together do best under “{best}”{lead}."
-        return Headline.of("good", verdict, said)
+        if short:
+            opening = "No scenario has a new policy."
+        elif any(solution.scenario.targets.has_target.any() for solution in self.solutions.values()):
+            opening = "Each scenario meets its own targets."
+        else:
+            opening = ""
+        tone, ranking = self._ranking()
+        return Headline.of(tone, f"{opening} {ranking}".strip(), said)
+
+    def described(self) -> str:
+        """Say what policy each scenario is under."""
+        names: dict[str, list[str]] = {}
+        for name in self.solutions:
+            names.setdefault(POLICIES[self._policy(name)], []).append(f"“{name}”")
+        if len(names) == 1:
+            return f"Each scenario is under {next(iter(names))}."
+        return " ".join(
+            f"{listing(each)} {'is' if len(each) == 1 else 'are each'} under {policy}."
+            for policy, each in names.items()
+        )
 
     def table(self, good: Good) -> Table:
         columns = {name: self._figures(name, good) for name in self.solutions}
         data = pd.DataFrame({_heading(name): figures for name, figures in columns.items()}, dtype=float)
         data.loc[:, [not solution.converged for solution in self.solutions.values()]] = np.nan
-        note = f"Each scenario is under its own policy. A gain is over “{self._first}”. {words.TREASURIES}"
+        blanks = " A figure that cannot soundly be compared is left blank." if self._flaws else ""
+        note = f"{self.described()} A gain is over “{self._first}”.{blanks} {words.TREASURIES}"
         styles: dict[str, Style] = dict.fromkeys(data.columns, "mixed")
         return Table("Scenarios side by side", data.rename_axis("Figure").reset_index(), note, styles=styles)
 
@@ -84,9 +110,14 @@ class SideBySide:
         if regional := CHARTS[kind]:
             return self._by_region(good.title(kind), *regional, good)
         changes = pd.DataFrame(self._changes).T.iloc[1:].rename_axis("name").reset_index()
-        chart = gains_chart(changes, self._money, f"Change from “{self._first}”")
+        ranked = ~changes["name"].isin(list(self._flaws))
+        chart = gains_chart(changes[ranked], self._money, f"Change from “{self._first}”")
         data = Table(kind, chart.data.rename(columns={"Region": "Scenario"}), styles=chart.styles)
-        return Chart.of(data, "All regions are added together.", chart.spec)
+        if not ranked.any():
+            return Chart.of(data, "", empty(f"No gain over “{self._first}” has a sound measure."))
+        unsound = listing([f"“{name}”" for name in self._flaws])
+        note = f" The gain under {unsound} has no sound measure, and is left out." if unsound else ""
+        return Chart.of(data, f"All regions are added together.{note}", chart.spec)
 
     def report(self, good: Good) -> Report:
         blocks: list[Block] = [
@@ -106,6 +137,34 @@ class SideBySide:
     @property
     def _money(self) -> str:
         return self.solutions[self._first].scenario.currency
+
+    def _policy(self, name: str) -> str:
+        return self.policies.get(name, "own")
+
+    def _ranking(self) -> tuple[Tone, str]:
+        """Say under which scenario all parties do best, or why that cannot be said."""
+        if self._flaws:
+            reasons = listing(list(dict.fromkeys(words.FLAWS[flaw] for flaw in self._flaws.values())))
+            unsound = listing([f"“{name}”" for name in self._flaws])
+            return (
+                "warning",
+                f"The gain under {unsound} over “{self._first}” has no sound measure, since {reasons}.",
+            )
+        gains = {name: change["net_social_payoff"] for name, change in self._changes.items()}
+        if not np.isfinite(list(gains.values())).all():
+            return "warning", "Not every change has a finite measure."
+        best = max(gains, key=gains.__getitem__)
+        lead = f", by {about(gains[best], self._money)} over “{self._first}”" if gains[best] else ""
+        return "good", f"All parties together do best under “{best}”{lead}."
+
+    @cached_property
+    def _flaws(self) -> dict[str, Flaw]:
+        """Why each scenario's gain over the first has no sound measure, for those where it has none."""
+        return {name: pair.soundness.flaw for name, pair in self._pairs.items() if pair.soundness.flaw}
+
+    def _in_first_units(self, name: str) -> bool:
+        """Whether a scenario's figures belong under the headings, which give the first's units."""
+        return not self._pairs[name].soundness.other_units
 
     @cached_property
     def _shared(self) -> list[str]:
@@ -130,16 +189,15 @@ class SideBySide:
             for name, pair in self._pairs.items()
         }
         parts = list(dict.fromkeys(part for change in changes.values() for part in change.index))
-        return {
-            name: change.reindex(parts, fill_value=0.0) * (1.0 if self._pairs[name].converged else np.nan)
-            for name, change in changes.items()
-        }
+        return {name: change.reindex(parts, fill_value=0.0) for name, change in changes.items()}
 
     def _figures(self, name: str, good: Good) -> dict[str, float]:
         solution, money = self.solutions[name], self._money
         figures: dict[str, float] = {"Targets missed": misses(solution)[0]}
         if any(other.scenario.targets.has_budget for other in self.solutions.values()):
             figures["Share of the floors reached (%)"] = 100 * solution.floor_share
+        if not self._in_first_units(name):
+            return figures
         for side in SIDES:
             levels = good.rows(getattr(solution, f"{side.noun}s"))[side.instrument]
             figures[with_unit(good.title(f"Highest {side.instrument}"), good.units.price)] = levels.max()
@@ -153,7 +211,11 @@ class SideBySide:
         }
 
     def _by_region(self, title: str, side: Side, figure: str, good: Good) -> Chart:
-        solved = {name: solution for name, solution in self.solutions.items() if solution.converged}
+        solved = {
+            name: solution
+            for name, solution in self.solutions.items()
+            if solution.converged and self._in_first_units(name)
+        }
         levels = pd.DataFrame(
             {
                 name: good.rows(getattr(solution, f"{side.noun}s")).set_index("name")[figure]

@@ -9,8 +9,11 @@ import pandas as pd
 from equilibrium.reports import warnings as of_solution
 from equilibrium.reports.blocks import Headline, Tone
 from equilibrium.reports.numbers import count
+from equilibrium.reports.studies import changes
 from equilibrium.results.plausibility import MANY
+from equilibrium.results.solution import Solution
 from equilibrium.studies.comparison import Comparison
+from equilibrium.studies.soundness import Soundness
 from equilibrium.studies.sweep import Sweep
 from equilibrium.studies.uncertainty import Uncertainty
 from equilibrium.wording import listed, listing
@@ -34,13 +37,24 @@ def notes(study: AnyStudy) -> list[str]:
     """The study's own warnings, and then what needs no action."""
     if isinstance(study, Comparison):
         read = [note for solution in study.sides.values() for note in solution.scenario.notes]
-        return [*_failures(study), *_on_own(study), *_unmatched(study), *dict.fromkeys(read)]
+        return [
+            *_failures(study),
+            *_on_own(study),
+            *_set_aside(study),
+            *_unmatched(study),
+            *dict.fromkeys(read),
+        ]
     return [*_on_own(study), *study.scenario.notes]
 
 
 def on_matching(study: Comparison) -> list[str]:
     """Why a change from one side to the other may mean nothing."""
-    return [*_units(study), *(list(_infinities(study)) or _tastes(study))]
+    if study.is_sensitivity:  # Its sides are meant to differ, and its verdict says so.
+        return []
+    soundness = study.soundness
+    if soundness.unrelated:
+        return [*_units(soundness), _unrelated(study)]
+    return [*_units(soundness), *(list(_infinities(study)) or _curves(soundness))]
 
 
 def _on_own(study: AnyStudy) -> list[str]:
@@ -72,6 +86,10 @@ def _on_points(study: Sweep | Uncertainty, points: pd.DataFrame, noun: str) -> I
         yield f"{some(short)} {cause} leaves a target missed."
     if "overrun" in points and (over := points["overrun"] > 0).any():
         yield f"{some(over)} no share of the floors fits the budget: the caps alone overrun it."
+    yield from _curves(study.soundness)
+    unmeasured = (points["status"] == Status.CONVERGED) & points["budget_change"].isna()
+    if unmeasured.any() and (changes.has_event(study) or study.soundness.comparable):
+        yield f"{some(unmeasured)} no change is measured, since the scenario as given has no policy there."
     oddities = "a price is negative", f"a price, tax or subsidy is over {MANY} times the base price"
     for oddity, curves in zip(oddities, study.odd_prices.T, strict=True):
         if (found := curves >= 0).any():
@@ -99,6 +117,8 @@ def _on_proposal(study: Uncertainty) -> Iterator[str]:
 def _on_sides(study: Comparison) -> Iterator[str]:
     """A shock is meant to move the baseline from the base figures, so that is no fault of the second side."""
     first, second = study.first.warnings, study.second.warnings
+    if study.policy == "none":
+        first, second = (_but_for_targets(solution) for solution in study.sides.values())
     if study.changes and study.second.baseline.converged:
         moved = set(of_solution.on_baseline(study.second))
         second = tuple(warning for warning in second if warning not in moved)
@@ -117,22 +137,30 @@ def _failures(study: Comparison) -> Iterator[str]:
             yield f"“{name}” was not solved: do not trust its figures."
 
 
-def _units(study: Comparison) -> Iterator[str]:
-    first, second = study.first.scenario, study.second.scenario
-    earlier, later = (dict(zip(each.good_names, each.good_units, strict=True)) for each in (first, second))
-    pairs = {"currencies": (first.currency, second.currency)} | {
-        f"units of {good or 'quantity'}": (unit, later[good])
-        for good, unit in earlier.items()
-        if good in later
-    }
-    for kind, units in pairs.items():
-        if all(units) and units[0].casefold() != units[1].casefold():
-            yield f"The {kind} differ: {units[0]} and {units[1]}. Nothing was converted."
-    if not earlier.keys() & later.keys():
-        yield (
-            "The two sides have no good of the same name, so no source or market is matched. Name the "
-            "goods alike."
-        )
+def _but_for_targets(solution: Solution) -> tuple[str, ...]:
+    """Return a solution's warnings, without that on missed targets."""
+    on_targets = set(of_solution.on_verdict(solution)) if solution.converged else set()
+    return tuple(warning for warning in solution.warnings if warning not in on_targets)
+
+
+def _set_aside(study: Comparison) -> Iterator[str]:
+    if study.policy == "none" and len(study.shortfalls):
+        yield "No policy is sought here, so the targets are left aside. A table lists those not met."
+
+
+def _units(soundness: Soundness) -> Iterator[str]:
+    for good, first, second in soundness.other_units:
+        kind = "currencies" if good is None else f"units of {good or 'quantity'}"
+        yield f"The {kind} differ: {first} and {second}. Nothing was converted."
+
+
+def _unrelated(study: Comparison) -> str:
+    if set(study.first.scenario.good_names) & set(study.second.scenario.good_names):
+        return "The two sides have no market of the same name, so none is matched. Name the regions alike."
+    return (
+        "The two sides have no good of the same name, so no source or market is matched. Name the goods "
+        "alike."
+    )
 
 
 def _unmatched(study: Comparison) -> Iterator[str]:
@@ -149,20 +177,23 @@ def _unmatched(study: Comparison) -> Iterator[str]:
                 )
 
 
-def _tastes(study: Comparison) -> Iterator[str]:
-    if study.moved_demand:
+def _curves(soundness: Soundness) -> Iterator[str]:
+    """Warn of curves that differ between the sides in a way that spoils a change in surplus."""
+    if soundness.other_trade_elasticity:
         yield (
-            f"The demand curve itself differs in {listing(study.moved_demand, most=4)}. The change in "
+            "The trade elasticities differ, or only one side is calibrated, so the value put on buyers' "
+            "attachment to a supplier differs too. Calibrate both, and set one trade_elasticity for both."
+        )
+    if soundness.other_elasticities:
+        yield (
+            f"The elasticities differ in {listing(soundness.other_elasticities, most=4)}, which puts another "
+            "value on the same trade. Give both sides the same ones to see who gains."
+        )
+    if soundness.moved_demand and not soundness.other_elasticities:
+        yield (
+            f"The demand curve itself differs in {listing(soundness.moved_demand, most=4)}. The change in "
             "consumer surplus there takes in the whole area under the curve, far from any data, so go by "
             "the prices, quantities and budgets."
-        )
-    elif (
-        study.first.scenario.calibrated
-        and study.first.scenario.trade_elasticity != study.second.scenario.trade_elasticity
-    ):
-        yield (
-            "The trade elasticities differ, and so does the value put on buyers' attachment to a supplier. "
-            "Go by the prices, quantities and budgets, and not by the change in surplus."
         )
 
 

@@ -13,6 +13,7 @@ from equilibrium.reports.labels import Units, with_unit, words_for
 from equilibrium.reports.numbers import amount, count, number, percent
 from equilibrium.studies.parametric import CrossedBounds
 from equilibrium.studies.shocks.parser import Setting
+from equilibrium.studies.soundness import Flaw
 from equilibrium.wording import listed
 from solvers.result import Status
 
@@ -23,9 +24,20 @@ TOTAL_WORDS = {
     "spending": "Extra subsidy cost",
     "deficit": "Fall in the net budget",
     "overrun": "Overrun of the budget",
+    "net_cost": "Net cost of the policy",
+    "welfare_change": "Change in welfare",
+    "budget_change": "Change in the budget",
 }
 STYLES: dict[str, Style] = {TOTAL_WORDS["floor_share"]: "share"}
 TREASURIES = "The net budget is that of all treasuries together."
+# Why a gain has no sound measure, to follow "since".
+FLAWS: dict[Flaw, str] = {
+    "unsolved": "one side was not solved",
+    "units": "the units differ",
+    "unrelated": "the scenarios have no market in common",
+    "elasticities": "the elasticities differ",
+    "demand": "a demand curve itself differs",
+}
 
 
 def explain(scenario: Scenario, reason: Any) -> str:
@@ -103,7 +115,12 @@ def target_cells(scenario: Scenario, row: Mapping[Any, Any]) -> tuple[str, str]:
 
 def total(name: str, scenario: Scenario) -> str:
     """The heading of one of a point's totals."""
-    return with_unit(TOTAL_WORDS.get(name) or words_for(name), scenario.currency * (name != "floor_share"))
+    return with_unit(total_name(name), scenario.currency * (name != "floor_share"))
+
+
+def total_name(name: str) -> str:
+    """What readers call one of a point's totals."""
+    return TOTAL_WORDS.get(name) or words_for(name)
 
 
 def outcomes(status: pd.Series) -> pd.Series:

@@ -2,11 +2,13 @@
 
 It is text, with one JSON value to a line: a header that identifies the study, then `[key, sum, record]` for
 each finished task, in any order. The sum is a CRC-32 of the other two. Numbers are written in full, so they
-come back to the last bit. Format 2 added the version of Pigou to the header.
+come back to the last bit. Format 2 added the version of Pigou to the header. A record may lack
+figures that a later Pigou keeps, and those are then found by a task of their own.
 """
 
 import json
 import os
+import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -17,6 +19,8 @@ from equilibrium.model.errors import InputError
 
 FORMAT = 2
 KIND = "pigou checkpoint"
+# The end of a study's digest if its routes have an attachment, on which Pigou 0.2 charged duty.
+ATTACHED = "+attachment"
 
 Record = dict[str, Any]
 
@@ -30,6 +34,7 @@ class Checkpoint:
     def __init__(self, path: AnyPath, study: str, about: str) -> None:
         self.path = os.fspath(path)
         self.version: str | None = __version__
+        self._prefix = ""  # Before each key, where the file also holds tasks that cannot be used.
         header = _line(
             {"kind": KIND, "format": FORMAT, "version": __version__, "study": study, "about": about}
         )
@@ -39,7 +44,7 @@ class Checkpoint:
             if header.startswith(first):  # New, or cut off inside its header.
                 file.write(header[len(first) :])
             else:
-                self.version = self._checked(first, study).get("version")
+                self._join(self._header(first), study, about)
             file.seek(-1, os.SEEK_END)
             if file.read(1) != b"\n":  # What follows must not join a line that was cut off.
                 file.write(b"\n")
@@ -50,13 +55,35 @@ class Checkpoint:
             for line in file:
                 match _parse(line):
                     case [str(key), int(total), dict(record)] if total == _sum(key, record):
-                        yield key, record
+                        if key.startswith(self._prefix):
+                            yield key.removeprefix(self._prefix), record
 
     def save(self, finished: Iterable[tuple[str, Record]]) -> None:
         with guarded(self.path, "write") as place, place.open("ab") as file:
-            file.writelines(_line([key, _sum(key, record), record]) for key, record in finished)
+            keyed = ((self._prefix + key, record) for key, record in finished)
+            file.writelines(_line([key, _sum(key, record), record]) for key, record in keyed)
 
-    def _checked(self, first: bytes, study: str) -> Record:
+    def _join(self, header: Record, study: str, about: str) -> None:
+        """Take up a file that has been begun, or refuse it if it is another study's."""
+        begun = str(header.get("study"))
+        if begun == study:
+            self.version = header.get("version")
+        elif study.endswith(ATTACHED) and not begun.endswith(ATTACHED) and header.get("about") == about:
+            # The older digest cannot be recomputed, so the file's tasks are neither trusted nor removed.
+            self._prefix = f"{study[:16]}:"
+            warnings.warn(
+                f"{self.path} was begun by a Pigou that overcharged duties after calibration, or for a "
+                "scenario that was not calibrated. The points from that run are solved again.",
+                stacklevel=2,
+            )
+        else:
+            raise InputError(
+                f"{self.path} belongs to another study ({header.get('about')}): the scenario or the settings "
+                "differ. Run that study to resume it, or choose another file name."
+            )
+
+    def _header(self, first: bytes) -> Record:
+        """Read the first line, and refuse a file that is no checkpoint of a known format."""
         header = _parse(first)
         if not isinstance(header, dict) or header.get("kind") != KIND:
             raise InputError(
@@ -66,11 +93,6 @@ class Checkpoint:
             raise InputError(
                 f"{self.path} is a checkpoint of format {header.get('format')}, and this Pigou reads up to "
                 f"format {FORMAT}. Upgrade Pigou, or choose another file name."
-            )
-        if header.get("study") != study:
-            raise InputError(
-                f"{self.path} belongs to another study ({header.get('about')}): the scenario or the settings "
-                "differ. Run that study to resume it, or choose another file name."
             )
         return header
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy import sparse
 
 from equilibrium.model.economy import Economy
 from equilibrium.model.scenario import Scenario
+from equilibrium.studies.running.checkpoint import ATTACHED
 
 
 def study_digest(scenario: Scenario, settings: Iterable[object], *design: object) -> str:
@@ -22,7 +23,7 @@ def study_digest(scenario: Scenario, settings: Iterable[object], *design: object
     figures = [
         curves.sign, curves.intercept, curves.slope, curves.base_price, curves.base_quantity,
         curves.elasticity, routes.origin, routes.destination - len(economy.supply), routes.cost,
-        routes.slope + routes.attachment, routes.capacity, routes.tariff, routes.tariff_rate,
+        routes.slope, routes.capacity, routes.tariff, routes.tariff_rate,
         targets.max_supply, targets.min_demand, targets.max_tax, targets.max_subsidy, *design,
     ]  # fmt: skip
     digest = hashlib.sha256(json.dumps(words).encode())
@@ -41,23 +42,20 @@ def study_digest(scenario: Scenario, settings: Iterable[object], *design: object
         for part in (*_as_in_format_2(economy), targets, scenario.trade_elasticity, *names, *observed):
             for values in _arrays(part):
                 digest.update(_bytes(values))
-    return digest.hexdigest()
+    return digest.hexdigest() + ATTACHED * bool(routes.attachment.any())
 
 
 def _as_in_format_2(economy: Economy) -> list[Any]:
     """Return the economy's parts in the order that saved checkpoints know.
 
-    Format 2 held the attachment in the slope, with a mask of those routes at the end. That still tells two
-    economies apart unless a route has both, so only then is the attachment added.
+    They have no attachment among the routes, and end in a part that is empty unless there is any.
     """
-    routes, attached = economy.routes, economy.routes.attachment > 0
-    folded = replace(routes, slope=routes.slope + routes.attachment)
-    columns = [getattr(folded, field.name) for field in fields(folded) if field.name != "attachment"]
+    routes = economy.routes
+    columns = [getattr(routes, field.name) for field in fields(routes) if field.name != "attachment"]
     parts = [getattr(economy, field.name) for field in fields(economy)]
     at = [field.name for field in fields(economy)].index("routes")
     parts[at : at + 1] = columns
-    parts.append(attached if attached.any() else None)
-    return [*parts, routes.attachment] if routes.slope[attached].any() else parts
+    return [*parts, routes.attachment if routes.attachment.any() else None]
 
 
 def _arrays(part: Any) -> Iterator[Any]:

@@ -12,7 +12,7 @@ from equilibrium.dashboard import current
 from equilibrium.dashboard.keeping import kept
 from equilibrium.dashboard.memory import remember
 from equilibrium.dashboard.tabs.what_if import pickers
-from equilibrium.dashboard.tabs.what_if.naming import offer_to_name
+from equilibrium.dashboard.tabs.what_if.naming import Case, named_cases, offer_to_name
 from equilibrium.dashboard.tabs.what_if.pickers import KEPT
 from equilibrium.dashboard.tabs.what_if.results import show_study
 from equilibrium.dashboard.widgets import caption, message, plain, showing_faults, uploads
@@ -50,11 +50,18 @@ def show(scenario: Scenario) -> None:
         return
     with results, showing_faults():
         study = show_study("compare", scenario, second, 0, lambda _: _compare(scenario, second))
-        if isinstance(study, Comparison) and not study.typed:
+        if isinstance(study, Comparison):
             with controls:
-                offer_to_name(
-                    study.second.scenario, study.names[1], "what_if.compare", "Keep it for Side by side as"
-                )
+                _offer_to_keep(study)
+
+
+def _offer_to_keep(study: Comparison) -> None:
+    """Offer the second side for Side by side, and the first too where the Policy tab cannot supply it."""
+    second = Case.of(study.second, "typed" if study.typed else study.policy)
+    offer_to_name(second, study.names[1], "what_if.compare", "Keep it for Side by side as")
+    first = Case.of(study.first, "none" if study.policy == "none" else "own")
+    if (study.assumptions or first.policy == "none") and not first.is_same(second):
+        offer_to_name(first, study.names[0], "what_if.compare.first", "Keep the first side as")
 
 
 def _ask(scenario: Scenario) -> Second | None:
@@ -196,7 +203,8 @@ def _instrument(
 def _other_scenario(scenario: Scenario, key: str) -> Second | None:
     files = uploads("The second scenario", "what_if.second", ("xlsx", "xls", "ods", "zip", "json", "csv"))
     # A choice is only ever looked up here, so nothing that a visitor sends is taken for a path.
-    known = {example.title: example.scenario for example in EXAMPLES.values()} | current.named()
+    known = {example.title: example.scenario for example in EXAMPLES.values()}
+    known |= {name: case.scenario for name, case in list(named_cases().items())}
     name = st.selectbox(
         "Or an example, or one that you named",
         list(known),

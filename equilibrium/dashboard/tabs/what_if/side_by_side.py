@@ -6,7 +6,7 @@ import streamlit as st
 
 from equilibrium.dashboard import current
 from equilibrium.dashboard.memory import remember
-from equilibrium.dashboard.tabs.what_if.naming import MOST_NAMED, offer_to_name
+from equilibrium.dashboard.tabs.what_if.naming import MOST_NAMED, Case, named_cases, offer_to_name
 from equilibrium.dashboard.tabs.what_if.pickers import KEPT
 from equilibrium.dashboard.tabs.what_if.results import choose_good
 from equilibrium.dashboard.widgets import caption, download, plain, show_blocks, show_chart, show_faults
@@ -16,17 +16,21 @@ from equilibrium.model.scenario import Scenario
 from equilibrium.policy.solve import solve
 from equilibrium.reports.blocks import slug
 from equilibrium.reports.html import to_html
-from equilibrium.reports.studies.side_by_side import CHARTS, SideBySide
+from equilibrium.reports.studies.side_by_side import CHARTS, POLICIES, SideBySide
 from equilibrium.reports.workbook import to_workbook
 from equilibrium.results.solution import Solution
 
 
 def show(scenario: Scenario) -> None:
     offer_to_name(
-        scenario, scenario.title or current.UNTITLED, "what_if.named", "Keep the Policy tab's scenario as"
+        Case(scenario),
+        scenario.title or current.UNTITLED,
+        "what_if.named",
+        "Keep the Policy tab's scenario as",
     )
-    named = current.named()
+    named = named_cases()
     _manage(named)
+    policies = {name: case.policy for name, case in list(named.items())}
     solutions = _solved(named)
     if len(solutions) < 2:
         caption(
@@ -39,7 +43,7 @@ def show(scenario: Scenario) -> None:
             "Measure changes from", list(solutions), key="what_if.reference", width=260, **KEPT
         )
         kind = st.selectbox("Chart", list(CHARTS), key="what_if.chart", width=260, **KEPT)
-        view = SideBySide({first: solutions[first], **solutions})
+        view = SideBySide({first: solutions[first], **solutions}, policies)
         good = choose_good(view.goods, view.most_affected)
     show_blocks([view.headline(), view.table(good)], "side_by_side")
     show_chart(view.chart(kind, good), "side_by_side")
@@ -55,26 +59,26 @@ def show(scenario: Scenario) -> None:
         )
 
 
-def _manage(named: dict[str, Scenario]) -> None:
+def _manage(named: dict[str, Case]) -> None:
     if not named:
         return
     with st.expander(f"Your scenarios ({len(named)})", key="what_if.named.list"):
-        for name, scenario in list(named.items()):
+        for name, case in list(named.items()):
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.text(name, width="stretch")
-                make, key = partial(scenario_bytes, scenario, "xlsx"), f"what_if.named.{name}"
+                st.text(f"{name}, under {POLICIES[case.policy]}", width="stretch")
+                make, key = partial(scenario_bytes, case.scenario, "xlsx"), f"what_if.named.{name}"
                 download("Save", make, f"{slug(name)}.xlsx", f"{key}.save", type="tertiary")
                 if st.button("Forget", f"{key}.forget", plain(f"Forget “{name}”"), type="tertiary"):
                     named.pop(name, None)
                     st.rerun()
 
 
-def _solved(named: dict[str, Scenario]) -> dict[str, Solution]:
+def _solved(named: dict[str, Case]) -> dict[str, Solution]:
     solutions = {}
-    for name, scenario in list(named.items()):
+    for name, case in list(named.items()):
         try:
-            solutions[name] = remember(
-                "what_if.named", scenario, partial(solve, scenario, "direct"), keep=MOST_NAMED
+            solutions[name] = case.solution or remember(
+                "what_if.named", case.scenario, partial(solve, case.scenario, "direct"), keep=MOST_NAMED
             )
         except InputError as error:
             show_faults(error, f"“{name}” is left out.")

@@ -1,12 +1,15 @@
 """The report of a comparison, and its brief."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from equilibrium.reports import incidence
-from equilibrium.reports.blocks import Block, Card, Cards, Headline, Section, Table, Text, Tone
+from equilibrium.reports.blocks import Block, Card, Cards, Chart, Headline, Section, Table, Text, Tone
 from equilibrium.reports.brief import CHART_ROWS, Brief
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.numbers import about, count, percent, rough
+from equilibrium.reports.studies import words
 from equilibrium.reports.studies.comparison import charts, sides, tables
 from equilibrium.reports.studies.goods import Good
 from equilibrium.reports.studies.outline import Outline
@@ -21,6 +24,8 @@ METHOD = (
     "from the curves. A change is “{1}” minus “{0}”, and regions are matched by name.",
     "Where a region's curve is the same on both sides, its change in surplus is measured along that curve, "
     "and is finite even if the surplus is not. Where the curve differs, the surpluses are subtracted.",
+    "An elasticity that is set beside any other change applies to both sides. No gain is reported that rests "
+    "on a moved demand curve, on differing elasticities or units, or on unrelated markets.",
 )
 MOST_GOODS = 4
 
@@ -50,41 +55,36 @@ class ComparisonOutline(Outline[Comparison]):
                 return verdict(study, "bad", f"No policy can meet the targets of “{name}”.")
             if not solution.converged:
                 return verdict(study, "bad", f"“{name}” was not solved.")
-        gain = self._gain()
-        if not np.isfinite(gain):
-            together = "the change for all parties together has no finite measure"
-        elif study.moved_demand:
-            together = "the change for all parties together has no sound measure"
-        elif gain:
-            size = about(abs(gain), self.scenario.currency)
-            together = f"all parties together {'gain' if gain > 0 else 'lose'} {size}"
+        missed, gain = self._missed(), self._gain()
+        if study.only_elasticities:
+            change = self._on_elasticities()
         else:
-            together = "all parties together neither gain nor lose"
-        if missed := self._missed():
-            tone: Tone = "warning" if study.second.targets_met else "bad"
-            return verdict(
-                study, tone, f"{missed} {sides.cause(study)}, and leaving the targets aside, {together}."
-            )
-        return verdict(
-            study,
-            "good" if gain >= 0 and not study.moved_demand else "warning",
-            f"{sides.cause(study)}, {together}.",
-        )
+            aside = ", and leaving the targets aside" if missed and np.isfinite(gain) else ""
+            change = f"{sides.cause(study)}{aside}, {self._together()}."
+        tone: Tone = "good" if gain >= 0 or study.only_elasticities else "warning"
+        if missed:
+            tone = "warning" if study.second.targets_met else "bad"
+        return verdict(study, tone, f"{missed} {change}".strip())
+
+    def charts(self, good: Good) -> dict[str, Callable[[], list[Chart]]]:
+        drawings = super().charts(good)
+        return {"policy": drawings["policy"], **drawings} if self.study.is_sensitivity else drawings
 
     def summary(self, good: Good) -> list[Block]:
         blocks: list[Block] = [self.headline()]
         if not self.study.converged:
             return [*blocks, Text(sides.described(self.study))]
-        return [
-            *blocks,
-            Cards(self._cards(good)),
-            Text(sides.described(self.study), " ".join(filter(None, [self._prices(), *self._incidence()]))),
-        ]
+        story = " ".join(filter(None, [self._prices(), *self._incidence()]))
+        if cards := self._cards(good):
+            blocks.append(Cards(cards))
+        return [*blocks, Text(sides.described(self.study), *filter(None, [story]))]
 
     def key_tables(self) -> list[Table]:
         study, missed = self.study, tables.missed(self.study)
         found = [tables.totals(study, self.goods), tables.by_region(study), *tables.network(study)]
-        return [missed, *found] if len(missed.data) else found
+        if not len(missed.data):
+            return found
+        return [*found, missed] if study.policy == "none" else [missed, *found]
 
     def good_tables(self, good: Good) -> list[Table]:
         return [
@@ -107,13 +107,45 @@ class ComparisonOutline(Outline[Comparison]):
             return Brief(self.scenario, self.headline(), [], [], None, None, title, asked)
         winners, budgets = self._incidence()
         answer = [prices, winners] if (prices := self._prices()) else [winners, budgets]
-        figures = self._cards(good), tables.gains(study), charts.welfare(study, CHART_ROWS)[0]
+        changes = tables.gains(study) if study.soundness.has_winners else None
+        figures = self._cards(good), changes, charts.welfare(study, CHART_ROWS)[0]
         return Brief(self.scenario, self.headline(), answer, *figures, title, asked)
 
+    def _together(self) -> str:
+        """Say what all parties gain, or why that cannot be said."""
+        gain = self._gain()
+        if flaw := self.study.soundness.flaw:
+            return f"the change for all parties together has no sound measure, since {words.FLAWS[flaw]}"
+        if not np.isfinite(gain):
+            return "the change for all parties together has no finite measure"
+        if not gain:
+            return "all parties together neither gain nor lose"
+        size = about(abs(gain), self.scenario.currency)
+        return f"all parties together {'gain' if gain > 0 else 'lose'} {size}"
+
+    def _on_elasticities(self) -> str:
+        """Say what a comparison shows that changes nothing but elasticities."""
+        study, opening = self.study, "An elasticity is an assumption, so changing it costs nothing."
+        if not study.is_sensitivity:
+            return (
+                f"{opening} Both sides have {sides.assumptions(study)}, and nothing else differs. Add a "
+                "change, such as a tariff, to see its effect under that assumption."
+            )
+        if not np.isfinite([solution.net_cost for solution in self.solutions]).all():
+            return f"{opening} The tables show the policy under each."
+        before, after = (about(tables.net_cost(each), self.scenario.currency) for each in self.solutions)
+        return (
+            f"{opening} The net cost of the policy is put at {after} with {listing(sides.changes(study))}, "
+            f"and at {before} as given."
+        )
+
     def _gain(self) -> float:
+        """Return what all parties gain together, or NaN if that has no sound measure."""
         return float(tables.account(self.study)["change"]["net_social_payoff"])
 
     def _incidence(self) -> tuple[str, str]:
+        if not self.study.soundness.has_winners:
+            return "", ""
         changes, money = tables.gains(self.study), self.scenario.currency
         return incidence.winners(changes, money), incidence.budgets(changes, money)
 
@@ -131,6 +163,9 @@ class ComparisonOutline(Outline[Comparison]):
         return f"The average consumer price {listing(told)}." if told else ""
 
     def _missed(self) -> str:
+        """Say which side misses targets. With no new policy nobody aims at them, so a miss is no news."""
+        if self.study.policy == "none":
+            return ""
         (first, before), (second, after) = zip(self.study.names, map(misses, self.solutions), strict=True)
         if after[0]:
             return (
@@ -141,14 +176,12 @@ class ComparisonOutline(Outline[Comparison]):
 
     def _cards(self, good: Good) -> list[Card]:
         study, (before, after) = self.study, map(misses, self.solutions)
-        cards = [
-            Card(
-                "Targets missed",
-                f"{after[0]:,}",
-                f"of {after[1]:,}",
-                f"{before[0]:,} under “{study.names[0]}”",
-            )
-        ]
+        cards = []
+        if study.policy != "none" and (before[1] or after[1]):
+            detail = f"{before[0]:,} under “{study.names[0]}”"
+            cards.append(Card("Targets missed", f"{after[0]:,}", f"of {after[1]:,}", detail))
+        if not study.soundness.comparable:
+            return cards
         figures = tables.market_changes(study, good)
         for name in ("Average consumer price", "Quantity delivered"):
             unit, first, _, change = figures.loc[name]
@@ -156,10 +189,10 @@ class ComparisonOutline(Outline[Comparison]):
                 f", or {percent(change / first, True)}" if change and first > 0 else ""
             )
             cards.append(Card(good.title(name), rough(change, signed=True), unit, detail))
-        if not study.moved_demand:
+        if study.soundness.allows("net_social_payoff"):
             gain = rough(self._gain(), signed=True)
             cards.append(Card("All parties together", gain, self.scenario.currency, ""))
-        return cards[0 if before[1] or after[1] else 1 :]
+        return cards
 
 
 def misses(solution: Solution) -> tuple[int, int]:

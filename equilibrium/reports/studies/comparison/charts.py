@@ -1,5 +1,7 @@
 """The charts of a comparison."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from equilibrium.reports import theme
@@ -9,13 +11,19 @@ from equilibrium.reports.charts.rows import MOST_ROWS, cut_note, largest, links,
 from equilibrium.reports.charts.welfare import gains_chart
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import label, words_for
+from equilibrium.reports.studies import words
 from equilibrium.reports.studies.comparison import tables
 from equilibrium.reports.studies.goods import Good
 from equilibrium.studies.comparison import COLUMNS, Comparison
 
 
 def welfare(study: Comparison, most: int = MOST_ROWS) -> list[Chart]:
-    return [gains_chart(tables.gains(study), study.first.scenario.currency, "Change", most)]
+    chart = gains_chart(tables.gains(study), study.first.scenario.currency, "Change", most)
+    if not (flaw := study.soundness.flaw):
+        return [chart]
+    if study.soundness.has_winners:
+        return [replace(chart, note=f"{chart.note} Consumers are left out where their demand curve differs.")]
+    return [Chart.of(chart, "", empty(f"No gain or loss is shown, since {words.FLAWS[flaw]}."))]
 
 
 def policy(study: Comparison, good: Good) -> list[Chart]:

@@ -14,33 +14,54 @@ def names(study: Comparison) -> tuple[str, str]:
     first, second = study.first.scenario.title, study.second.scenario.title
     if study.other_scenario:
         return (first, second) if first and second and first != second else ("As given", "Other scenario")
-    if study.changes:
+    if made := _made_to_second(study):
         placeless = (
             words.change(Setting(setting.kind, relative=setting.relative), value, study.second.scenario)
-            for setting, value in study.changes.items()
+            for setting, value in made.items()
         )
-        options = listing(changes(study)), listing(placeless), f"with {count(len(study.changes), 'change')}"
+        options = listing(changes(study)), listing(placeless), f"with {count(len(made), 'change')}"
         change = next(option for option in options if len(option) <= LONGEST_NAME)
         return "As given", change[0].upper() + change[1:]
+    if not study.typed:
+        return "As given", "Unchanged"
     proposes = study.policy != "none" and study.first.scenario.targets.has_target.any()
     return "Proposed policy" if proposes else _in_force(study).capitalize(), "Policy given by hand"
 
 
 def changes(study: Comparison) -> list[str]:
-    return [words.change(setting, value, study.second.scenario) for setting, value in study.changes.items()]
+    """Word the changes that were made to the second side alone."""
+    made = _made_to_second(study)
+    return [words.change(setting, value, study.second.scenario) for setting, value in made.items()]
+
+
+def assumptions(study: Comparison) -> str:
+    """Word the elasticities that were set on both sides. It is blank if there are none."""
+    scenario = study.second.scenario
+    return listing([words.change(setting, study.changes[setting], scenario) for setting in study.assumptions])
 
 
 def cause(study: Comparison) -> str:
     """The opening of a sentence on the change."""
-    if study.other_scenario or study.given_names or len(study.changes) + study.typed != 1:
-        return f"From “{study.names[0]}” to “{study.names[1]}”"
-    return "Under the policy given by hand" if study.typed else f"With {changes(study)[0]}"
+    if study.other_scenario or study.given_names or len(changes(study)) + study.typed != 1:
+        opening = f"From “{study.names[0]}” to “{study.names[1]}”"
+    else:
+        opening = "Under the policy given by hand" if study.typed else f"With {changes(study)[0]}"
+    return f"{opening}, assuming {assumptions(study)} on both sides" if study.assumptions else opening
 
 
 def described(study: Comparison) -> str:
     """Every change that the sides' names leave unsaid, and what policy each is under."""
     (first, second), made = (f"“{name}”" for name in study.names), listing(changes(study))
     said = [f"{second} has {made}."] if made and made.casefold() != study.names[1].casefold() else []
+    if study.assumptions:
+        said.append(
+            f"An elasticity is an assumption about the market, so both sides have {assumptions(study)}."
+        )
+    elif study.is_sensitivity:
+        said.append(
+            "Only elasticities were set, so this shows how the policy depends on them. Beside any other "
+            "change, they apply to both sides."
+        )
     own = "the policy that its targets call for"
     if (
         not any(solution.scenario.targets.has_target.any() for solution in study.sides.values())
@@ -59,6 +80,10 @@ def described(study: Comparison) -> str:
     else:
         policies = f"Each side is under {own}."
     return " ".join([*said, policies])
+
+
+def _made_to_second(study: Comparison) -> dict[Setting, float]:
+    return {setting: value for setting, value in study.changes.items() if setting not in study.assumptions}
 
 
 def _in_force(study: Comparison) -> str:

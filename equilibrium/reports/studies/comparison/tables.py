@@ -12,11 +12,11 @@ from equilibrium.reports.facts import Side
 from equilibrium.reports.labels import Units, unit_for, with_unit, words_for
 from equilibrium.reports.numbers import without_dust
 from equilibrium.reports.studies import words
+from equilibrium.reports.studies.changes import NOISE
 from equilibrium.reports.studies.goods import Good
 from equilibrium.results.solution import Solution
 from equilibrium.studies.comparison import COLUMNS, Comparison
 
-NOISE = 10  # Two separate solves differ by more than the rounding error of one.
 ALWAYS = (
     "producer_surplus",
     "consumer_surplus",
@@ -25,6 +25,7 @@ ALWAYS = (
     "net_budget",
     "net_social_payoff",
 )
+SURPLUSES = {"source": "producer_surplus", "market": "consumer_surplus"}
 
 
 def market_figures(solution: Solution, good: Good) -> dict[str, tuple[str, float]]:
@@ -41,20 +42,37 @@ def market_changes(study: Comparison, good: Good) -> pd.DataFrame:
     first, second = (market_figures(solution, good) for solution in study.sides.values())
     rows = {name: (unit, before, second[name][1]) for name, (unit, before) in first.items()}
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=["unit", "first", "second"])
-    return frame.assign(change=without_dust(frame["second"] - frame["first"], NOISE * frame["first"].abs()))
+    change = without_dust(frame["second"] - frame["first"], NOISE * frame["first"].abs())
+    return frame.assign(change=change if study.soundness.comparable else np.nan)
 
 
 def account(study: Comparison) -> pd.DataFrame:
-    """The welfare account, with rounding error shown as 0, and without parts that neither side has."""
+    """The welfare account, with rounding error shown as 0, and without parts that neither side has.
+
+    A change that has no sound measure is NaN.
+    """
     whole = study.totals.apply(without_dust, size=_turnover(study))
-    return whole[whole.index.isin(ALWAYS) | (whole.abs().sum(axis="columns") > 0)]
+    whole = whole[whole.index.isin(ALWAYS) | (whole.abs().sum(axis="columns") > 0)]
+    return whole.assign(change=whole["change"].where(list(map(study.soundness.allows, whole.index))))
 
 
 def gains(study: Comparison) -> pd.DataFrame:
-    """The changes by region, in the columns of `Solution.regions`."""
-    regions, size = study.regions, _turnover(study)
-    parts = {part: without_dust(regions[f"{part}_change"], size) for part in study.totals.index}
+    """The changes by region, in the columns of `Solution.regions`. One with no sound measure is NaN."""
+    regions, size, allows = study.regions, _turnover(study), study.soundness.allows
+    parts = {
+        part: np.where(
+            [allows(part, name) for name in regions["name"]],
+            without_dust(regions[f"{part}_change"], size),
+            np.nan,
+        )
+        for part in study.totals.index
+    }
     return pd.DataFrame({"name": regions["name"], **parts})
+
+
+def net_cost(solution: Solution) -> float:
+    """Return the net cost of a solution's policy, with rounding error shown as 0."""
+    return float(without_dust(solution.net_cost, NOISE * facts.turnover(solution)))
 
 
 def totals(study: Comparison, goods: list[Good]) -> Table:
@@ -67,6 +85,8 @@ def totals(study: Comparison, goods: list[Good]) -> Table:
     first, second = (f"“{name}”" if name in ("Figure", "Change") else name for name in study.names)
     styles: dict[str, Style] = {first: "mixed", second: "mixed", "Change": "mixed change"}
     note = "Average prices are weighted by quantity. The account is that of all regions together."
+    if flaw := study.soundness.flaw:
+        note += f" A change is left blank where it has no sound measure, since {words.FLAWS[flaw]}."
     return Table("Totals", pd.DataFrame(rows, columns=["Figure", *styles]), note, styles=styles)
 
 
@@ -110,6 +130,8 @@ def side_frame(study: Comparison, side: Side, good: Good) -> pd.DataFrame:
 
 def side_table(study: Comparison, side: Side, good: Good) -> Table:
     frame = side_frame(study, side, good).drop(columns=["surplus_first", "surplus_second"])
+    sound = [study.soundness.allows(SURPLUSES[side.noun], name) for name in frame["name"]]
+    frame["surplus_change"] = frame["surplus_change"].where(sound)
     noun = side.noun.capitalize()
     return table(study, good.title(f"{noun}s compared"), frame, good.units, name=noun)
 
@@ -149,7 +171,13 @@ def network(study: Comparison) -> list[Table]:
 
 def accounts(study: Comparison) -> Table:
     columns = ["name", *(f"{part}_{side}" for part in account(study).index for side in COLUMNS)]
-    return table(study, "Welfare account by region", study.regions[columns], Units.of(study.first.scenario))
+    note = ""
+    if study.is_sensitivity:
+        note = "A change in a surplus or a rent is that in the policy's effect, each from its own baseline."
+    elif flaw := study.soundness.flaw:
+        note = f"These changes are plain differences. Not all are gains or losses, since {words.FLAWS[flaw]}."
+    units = Units.of(study.first.scenario)
+    return table(study, "Welfare account by region", study.regions[columns], units, note)
 
 
 def proofs(study: Comparison) -> list[Table]:

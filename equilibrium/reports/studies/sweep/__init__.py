@@ -1,26 +1,29 @@
 """The report of a parameter sweep."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from equilibrium.reports.blocks import Block, Chart, Headline, Section, Table, Text
+from equilibrium.reports.blocks import Block, Chart, Headline, Section, Style, Table, Text
 from equilibrium.reports.facts import SIDES
-from equilibrium.reports.labels import words_for
+from equilibrium.reports.labels import with_unit
 from equilibrium.reports.numbers import about, percent
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import changes, words
 from equilibrium.reports.studies.goods import Good, summed_by_good
 from equilibrium.reports.studies.outline import Outline
 from equilibrium.reports.studies.sweep import breakpoints, heat_maps, lines
 from equilibrium.reports.studies.warnings import verdict
 from equilibrium.results.solution import Solution
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.sweep import Sweep
 
 METHOD = (
     "At each point the market and the smallest policy that meets its targets were solved together, from the "
-    "curves. The net cost is the fall in net social payoff from that point's own baseline, which has only "
-    f"the policy in force. {words.TREASURIES}",
+    "curves. The net cost of the policy is the fall in net social payoff from that point's own baseline, "
+    f"which has only the policy in force. {words.TREASURIES}",
+    changes.METHOD,
     "Wherever two neighbouring points differ in which targets bind, in the sign of the budget or in whether "
     "the targets can be met, the change was located by solving again between them.",
 )
@@ -37,7 +40,7 @@ def _drawing(kind: str) -> tuple[str, Any]:
 
 class SweepOutline(Outline[Sweep]):
     details = "Breakpoints and points"
-    whole_charts = tuple(map(_drawing, ("floors", "cost", "budget", "groups")))
+    whole_charts = tuple(map(_drawing, ("floors", "cost", "budget", "welfare", "treasuries", "groups")))
     good_charts = tuple(map(_drawing, ("policy", "prices", "quantities")))
 
     @property
@@ -67,24 +70,60 @@ class SweepOutline(Outline[Sweep]):
         )
         if not study.counts["solved"]:
             return verdict(study, "bad", f"With {spans}, no point has a policy.")
+        finding = self._welfare() if changes.has_event(study) else self._policy()
+        return verdict(study, "good", f"With {spans}, {finding}.")
+
+    def summary(self, good: Good) -> list[Block]:
+        study = self.study
+        told = breakpoints.sentences(study) if len(study.settings) == 1 else []
+        return [self.headline(), Text(*self._more(), " ".join([words.tally(study.counts, "point"), *told]))]
+
+    def charts(self, good: Good) -> dict[str, Callable[[], list[Chart]]]:
+        drawings = super().charts(good)
+        first = ("welfare", "treasuries") if changes.has_event(self.study) else ()
+        return {kind: drawings[kind] for kind in (*first, *drawings)}
+
+    def idle_charts(self) -> set[str]:
+        study = self.study
+        idle = set() if changes.has_changes(study) else {"welfare", "treasuries"}
+        return idle if changes.has_policy_cost(study) else idle | {"cost"}
+
+    def _welfare(self) -> str:
+        """Say what all parties gain or lose over the points."""
+        gains = changes.total(self.study, "welfare_change")
+        clause = changes.welfare_clause(self.study, gains.min(), gains.max())
+        return f"{clause} against the scenario as given" if np.isfinite(gains).any() else clause
+
+    def _policy(self) -> str:
+        """Say what the policy costs over the points, or what the budget buys."""
+        points = self.study.points
         if "floor_share" in points and points["floor_share"].min() < 1:
             low, high = percent(points["floor_share"].min()), percent(points["floor_share"].max())
-            bought = low if low == high else f"from {low} to {high}"
-            return verdict(study, "good", f"With {spans}, the money buys {bought} of every floor.")
+            return f"the money buys {low if low == high else f'from {low} to {high}'} of every floor"
+        if not changes.has_policy_cost(self.study):
+            return "no new policy is called for"
         figure = "net_cost" if np.isfinite(points["net_cost"]).any() else "net_budget"
         low, high = (
             about(end, self.scenario.currency) for end in (points[figure].min(), points[figure].max())
         )
         course = f"stays at {low}" if low == high else f"lies between {low} and {high}"
-        return verdict(study, "good", f"With {spans}, the {words_for(figure).lower()} {course}.")
+        return f"the {words.total_name(figure).lower()} {course}"
 
-    def summary(self, good: Good) -> list[Block]:
-        told = breakpoints.sentences(self.study) if len(self.study.settings) == 1 else []
-        return [self.headline(), Text(" ".join([words.tally(self.study.counts, "point"), *told]))]
+    def _more(self) -> list[str]:
+        """Return a paragraph on the money that the headline leaves out, if there is any."""
+        study, said = self.study, []
+        if changes.has_changes(study):
+            budget = changes.total(study, "budget_change")
+            said += [] if changes.has_event(study) else [f"Over these points, {self._welfare()}."]
+            said.append(changes.budget_sentence(study, budget.min(), budget.max()))
+        if changes.has_event(study) and changes.has_policy_cost(study):
+            said.append(f"The policy is found again at each point, and {self._policy()}.")
+        return [" ".join(said)] if said else []
 
     def key_tables(self) -> list[Table]:
         points = self.study.points
-        shown = words.results(points.drop(columns=list(map(str, self.study.settings))), self.scenario)
+        figures = changes.shown(self.study, points).drop(columns=list(map(str, self.study.settings)))
+        shown = words.results(figures, self.scenario)
         found = [
             breakpoints.table(self.study),
             Table("Points", self._beside_settings(shown), styles=words.STYLES),
@@ -105,7 +144,20 @@ class SweepOutline(Outline[Sweep]):
         ]
 
     def appendices(self) -> list[Section]:
-        return [Section("Method", [Text(*METHOD)])]
+        method = Section("Method", [Text(*METHOD)])
+        if not changes.has_changes(self.study):
+            return [method]
+        return [Section("Changes by region", [self._by_region(name) for name in CHANGES]), method]
+
+    def _by_region(self, name: str) -> Table:
+        """Return one of the changes from the scenario as given, with a column for each region."""
+        what, money = words.total_name(name), self.scenario.currency
+        figures = changes.by_region(self.study, name)
+        figures = figures.rename(columns=lambda region: with_unit(f"Change in {region}", money))
+        styles: dict[str, Style] = dict.fromkeys(figures.columns, "change")
+        return Table(
+            f"{what} by region", self._beside_settings(figures), changes.MEASURED_FROM, styles=styles
+        )
 
     def _beside_settings(self, figures: pd.DataFrame) -> pd.DataFrame:
         points, settings = self.study.points, self.study.settings

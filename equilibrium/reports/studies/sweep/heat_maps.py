@@ -5,11 +5,11 @@ import pandas as pd
 
 from equilibrium.reports import theme
 from equilibrium.reports.blocks import Chart
-from equilibrium.reports.charts.base import Spec, axis, plain, spec
+from equilibrium.reports.charts.base import Spec, axis, empty, plain, spec
 from equilibrium.reports.facts import SIDES
-from equilibrium.reports.labels import Units, with_unit, words_for
+from equilibrium.reports.labels import Units, with_unit
 from equilibrium.reports.numbers import amount, number
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import changes, words
 from equilibrium.reports.studies.goods import Good
 from equilibrium.reports.studies.sweep import breakpoints
 from equilibrium.reports.studies.sweep.breakpoints import of_event
@@ -31,9 +31,25 @@ def floors(study: Sweep) -> list[Chart]:
     ]
 
 
+def welfare(study: Sweep) -> list[Chart]:
+    return [_change(study, "welfare_change")]
+
+
+def treasuries(study: Sweep) -> list[Chart]:
+    return [_change(study, "budget_change")]
+
+
+def _change(study: Sweep, name: str) -> Chart:
+    """Draw a change from the scenario as given, for all regions together."""
+    figures = changes.total(study, name)
+    chart = _heat_map(study, words.total_name(name), figures, study.scenario.currency, BALANCE)
+    drawn = chart.spec if np.isfinite(figures).any() else empty("There is no sound change to show.")
+    return Chart.of(chart, changes.MEASURED_FROM, drawn, half_width=True)
+
+
 def cost(study: Sweep) -> list[Chart]:
     figures, money, edge = study.points["net_cost"], study.scenario.currency, of_event(study, "impossible")
-    return [_heat_map(study, words_for("net_cost"), figures, money, _shades(theme.LOSS), edge)]
+    return [_heat_map(study, words.total_name("net_cost"), figures, money, _shades(theme.LOSS), edge)]
 
 
 def budget(study: Sweep) -> list[Chart]:

@@ -12,7 +12,7 @@ from equilibrium.reports.charts.rows import cut_note, largest
 from equilibrium.reports.facts import SIDES, Side
 from equilibrium.reports.labels import Units, with_unit, words_for
 from equilibrium.reports.numbers import amount, number, percent
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import changes, words
 from equilibrium.reports.studies.goods import Good
 from equilibrium.reports.studies.sweep import breakpoints
 from equilibrium.reports.studies.sweep.breakpoints import of_event
@@ -67,13 +67,46 @@ def floors(study: Sweep) -> list[Chart]:
     return [Chart("Floors reached against money spent", data, note, figure, styles=words.STYLES)]
 
 
+def welfare(study: Sweep) -> list[Chart]:
+    return _changes(study, "welfare_change", "all parties together")
+
+
+def treasuries(study: Sweep) -> list[Chart]:
+    return _changes(study, "budget_change", "all treasuries together")
+
+
+def _changes(study: Sweep, name: str, whose: str) -> list[Chart]:
+    """Draw a change from the scenario as given: in total if that has a sound measure, and by region."""
+    what, heading = words.total_name(name), words.total(name, study.scenario)
+    total, regions = changes.total(study, name), changes.by_region(study, name)
+    drawn = []
+    if np.isfinite(total).any():
+        figure = _figure(study, [_line(study, what, total, theme.POLICY)], heading)
+        data = _data(study, total.to_frame(heading))
+        drawn.append(Chart(f"{what}, {whose}", data, changes.MEASURED_FROM, figure, half_width=True))
+
+    sizes = regions.abs().max()
+    moved = int((sizes > 0).sum())
+    traces = [
+        _line(study, region, regions[region], colour)
+        for region, colour in zip(
+            regions.columns[largest(sizes, min(moved, NAMED_LINES))], theme.SERIES, strict=False
+        )
+    ]
+    figure = _figure(study, traces, heading) if traces else empty("No region has a change to show.")
+    money = study.scenario.currency
+    data = _data(study, regions.rename(columns=lambda region: with_unit(f"Change in {region}", money)))
+    note = changes.regions_note(study, name) + cut_note(len(traces), moved, "region", "most affected")
+    return [*drawn, Chart(f"{what} by region", data, note.strip(), figure, half_width=True)]
+
+
 def cost(study: Sweep) -> list[Chart]:
     figures = study.points["net_cost"]
     traces = [_line(study, "Net cost", figures, theme.LOSS), _pins(study, of_event(study, "binds"), "binds")]
     figure = _figure(study, traces, with_unit("Net cost", study.scenario.currency))
     if figures.isna().all() and study.counts["solved"]:
         figure = empty("There is no baseline to measure a cost from.")
-    note = "What all parties together lose, against the same market with only the policy in force."
+    note = "What the policy alone costs all parties, against the same market with only the policy in force."
     return [
         Chart(
             "Net cost of the policy",

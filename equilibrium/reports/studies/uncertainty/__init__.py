@@ -6,14 +6,14 @@ import numpy as np
 
 from equilibrium.reports.blocks import Block, Card, Cards, Chart, Headline, Section, Table, Text
 from equilibrium.reports.facts import SIDES
-from equilibrium.reports.labels import words_for
 from equilibrium.reports.numbers import about, count, percent, rough
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import changes, words
 from equilibrium.reports.studies.goods import Good, summed_by_good
 from equilibrium.reports.studies.outline import Outline
 from equilibrium.reports.studies.uncertainty import charts, tables
 from equilibrium.reports.studies.warnings import verdict
 from equilibrium.results.solution import Solution
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.uncertainty import Uncertainty
 
 METHOD = (
@@ -24,7 +24,9 @@ METHOD = (
     "it explains alone, so the shares add to less than 100% where inputs act together. An effect that could "
     "be chance counts as none. Draws with impossible targets have no policy and are in no interval, but "
     "the proposed policy is tried in them too.",
+    changes.METHOD,
 )
+MOST_CARDS = 3
 RECALIBRATION = (
     "The scenario is calibrated, and each draw of an elasticity reproduces the observed market. A draw of "
     "anything else, such as freight or a tariff, is a shock to that market."
@@ -38,6 +40,8 @@ class UncertaintyOutline(Outline[Uncertainty]):
         ("budget", charts.budget),
         ("cost", charts.cost),
         ("floors", charts.floors),
+        ("welfare", charts.welfare),
+        ("treasuries", charts.treasuries),
         ("importance", charts.importance),
         ("misses", charts.misses),
     )
@@ -49,7 +53,13 @@ class UncertaintyOutline(Outline[Uncertainty]):
 
     def charts(self, good: Good) -> dict[str, Callable[[], list[Chart]]]:
         drawings = super().charts(good)
-        return {"policy": drawings["policy"], **drawings}
+        first = ("welfare", "treasuries") if changes.has_event(self.study) else ()
+        return {kind: drawings[kind] for kind in (*first, "policy", *drawings)}
+
+    def idle_charts(self) -> set[str]:
+        study = self.study
+        idle = set() if changes.has_changes(study) else {"welfare", "treasuries"}
+        return idle if changes.has_policy_cost(study) else idle | {"cost"}
 
     def stakes(self) -> dict[str, float]:
         rows, outcome = (
@@ -64,25 +74,17 @@ class UncertaintyOutline(Outline[Uncertainty]):
         if not study.counts["solved"]:
             return verdict(study, "bad", "No draw has a policy.")
         draws = "draws" if study.counts["solved"] == len(study.draws) else "solved draws"
-        if "floor_share" in study.draws and (share := tables.total(study, "floor_share"))["low"] < 1:
-            subject, low, high = (
-                "share of the floors that the money buys",
-                percent(share["low"]),
-                percent(share["high"]),
-            )
-        else:
-            budget, subject = tables.total(study, "net_budget"), "net budget"
-            low, high = (about(budget[end], self.scenario.currency) for end in ("low", "high"))
-        span = f"is {low}" if low == high else f"lies between {low} and {high}"
-        return verdict(study, "good", f"In {percent(study.coverage)} of the {draws}, the {subject} {span}.")
+        finding = self._welfare() if changes.has_event(study) else self._budget()
+        return verdict(study, "good", f"In {percent(study.coverage)} of the {draws}, {finding}.")
 
     def summary(self, good: Good) -> list[Block]:
         sentences = [*self._misses(), words.tally(self.study.counts, "draw"), *self._main_input()]
-        return [self.headline(), Text(" ".join(sentences)), Cards(self._cards())]
+        return [self.headline(), Text(*self._more(), " ".join(sentences)), Cards(self._cards())]
 
     def key_tables(self) -> list[Table]:
         study, unsolved = self.study, tables.unsolved(self.study)
-        found = [tables.ranges(study), tables.totals(study), tables.misses(study)]
+        regions = [tables.regions(study, name) for name in CHANGES if changes.has_changes(study)]
+        found = [tables.ranges(study), tables.totals(study), *regions, tables.misses(study)]
         return [*found, unsolved] if len(unsolved.data) else found
 
     def good_tables(self, good: Good) -> list[Table]:
@@ -97,12 +99,44 @@ class UncertaintyOutline(Outline[Uncertainty]):
             Section("Method", [Text(*method, *[RECALIBRATION] * self.scenario.calibrated)]),
         ]
 
-    def _main_input(self) -> list[str]:
-        budget = tables.total(self.study, "net_budget")
-        if not budget["main_input"] or len(self.study.inputs.columns) == 1:
+    def _welfare(self) -> str:
+        """Say what all parties gain or lose over the interval."""
+        low, high = tables.total(self.study, "welfare_change")[["low", "high"]]
+        clause = changes.welfare_clause(self.study, low, high)
+        return f"{clause} against the scenario as given" if np.isfinite([low, high]).all() else clause
+
+    def _budget(self) -> str:
+        """Give the interval of the net budget, or of what a limited budget buys."""
+        study = self.study
+        if "floor_share" in study.draws and (share := tables.total(study, "floor_share"))["low"] < 1:
+            subject = "share of the floors that the money buys"
+            low, high = percent(share["low"]), percent(share["high"])
+        else:
+            budget, subject = tables.total(study, "net_budget"), "net budget"
+            low, high = (about(budget[end], self.scenario.currency) for end in ("low", "high"))
+        return f"the {subject} {f'is {low}' if low == high else f'lies between {low} and {high}'}"
+
+    def _more(self) -> list[str]:
+        """Return a paragraph on the money that the headline leaves out, if there is any."""
+        study = self.study
+        if not study.counts["solved"] or not (changes.has_event(study) or changes.has_changes(study)):
             return []
-        name = words.subject(self.study.settings[budget["main_input"]])
-        return [f"The budget depends most on {name}, with {percent(budget['main_share'])} of its variance."]
+        other = self._budget() if changes.has_event(study) else self._welfare()
+        budget = changes.budget_sentence(study, *tables.total(study, "budget_change")[["low", "high"]])
+        return [f"In {percent(study.coverage)} of them, {other}. {budget}".strip()]
+
+    def _main_input(self) -> list[str]:
+        """Say which input matters most to the figure in the headline."""
+        study = self.study
+        on_welfare = changes.has_event(study) and "welfare_change" in changes.reported(study)
+        result = tables.total(study, "welfare_change" if on_welfare else "net_budget")
+        if not result["main_input"] or len(study.inputs.columns) == 1:
+            return []
+        what, name = (
+            "change in welfare" if on_welfare else "budget",
+            words.subject(study.settings[result["main_input"]]),
+        )
+        return [f"The {what} depends most on {name}, with {percent(result['main_share'])} of its variance."]
 
     def _misses(self) -> list[str]:
         misses, tried = self.study.misses, self.study.draws["missed_by_today"].dropna()
@@ -119,10 +153,12 @@ class UncertaintyOutline(Outline[Uncertainty]):
 
     def _cards(self) -> list[Card]:
         study, counts = self.study, self.study.counts
-        rows = (tables.total(study, name) for name in ("net_budget", "net_cost", "subsidy_cost"))
+        names = changes.reported(study) if changes.has_event(study) else []
+        names += ["net_budget", *("net_cost", "subsidy_cost") * changes.has_policy_cost(study)]
+        rows = (tables.total(study, name) for name in names[:MOST_CARDS])
         cards = [
             Card(
-                f"{words_for(row['result'])}, median",
+                f"{words.total_name(row['result'])}, median",
                 rough(row["median"]),
                 self.scenario.currency,
                 f"{rough(row['low'])} to {rough(row['high'])}",

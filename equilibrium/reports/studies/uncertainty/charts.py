@@ -8,20 +8,29 @@ from equilibrium.reports.blocks import Chart, Table
 from equilibrium.reports.charts.base import axis, empty, plain, spec
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, links, marks, row_spec
 from equilibrium.reports.facts import SIDES, Side
-from equilibrium.reports.labels import label, split_unit, with_unit, words_for
+from equilibrium.reports.labels import label, split_unit, with_unit
 from equilibrium.reports.numbers import count, percent
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import changes, words
 from equilibrium.reports.studies.goods import Good
 from equilibrium.reports.studies.uncertainty import tables
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.uncertainty import Uncertainty
 
-MOST_INPUTS = 10
+MOST_INPUTS, MOST_REGIONS = 10, 12
 BINS = 30
 TARGETS = {"Cap": theme.TAX, "Floor": theme.SUBSIDY, "Price ceiling": theme.SERIES[1]}
 
 
 def policy(study: Uncertainty, good: Good) -> list[Chart]:
     return [_instruments(study, side, good) for side in SIDES]
+
+
+def welfare(study: Uncertainty) -> list[Chart]:
+    return _changes(study, "welfare_change")
+
+
+def treasuries(study: Uncertainty) -> list[Chart]:
+    return _changes(study, "budget_change")
 
 
 def budget(study: Uncertainty) -> list[Chart]:
@@ -37,11 +46,34 @@ def floors(study: Uncertainty) -> list[Chart]:
 
 
 def importance(study: Uncertainty) -> list[Chart]:
-    return [_importance(study, total) for total in ("net_budget", "net_cost")]
+    totals = [name for name in changes.reported(study) if name == "welfare_change"]
+    totals += ["net_budget", *["net_cost"] * changes.has_policy_cost(study)]
+    return [_importance(study, total) for total in totals]
 
 
 def misses(study: Uncertainty) -> list[Chart]:
     return [_misses(study)]
+
+
+def _changes(study: Uncertainty, name: str) -> list[Chart]:
+    """Draw a change from the scenario as given: in total if that has a sound measure, and by region."""
+    whole = [_histogram(study, name)] if name in changes.reported(study) else []
+    data, figures = tables.regions(study, name), tables.region_rows(study, name)
+    if not (moved := int((figures[tables.ENDS].abs().max(axis="columns") > 0).sum())):
+        return [*whole, Chart.of(data, "", empty("No region has a change to show."), half_width=True)]
+    rows = largest(figures["median"].head(min(moved, MOST_REGIONS)))
+    shown = figures.iloc[rows]
+    traces = [
+        links(shown["low"], shown["high"], theme.fade(theme.POLICY, 0.4), 7),
+        marks("Median", shown["median"], theme.POLICY, size=6),
+    ]
+    heading = words.total(name, study.scenario)
+    figure = row_spec(data, rows, traces, heading, zeroline=True, zerolinecolor=theme.BASELINE)
+    note = (
+        f"Each bar holds {percent(study.coverage)} of the solved draws. {changes.regions_note(study, name)}"
+    )
+    note = note.strip() + cut_note(len(rows), moved, "region", "most affected")
+    return [*whole, Chart.of(data, note, figure, half_width=True)]
 
 
 def _instruments(study: Uncertainty, side: Side, good: Good) -> Chart:
@@ -67,7 +99,10 @@ def _instruments(study: Uncertainty, side: Side, good: Good) -> Chart:
 
 def _histogram(study: Uncertainty, total: str) -> Chart:
     heading = words.total(total, study.scenario)
-    (what, money), values = split_unit(heading), study.draws[total].to_numpy()
+    (what, money), values = (
+        split_unit(heading),
+        (changes.total(study, total) if total in CHANGES else study.draws[total]).to_numpy(),
+    )
     values, interval = values[np.isfinite(values)], tables.total(study, total)
     varies = len(values) > 1 and np.ptp(values) > 1e-7 * np.abs(values).max()
     heights, edges = np.histogram(values, BINS) if varies else (np.zeros(0, int), np.zeros(1))
@@ -107,7 +142,9 @@ def _importance(study: Uncertainty, total: str) -> Chart:
     frame = pd.DataFrame(
         {"Input": names, "Share of variance": parts["share"], "Correlation": parts["correlation"]}
     )
-    data = Table(f"What moves the {words_for(total).lower()}", frame, styles={"Share of variance": "share"})
+    data = Table(
+        f"What moves the {words.total_name(total).lower()}", frame, styles={"Share of variance": "share"}
+    )
     if not (found := int((parts["share"] > 0).sum())):
         return Chart.of(
             data, "", empty("It does not vary, or the draws are too few to tell."), half_width=True

@@ -8,14 +8,38 @@ from equilibrium.reports.charts.rows import largest
 from equilibrium.reports.facts import Side
 from equilibrium.reports.labels import Units, with_unit, words_for
 from equilibrium.reports.numbers import percent
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import changes, words
 from equilibrium.reports.studies.goods import Good
+from equilibrium.studies.gains import CHANGES
 from equilibrium.studies.uncertainty import Uncertainty
+
+ENDS = ["low", "median", "high"]
 
 
 def total(study: Uncertainty, name: str) -> pd.Series:
-    """The interval of one of the totals."""
-    return study.intervals[study.intervals["result"] == name].iloc[0]
+    """The interval of one of the totals. That of a change with no sound measure is NaN."""
+    rows = study.intervals[study.intervals["result"] == name].copy()
+    if name in CHANGES:
+        rows[ENDS] = changes.cleaned(study, rows[ENDS]) if name in changes.reported(study) else np.nan
+    return rows.iloc[0]
+
+
+def region_rows(study: Uncertainty, name: str) -> pd.DataFrame:
+    """Return the intervals of a change in the regions where it has a sound measure, the largest first."""
+    rows = study.regions[study.regions["result"] == name]
+    rows = rows[rows["name"].isin(changes.sound_regions(study, name))]
+    rows = rows[["name"]].join(changes.cleaned(study, rows[ENDS]))
+    return rows.iloc[largest(rows[ENDS].abs().max(axis="columns"))].reset_index(drop=True)
+
+
+def regions(study: Uncertainty, name: str) -> Table:
+    """Return the intervals of a change by region, under readers' headings."""
+    money, headings = study.scenario.currency, _headings(study)
+    styles: dict[str, Style] = {with_unit(headings[end], money): "change" for end in ENDS}
+    data = region_rows(study, name).set_axis(["Region", *styles], axis="columns")
+    note = f"{changes.MEASURED_FROM} The regions' ends do not add up to the total's. "
+    note += changes.regions_note(study, name)
+    return Table(f"{words.total_name(name)} by region", data, note.strip(), styles=styles)
 
 
 def ranges(study: Uncertainty) -> Table:
@@ -41,6 +65,10 @@ def totals(study: Uncertainty) -> Table:
     """The totals, and each group's instrument."""
     rows, scenario = study.intervals[~study.intervals["result"].isin(["tax", "subsidy"])], study.scenario
     rows = rows[~rows["result"].isin(["tariff_revenue", "overrun"]) | (rows["high"].abs() > 0)]
+    if not changes.has_policy_cost(study):
+        rows = rows[rows["result"] != "net_cost"]
+    moves = [total(study, name) for name in changes.reported(study)]
+    rows = pd.DataFrame([*moves, *(row for _, row in rows[~rows["result"].isin(CHANGES)].iterrows())])
     headings = [
         with_unit(f"Joint {result.removeprefix('group_')}: {name}", Units.of_group(scenario, name).price)
         if name
@@ -95,7 +123,9 @@ def unsolved(study: Uncertainty) -> Table:
 
 def draws(study: Uncertainty) -> Table:
     results = words.results(
-        study.draws, study.scenario, missed_by_today="Targets missed by the proposed policy"
+        changes.shown(study, study.draws),
+        study.scenario,
+        missed_by_today="Targets missed by the proposed policy",
     )
     inputs = study.inputs.rename(columns=lambda name: words.heading(study.settings[name], study.scenario))
     return Table("Draws", pd.concat([_numbered(study), results, inputs], axis="columns"), styles=words.STYLES)
@@ -110,15 +140,19 @@ def policies(study: Uncertainty, side: Side, good: Good) -> Table:
     return Table(good.title(f"{what} in each draw"), pd.concat([_numbered(study), levels], axis="columns"))
 
 
-def _intervals(study: Uncertainty, rows: pd.DataFrame, unit: str) -> pd.DataFrame:
-    """Some rows of the study's intervals, under readers' headings."""
+def _headings(study: Uncertainty) -> dict[str, str]:
     tail = (1 - study.coverage) / 2
-    headings = {
+    return {
         "today": "As given",
         "low": f"Low, {percent(tail)}",
         "median": "Median",
         "high": f"High, {percent(1 - tail)}",
     }
+
+
+def _intervals(study: Uncertainty, rows: pd.DataFrame, unit: str) -> pd.DataFrame:
+    """Some rows of the study's intervals, under readers' headings."""
+    headings = _headings(study)
     data = rows[list(headings)].rename(columns=lambda name: with_unit(headings[name], unit))
     data["Matters most"] = [study.settings[name].label if name else "" for name in rows["main_input"]]
     return data.reset_index(drop=True)

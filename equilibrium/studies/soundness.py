@@ -1,0 +1,174 @@
+"""The rule for which gains and losses a study may put in a headline, a key figure, a chart or a brief.
+
+A change in surplus measures a gain only between two solved states of one market: the same buyers with the
+same tastes, under the same elasticities, counted in the same units. Anything else revalues the whole area
+under a curve, far from any data, and that can be many times the effect of what happened.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from equilibrium.model.curves import Curves
+from equilibrium.model.scenario import Scenario
+from equilibrium.results.solution import Solution
+from equilibrium.results.surplus import same_curves
+from equilibrium.studies.shocks.shock import Shock
+from solvers.arrays import Indices, Mask
+
+Flaw = Literal["unsolved", "units", "unrelated", "elasticities", "demand"]
+TREASURY = ("tax_revenue", "subsidy_cost", "tariff_revenue", "quota_revenue", "net_budget")
+
+
+class UnitClash(NamedTuple):
+    """`good` is None where the units are the currencies."""
+
+    good: str | None
+    first: str
+    second: str
+
+
+@dataclass(frozen=True)
+class Soundness:
+    """All that stands between two states of a market and a measure of who gains.
+
+    `other_elasticities` and `moved_demand` hold the labels of curves, and `moved_regions` the regions of the
+    latter. A market that only one side has counts as moved.
+    """
+
+    unsolved: bool = False
+    other_units: tuple[UnitClash, ...] = ()
+    unrelated: bool = False
+    other_trade_elasticity: bool = False
+    other_elasticities: tuple[str, ...] = ()
+    moved_demand: tuple[str, ...] = ()
+    moved_regions: tuple[str, ...] = ()
+
+    @classmethod
+    def between(cls, before: Solution, after: Solution) -> Self:
+        """Judge the change from one solution to another, whose regions are matched by name and good."""
+        first, second = before.scenario, after.scenario
+        turned: list[str] = []
+        for side in ("source", "market"):
+            rows, *curves = _shared_curves(first, second, side)
+            turned += _labels(first, side, rows[_other_elasticity(*curves)])
+
+        shared, *demand = _shared_curves(first, second, "market")
+        unmoved = curve_keys(first, "market")[shared[same_curves(*demand)]]
+        labels, regions = [], []
+        for scenario in (first, second):
+            moved = np.flatnonzero(~curve_keys(scenario, "market").isin(unmoved))
+            labels += _labels(scenario, "market", moved)
+            regions += [scenario.market_names[row] for row in moved]
+
+        attachments = {each.trade_elasticity if each.calibrated else None for each in (first, second)}
+        return cls(
+            unsolved=not (before.converged and after.converged),
+            other_units=_unit_clashes(first, second),
+            unrelated=not len(shared),
+            other_trade_elasticity=len(attachments) > 1,
+            other_elasticities=tuple(dict.fromkeys(turned)),
+            moved_demand=tuple(dict.fromkeys(labels)),
+            moved_regions=tuple(dict.fromkeys(regions)),
+        )
+
+    @classmethod
+    def of_shocks(cls, scenario: Scenario, shocks: Sequence[Shock], measured: bool) -> Self:
+        """Judge the changes from a scenario to the points of a sweep, or to its draws.
+
+        Each point shares its elasticities with the scenario that it is measured from. `measured` says
+        whether that scenario and the point were both solved, for any point.
+        """
+        demand = scenario.economy.demand
+        moved = np.zeros(len(demand), bool)
+        for shock in shocks:
+            if shock.setting.parameter.effect == "quantity" and "markets" in shock.rows:
+                moved[shock.rows["markets"]] = True
+        if moved.any() and demand.cross is not None:
+            # A curve that is linked to a moved one has moved too, and `same_curves` follows the links.
+            moved = ~same_curves(demand, replace(demand, shape=np.where(moved, "", demand.shape)))
+        rows = np.flatnonzero(moved)
+        return cls(
+            unsolved=not measured,
+            moved_demand=tuple(_labels(scenario, "market", rows)),
+            moved_regions=tuple(dict.fromkeys(scenario.market_names[row] for row in rows)),
+        )
+
+    @property
+    def flaw(self) -> Flaw | None:
+        """The gravest reason why all parties' gain has no sound measure, or None if it has one."""
+        found: dict[Flaw, object] = {
+            "unsolved": self.unsolved,
+            "units": self.other_units,
+            "unrelated": self.unrelated,
+            "elasticities": self.other_trade_elasticity or self.other_elasticities,
+            "demand": self.moved_demand,
+        }
+        return next((flaw for flaw, present in found.items() if present), None)
+
+    @property
+    def comparable(self) -> bool:
+        """Whether prices, quantities and budgets may be subtracted at all."""
+        return self.flaw in (None, "demand", "elasticities")
+
+    @property
+    def has_winners(self) -> bool:
+        """Whether any party may be said to gain. Under a moved demand curve, all but its consumers may."""
+        return self.flaw in (None, "demand")
+
+    def allows(self, part: str, region: str | None = None) -> bool:
+        """Whether the change in a part of the welfare account may be shown, for a region or for all."""
+        if self.flaw == "demand":
+            untouched = region is not None and region not in self.moved_regions
+            return untouched or part not in ("consumer_surplus", "net_social_payoff")
+        return self.flaw is None or (self.comparable and part in TREASURY)
+
+
+def curve_keys(scenario: Scenario, side: str) -> pd.MultiIndex:
+    """Return the name and good of each "source" or each "market"."""
+    economy = scenario.economy
+    goods = np.array(scenario.good_names, object)[economy.nodes.good[getattr(economy, f"{side}_node")]]
+    return pd.MultiIndex.from_arrays([getattr(scenario, f"{side}_names"), goods])
+
+
+def _shared_curves(first: Scenario, second: Scenario, side: str) -> tuple[Indices, Curves, Curves]:
+    """Return the first's rows that the second has too, and each scenario's curves for them."""
+    later = curve_keys(second, side).get_indexer(curve_keys(first, side))
+    rows, curves = np.flatnonzero(later >= 0), "supply" if side == "source" else "demand"
+    return rows, getattr(first.economy, curves).take(rows), getattr(second.economy, curves).take(later[rows])
+
+
+def _labels(scenario: Scenario, side: str, rows: Indices) -> list[str]:
+    start = 0 if side == "source" else len(scenario.source_names)
+    return [scenario.curve_labels[start + row] for row in rows]
+
+
+def _other_elasticity(first: Curves, second: Curves) -> Mask:
+    """Find the curves that respond differently to prices, as against those that have only shifted."""
+    differs = (first.shape != second.shape) | ~_close(first.elasticity, second.elasticity)
+    # A shift changes a line's intercept or its slope. A line that crosses its old self has been turned.
+    crossing = first.sign * (second.intercept - first.intercept) * (second.slope - first.slope) < 0
+    differs |= crossing & ~_close(first.intercept, second.intercept) & ~_close(first.slope, second.slope)
+    links = [cross for cross in (first.cross, second.cross) if cross is not None]
+    if links:
+        differs[(links[0] - links[1] if len(links) == 2 else links[0]).nonzero()[0]] = True
+    return np.asarray(differs)
+
+
+def _close(first: np.ndarray, second: np.ndarray) -> Mask:
+    return np.isclose(first, second, rtol=1e-9, atol=0.0, equal_nan=True)
+
+
+def _unit_clashes(first: Scenario, second: Scenario) -> tuple[UnitClash, ...]:
+    """Find the units that both sides name, and name differently."""
+    earlier, later = (dict(zip(each.good_names, each.good_units, strict=True)) for each in (first, second))
+    pairs = [UnitClash(None, first.currency, second.currency)]
+    pairs += [UnitClash(good, unit, later[good]) for good, unit in earlier.items() if good in later]
+    return tuple(
+        pair
+        for pair in pairs
+        if pair.first and pair.second and pair.first.casefold() != pair.second.casefold()
+    )
