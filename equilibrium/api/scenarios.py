@@ -6,14 +6,12 @@ from html import escape
 
 from equilibrium.files.saving import save_scenario
 from equilibrium.model.content import Content
-from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import About, Frame, Scenario
 from equilibrium.model.schema import SCHEMA
-from equilibrium.tables.checks.about import about_sheet, find_about
-from equilibrium.tables.checks.finding import is_filled
+from equilibrium.tables.checks.about import about_sheet
 from equilibrium.tables.checks.scenario import check_scenario
-from equilibrium.tables.checks.unused import clashes
-from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.checks.set_aside import still_own
+from equilibrium.tables.faults import Faults
 from equilibrium.tables.sheet import Sheet
 from solvers.names import unknown
 
@@ -27,19 +25,7 @@ def checked(tables: Mapping[str, Frame], about: About) -> Content:
 def replaced(old: Content, tables: Mapping[str, Frame], about: About) -> Content:
     """Columns of the user's own stay so, even where the newest format would read them."""
     sheets = _sheets(tables, about)
-    kept = [
-        (table, name)
-        for table, name in clashes(old)
-        if name in (find_about(sheets["about"], Faults()).cells if table == "about" else sheets[table].names)
-    ]
-    later = [name for name in SCHEMA if name in sheets and SCHEMA[name].since > old.format]
-    if kept and any(is_filled(sheets[name]) for name in later):
-        table, name = kept[0]
-        raise InputError(
-            f"{table}: {quoted(name)} is your own in this scenario of format 1, but format 2 would read it. "
-            "Rename it before you add a table of format 2."
-        )
-    new = check_scenario(sheets, None, Faults(), usual_format=old.format if kept else None)
+    new = check_scenario(sheets, None, Faults(), still_own(old, sheets))
     return new._replace(on_reading=old.on_reading.joined(new.on_reading))
 
 

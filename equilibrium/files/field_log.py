@@ -3,9 +3,7 @@
 A rough model travels with its log, as a scenario's tables with "prior_" before each name.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -101,15 +99,19 @@ def read_parts(file: File, *, decimal: str | None = None, encoding: str | None =
     parts = Parts()
     if about := sheets.get("about"):
         sheet = find_table(about.read(Hints(list(_ABOUT.kinds), encoding, (), faults)), _ABOUT, faults)
-        settings, version = read_settings(sheet, SETTINGS, FLAGS, decimal_mark(decimal))
-        parts = Parts(settings=settings, version=version)
+        settings, version = read_settings(sheet, SETTINGS, FLAGS, decimal_mark(decimal), faults)
+        parts = Parts(settings=settings, messages=faults.messages, version=version)
         if len(tables) == 1:
             return parts
     if parts.version == 1:
         sheets.pop("members", None)
-    read = partial(_read, partial(read_frame, file, decimal=decimal, encoding=encoding), parts.version)
+
+    def read(*kinds: str, sheet: str | None = None, version: int | None = parts.version) -> pd.DataFrame:
+        vocabulary = vocabulary_of(*kinds, version=version)
+        return read_frame(file, vocabulary=vocabulary, sheet=sheet, decimal=decimal, encoding=encoding)
+
     if len(tables) == 1 or not sheets.keys() - {"about"}:
-        kind = "members" if "members" in sheets else _kind_of(read("targets", "rounds"), file)
+        kind = "members" if "members" in sheets else _kind_of(read("targets", "rounds", version=1), file)
         return parts | _holding({kind: read(kind)})
     rough = [entry for entry in tables if entry.name.lower().startswith(PRIOR) and parts.version != 1]
     missing = sorted({"targets", "rounds"} - {*sheets})
@@ -172,18 +174,6 @@ def template_log() -> FieldLog:
 
 def _holding(frames: dict[str, pd.DataFrame]) -> Parts:
     return Parts(frames.get("targets"), frames.get("rounds"), members=frames.get("members"))
-
-
-def _read(
-    read: Callable[..., pd.DataFrame], version: int | None, *kinds: str, sheet: str | None = None
-) -> pd.DataFrame:
-    """Where no format is stated, text under a column of the newest is left for the log's checks to judge."""
-    try:
-        return read(vocabulary=vocabulary_of(*kinds, version=version or NEWEST_FORMAT), sheet=sheet)
-    except InputError:
-        if version or "members" in kinds:
-            raise
-        return read(vocabulary=vocabulary_of(*kinds, version=1), sheet=sheet)
 
 
 def _kind_of(frame: pd.DataFrame, file: File) -> str:

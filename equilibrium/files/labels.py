@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from equilibrium.tables.cells import Cells
+from equilibrium.tables.formulas import has_no_value
 from equilibrium.tables.notation import Written
-from equilibrium.tables.numbers import NO_STORED_VALUE, SPREADSHEET_ERROR
 from equilibrium.tables.sheet import Sheet
 
 _INDEX_NAMES = ("id", "index", "name", "label", "row", "year", "date")
@@ -45,8 +45,7 @@ def is_word(text: str) -> bool:
 
 def are_words(texts: Sequence[str]) -> bool:
     """Whether words outnumber numbers. One slip of the keyboard does not make a header."""
-    texts = [text for text in texts if text and not SPREADSHEET_ERROR.fullmatch(text)]
-    texts = [text for text in texts if not text.startswith(NO_STORED_VALUE)]
+    texts = [text for text in texts if text and not has_no_value(text)]
     if not texts:
         return False
     written = Written(Cells.of_values(texts))

@@ -45,7 +45,7 @@ def build(
             sheets[name] = entry.read(Hints(_HEADERS[name], encoding, beside, faults))
     faults.stop()
     list_unused(label, found, chosen.values(), faults, [name for name in _HEADERS if name not in chosen])
-    return Scenario(check_scenario(sheets, decimal_mark(decimal), faults))
+    return Scenario(check_scenario(sheets, decimal_mark(decimal), faults, files=True))
 
 
 def _unwrapped(

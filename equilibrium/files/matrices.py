@@ -18,6 +18,7 @@ from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells
 from equilibrium.tables.checks.placeholders import LOOKS_CODED, missing_codes
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import check_labels
 from equilibrium.tables.layout import SHORT_HEADER, TOTAL, top_rows, without_notes
 from equilibrium.tables.numbers import Numbers, decimal_mark
 from equilibrium.tables.second_header import only_units
@@ -62,6 +63,8 @@ def read_matrix(
         raise InputError(f"{sheet.label} has labels but no numbers. Fill in the matrix.")
     column_labels = _column_labels(sheet, down, faults) if across else None
     row_labels = tuple(sheet.columns[0].texts()[int(across) :]) if down else None
+    check_labels(column_labels or (), lambda _: f"{sheet.label}, header", faults)
+    check_labels(row_labels or (), body.place, faults)
     _check_totals(sheet.label, row_labels, column_labels, faults)
     if labels is None:
         _note_labels(sheet.label, row_labels, column_labels, faults)

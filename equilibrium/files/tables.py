@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from math import nan
 
 import pandas as pd
 
@@ -9,9 +11,10 @@ from equilibrium.files.containers import File, contents, entries, label_of
 from equilibrium.files.entry import Entry, Hints, tables_of
 from equilibrium.files.unused import list_unused
 from equilibrium.model.errors import InputError
-from equilibrium.tables.checks.columns import lost_formula, own_columns
+from equilibrium.tables.checks.columns import own_columns
 from equilibrium.tables.checks.unused import list_columns
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import check_labels
 from equilibrium.tables.headers import SHARE, TEXT, Vocabulary
 from equilibrium.tables.layout import find_table, top_rows
 from equilibrium.tables.numbers import Numbers, decimal_mark
@@ -76,21 +79,20 @@ def read_frame(
 
     hints = Hints([*words.kinds, *"|".join(words.synonyms.values()).split("|")], encoding, (), faults)
     table = find_table(read_sheet(file, has_header, hints, sheet), words, faults)
-    names = [name for name in table.names if name]
+    names, words = [name for name in table.names if name], words.without(table.set_aside)
     numeric = {name: table[name] for name in names if name in words.kinds and name not in text}
     if vocabulary is None:
         list_columns(table.label, own_columns(table, words.kinds), words, names, faults)
     reader = Numbers(numeric, table.place, table.delimiter, decimal_mark(decimal))
-    columns = {
-        name: reader.read(name, faults, rate=words.kinds[name] == SHARE, gaps=True)[0]
-        if name in numeric
-        else table[name].texts()
-        for name in names
-    }
-    for name in set(text) & set(names):
-        for row, cell in enumerate(columns[name]):
-            if fault := lost_formula(cell):
-                faults.add(f"{table.place(row, name)}: {fault}")
+    columns = {}
+    for name in names:
+        if name in numeric:
+            rate, blank = words.kinds[name] == SHARE, words.blanks.get(name, nan)
+            columns[name] = reader.read(name, faults, rate=rate, gaps=True, blank=blank)[0]
+        else:
+            columns[name] = table[name].texts()
+        if name in text:
+            check_labels(columns[name], partial(table.place, column=name), faults)
     faults.stop()
     frame = pd.DataFrame(columns, index=table.rows)
     frame.attrs = {"label": table.label, "warnings": tuple(faults.warnings), "notes": tuple(faults.notes)}

@@ -145,17 +145,34 @@ class Sets:
         """Which groups are of sources."""
         return np.isnan(self.tables["groups"]["min_demand"])
 
+    def member_counts(self) -> Indices:
+        """How many curves each row of the members stands for, at most. Nothing is spelt out."""
+        counts, blank = np.ones(len(self.group_of), np.intp), self.good_of("members") == ABSENT
+        for side in SIDES:
+            rows, ends = self._members_on(side)
+            counts[rows[blank[rows]]] = (self.row_of[side] != ABSENT).sum(axis=1)[ends[blank[rows]]]
+        return counts
+
     @cached_property
     def members(self) -> tuple[Indices, Indices]:
         """The row of the members, and the curve among the sources' and then the markets', for each member."""
-        names, goods = self.tables["members"]["name"], self.good_of("members")
-        rows, curves = [], []
+        goods, counts = self.good_of("members"), self.member_counts()
+        all_rows, all_curves = [], []
         for side, first in (("source", 0), ("market", len(self.tables["sources"]["name"]))):
-            ends = positions(names, self.ends[side])
-            here = np.flatnonzero((self.is_cap[self.group_of] == (side == "source")) & (ends != ABSENT))
-            found = self.row_of[side][ends[here]]
-            wanted = (goods[here, None] == ABSENT) | (goods[here, None] == np.arange(len(self.goods)))
-            member, good = np.nonzero(wanted & (found != ABSENT))
-            rows.append(here[member])
-            curves.append(first + found[member, good])
-        return np.concatenate(rows), np.concatenate(curves)
+            here, ends = self._members_on(side)
+            rows, ends = np.repeat(here, counts[here]), np.repeat(ends, counts[here])
+            # A blank good takes each of its region's goods in turn, from a list of them all by region.
+            owner, owned = np.nonzero(self.row_of[side] != ABSENT)
+            turn = np.arange(len(rows)) - np.repeat(np.cumsum(counts[here]) - counts[here], counts[here])
+            good, blank = goods[rows], goods[rows] == ABSENT
+            good[blank] = owned[np.searchsorted(owner, ends[blank]) + turn[blank]]
+            curves = self.row_of[side][ends, good]
+            all_rows.append(rows[curves != ABSENT])
+            all_curves.append(first + curves[curves != ABSENT])
+        return np.concatenate(all_rows), np.concatenate(all_curves)
+
+    def _members_on(self, side: str) -> tuple[Indices, Indices]:
+        """The rows of the members that name one of a side's `ends` for a group of that side, and the ends."""
+        ends = positions(self.tables["members"]["name"], self.ends[side])
+        rows = np.flatnonzero((self.is_cap[self.group_of] == (side == "source")) & (ends != ABSENT))
+        return rows, ends[rows]

@@ -100,6 +100,16 @@ class Cells:
         filled = np.zeros(self.length, bool) if self.numbers is None else ~np.isnan(self.numbers)
         return filled if self.text is None else filled | as_mask(self.text.is_valid())
 
+    def dressed_as_percent(self) -> Mask:
+        """Where a workbook's format writes % after a number without scaling it, so that 5 shows as 5%."""
+        dressed = np.zeros(self.length, bool)
+        if self.numbers is not None and self.text is not None:
+            shown = as_mask(pc.match_substring_regex(self.text, r"^-?[\d.]+(e[-+]\d+)?%$"))
+            rows = np.flatnonzero(shown & (np.abs(self.numbers) > 0))
+            figures = pc.utf8_rtrim(self.text.take(rows), "%").cast(pa.float64()).to_numpy()
+            dressed[rows] = figures == self.numbers[rows]
+        return dressed
+
     def distinct(self) -> tuple[list[str], Indices]:
         """The texts that occur, and which of them each cell holds. A million routes name few regions."""
         texts, codes = [""], np.zeros(self.length, np.intp)

@@ -14,6 +14,8 @@ from equilibrium.model.errors import InputError
 from equilibrium.model.schema import OWN_MARK
 from equilibrium.tables.cells import Cells, as_mask
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import check_labels
+from equilibrium.tables.own_words import own_words
 from equilibrium.tables.sheet import Heading, Sheet, key
 from equilibrium.tables.units import is_percent, read_measure
 from equilibrium.wording import listing
@@ -28,11 +30,19 @@ class Vocabulary:
     """The columns of a table. `kinds` says what each holds: text, a share, a quantity, a price or another.
 
     `synonyms` has each column's other names, joined by bars. A column in `exact` goes by its own name alone.
+    One in `unless_words` is not read where it plainly holds the user's own words. `blanks` has the
+    figure that a blank stands for in a column.
     """
 
     kinds: Mapping[str, str]
     synonyms: Mapping[str, str] = field(default_factory=dict)
     exact: Collection[str] = ()
+    unless_words: Collection[str] = ()
+    blanks: Mapping[str, float] = field(default_factory=dict)
+
+    def without(self, names: Collection[str]) -> "Vocabulary":
+        kinds = {name: kind for name, kind in self.kinds.items() if name not in names}
+        return replace(self, kinds=kinds) if names else self
 
     def without_guessing(self, names: Collection[str]) -> "Vocabulary":
         return replace(self, exact={*self.exact, *names}) if names else self
@@ -88,7 +98,9 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
 
 def named(sheet: Sheet, vocabulary: Vocabulary, faults: Faults, units: Sequence[str] = ()) -> Sheet:
     """The sheet with the vocabulary's names for headers, and its percentages as shares."""
-    chosen = match_headers(sheet.label, sheet.names, vocabulary, faults, units)
+    check_labels(sheet.names, lambda _: f"{sheet.label}, header", faults)
+    set_aside = worded_columns(sheet, vocabulary, faults)
+    chosen = match_headers(sheet.label, sheet.names, vocabulary.without(set_aside), faults, units)
     header = tuple(chosen[at].name if at in chosen else name for at, name in enumerate(sheet.names))
     for name, count in Counter(header).items():
         if name and count > 1:
@@ -100,7 +112,29 @@ def named(sheet: Sheet, vocabulary: Vocabulary, faults: Faults, units: Sequence[
         if heading.kind == SHARE and is_percent(heading.unit):
             columns[at] = _as_percentages(columns[at], f"{sheet.label}, column {heading.typed}", faults)
     told = {h.name: h for h in chosen.values() if h.unit or not vocabulary.spelt(h.typed)}
-    return replace(sheet, header=header, columns=tuple(columns), headings=told)
+    typed = {heading.name: heading.typed for heading in chosen.values()}
+    return replace(
+        sheet, header=header, columns=tuple(columns), headings=told, typed=typed, set_aside=set_aside
+    )
+
+
+def worded_columns(sheet: Sheet, vocabulary: Vocabulary, faults: Faults) -> tuple[str, ...]:
+    """Return those of the vocabulary's `unless_words` that hold the user's own words, and warn of each."""
+    candidates: dict[str, list[int]] = defaultdict(list)
+    for at, header in enumerate(sheet.names if vocabulary.unless_words else ()):
+        if (heading := vocabulary.meaning(header)) and heading.name in vocabulary.unless_words:
+            candidates[heading.name].append(at)
+    worded = []
+    for name, rivals in candidates.items():
+        rivals = [at for at in rivals if vocabulary.spelt(sheet.names[at])] or rivals
+        if all(examples := [own_words(sheet.columns[at]) for at in rivals]):
+            worded.append(name)
+            faults.warn(
+                f"{sheet.label}: the column {quoted(sheet.names[rivals[0]])} holds words such as "
+                f"{quoted(examples[0])}, so it was taken for your own and is not used. If it is meant to "
+                f"count, write figures in it. If not, start its name with {OWN_MARK}."
+            )
+    return tuple(worded)
 
 
 def match_headers(
@@ -139,7 +173,7 @@ def match_headers(
 def _as_percentages(cells: Cells, place: str, faults: Faults) -> Cells:
     """A % after each figure that has none, as if the user had typed it."""
     text = pa.nulls(cells.length, pa.string()) if cells.text is None else cells.text
-    bare = cells.filled() & ~as_mask(pc.match_substring(text, "%"))
+    bare = cells.filled() & (~as_mask(pc.match_substring(text, "%")) | cells.dressed_as_percent())
     figures = set(cells.take(np.flatnonzero(bare)).distinct()[0]) - {"", "0"}
     if (
         figures

@@ -3,8 +3,7 @@
 import numpy as np
 
 from equilibrium.model.content import Content, Messages
-from equilibrium.model.schema import OWN_MARK, ROUTES, Columns, is_blank, lowest_format
-from equilibrium.tables.sheet import key
+from equilibrium.model.schema import ROUTES, is_blank, lowest_format
 
 MOVED_TO_ATTACHMENT = (
     "This scenario was calibrated by Pigou 0.2, which kept the routes' fitted slopes under slope and charged "
@@ -36,19 +35,8 @@ def migrated(content: Content) -> Content:
     }
     if not fitted.any():
         return content._replace(tables=tables)
-    own = {name: _marked(columns) if name == "routes" else columns for name, columns in content.own.items()}
     return content._replace(
         tables=tables,
-        own=own,
         format=lowest_format(tables, content.about),
         on_reading=content.on_reading.joined(Messages(notes=(MOVED_TO_ATTACHMENT,))),
     )
-
-
-def _marked(own: Columns) -> Columns:
-    """Mark each of the user's own columns whose name the routes table now reads, so that it stays theirs."""
-    taken = {key(name) for name in ROUTES.names}
-    return {
-        OWN_MARK + name if key(name) in taken and not name.startswith(OWN_MARK) else name: cells
-        for name, cells in own.items()
-    }

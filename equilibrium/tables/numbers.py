@@ -8,17 +8,18 @@ then of the files beside it that share its delimiter. Where nothing proves it, t
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from math import nan
 
 import numpy as np
 
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells, spell
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import is_error, lost_formula
+from equilibrium.tables.gaps import warn_of_gaps
 from equilibrium.tables.notation import MARKS, Mark, Written, other
 from solvers.arrays import Array, Mask
 
-NO_STORED_VALUE = "\N{OBJECT REPLACEMENT CHARACTER}"  # The workbook reader puts it before such a formula.
-SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
 _MARK_NAMES: dict[Mark, str] = {".": "point", ",": "comma"}
 
 
@@ -44,16 +45,16 @@ class Numbers:
     ) -> None:
         self.columns, self.place, self.delimiter = columns, place, delimiter
         self.stated, self.how_to_state = stated, how_to_state
-        self.not_numbers: set[str] = set()  # The columns in which `read` has found text.
         self.neighbours: list[Numbers] = []
         self._written = {name: Written(cells) for name, cells in columns.items() if cells.text is not None}
 
     def read(
-        self, name: str, faults: Faults, *, rate: bool = False, gaps: bool = False
+        self, name: str, faults: Faults, *, rate: bool = False, gaps: bool = False, blank: float = nan
     ) -> tuple[Array, Mask]:
         """A column's values, NaN where blank or faulty, and where it is faulty.
 
-        A `rate` may be a percentage. A cell such as NA is blank, with a note unless `gaps` are expected.
+        A `rate` may be a percentage. A cell such as NA is blank, with a note unless `gaps` are expected,
+        and with a warning where a blank stands for the figure `blank`.
         """
         cells, written = self.columns[name], self._written.get(name)
         if written is None:
@@ -63,8 +64,6 @@ class Numbers:
         def refuse(rows: Mask, why: Callable[[int], str]) -> None:
             faults.each(rows & ~faulty, lambda row: f"{self.place(row, name)}: {why(row)}")
             faulty[rows] = True
-            if rows.any():
-                self.not_numbers.add(name)
 
         if self._plain and written.plain is not None:
             values = written.plain
@@ -72,17 +71,33 @@ class Numbers:
             values = self._either_way(written, refuse)
         if cells.numbers is not None:
             values = np.where(np.isnan(cells.numbers), values, cells.numbers)
+        if rate and (dressed := cells.dressed_as_percent()).any():
+            values = self._as_shown(name, values, dressed, faults)
         if not rate and (written.plain is None or cells.numbers is not None):
             cure = "is a percentage, but this column takes a plain number. Write the amount itself."
             refuse(written.has("%") & ~np.isnan(values), lambda row: f"{quoted(cells[row])} {cure}")
         if (unread := np.isnan(values) & cells.filled()).any():
             missing = written.missing()
             refuse(unread & ~missing, lambda row: not_a_number(cells[row]))
-            if missing.any() and not gaps:
+            warned = missing.any() and warn_of_gaps(cells, blank, lambda row: self.place(row, name), faults)
+            if missing.any() and not (gaps or warned):
                 first = int(missing.argmax())
                 others = f", as were {more:,} more like it" if (more := missing.sum() - 1) else ""
                 faults.note(f"{self.place(first, name)}: {quoted(cells[first])} was read as blank{others}.")
         return np.where(faulty, np.nan, values) if faulty.any() else values, faulty
+
+    def _as_shown(self, name: str, values: Array, dressed: Mask, faults: Faults) -> Array:
+        """Read numbers whose format only writes % after them as the percentages that their author sees."""
+        first, values = int(dressed.argmax()), values.copy()
+        others = f", and likewise {more:,} more" if (more := dressed.sum() - 1) else ""
+        stored = values[first]
+        values[dressed] = [float(f"{value / 100:.15g}") for value in values[dressed]]
+        faults.warn(
+            f"{self.place(first, name)}: the cell holds {spell(stored)}, and its format shows that as "
+            f"{spell(stored)}%. It was read as shown, which is {spell(values[first])}{others}. Give it a "
+            "true percentage format, and type the percentage that is meant."
+        )
+        return values
 
     @cached_property
     def _plain(self) -> bool:
@@ -133,14 +148,11 @@ def _proofs(columns: Iterable[Written]) -> set[Mark]:
 
 
 def not_a_number(text: str) -> str:
-    if text.startswith(NO_STORED_VALUE):
-        return (
-            f"the formula {quoted(text[1:])} has no stored value. Open the workbook in Excel or "
-            "LibreOffice, recalculate and save it, or type the value itself."
-        )
+    if fault := lost_formula(text):
+        return fault
     if text.startswith("="):
         return f"{quoted(text)} is a formula kept as text. Write its value instead."
-    if SPREADSHEET_ERROR.fullmatch(text):
+    if is_error(text):
         return f"{quoted(text)} is a spreadsheet's error. Mend the formula, or type the value itself."
     if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d\d?[-./ ]+[A-Za-z]{3}", text):
         return f"{quoted(text)} is a date, not a number. Format the cell as a number and type it again."

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import NO_STORED_VALUE
 from equilibrium.tables.headers import TEXT, Vocabulary
 from equilibrium.tables.notation import DASHES, is_missing
-from equilibrium.tables.numbers import NO_STORED_VALUE
 from equilibrium.tables.sheet import key
 from equilibrium.tables.units import read_measure
 from equilibrium.wording import listing
@@ -15,7 +15,7 @@ Row = Sequence[str]
 Header = tuple[list[str], list[str]]  # Each column's name, and its unit.
 
 _NO_NAME = re.compile(r"units?:?|text|string|[(\[].*[)\]]", re.IGNORECASE)
-_NO_WORD = re.compile(rf"[#={NO_STORED_VALUE}].*|[+-]?(inf|infinity|∞)|true|false", re.IGNORECASE)
+_NO_WORD = re.compile(rf"[#={NO_STORED_VALUE}].*|[+-]?(inf|infinity|∞)|true|false|err:.*", re.IGNORECASE)
 
 
 def with_row_below(
@@ -28,7 +28,8 @@ def with_row_below(
         if vocabulary.kinds.get(name, TEXT) != TEXT and not (is_missing(cell) or _is_word(cell)):
             return None
     names = [_joined(*cells, vocabulary) for cells in zip(header, row, _groups(header), strict=True)]
-    kinds = [found.kind if (found := vocabulary.meaning(name)) else None for name in names]
+    meanings = [vocabulary.meaning(name) for name in names]
+    kinds = [found.kind if found else None for found in meanings]
     figures = [cell for cell, kind in zip(row, kinds, strict=True) if kind not in (None, TEXT)]
     words = [cell for cell in figures if not is_missing(cell)]
     if not words or not all(map(_is_word, words)):
@@ -39,7 +40,8 @@ def with_row_below(
         if kind == TEXT
     )
     sure = unnamed or all(read_measure(word) and not word[0].isdigit() for word in words)
-    if not sure and not 1 < len(words) == len(figures):
+    may_be_words = all(h.name in vocabulary.unless_words for h in meanings if h and h.kind != TEXT)
+    if not sure and (may_be_words or not 1 < len(words) == len(figures)):
         return None
     (faults.note if sure else faults.warn)(
         f"{place}: the row with {listing(map(quoted, dict.fromkeys(words)))} was read as part of the header."

@@ -30,7 +30,8 @@ class Sheet:
 
     `header` is None while the cells are still as a file has them, title and header among them. Text files
     also give their `delimiter`, and `widths` and `header_width`: how many cells each row had. `headings` are
-    those headers that say more than a column's name.
+    those headers that say more than a column's name, and `typed` has the header of each column that is read.
+    A column that is `set_aside` is not read, since the header that would name it is over the user's own.
     """
 
     label: str
@@ -41,6 +42,8 @@ class Sheet:
     widths: Indices | None = None
     header_width: int | None = None
     headings: Mapping[str, Heading] = field(default_factory=dict)
+    typed: Mapping[str, str] = field(default_factory=dict)
+    set_aside: tuple[str, ...] = ()
 
     @classmethod
     def of_frame(cls, label: str, frame: pd.DataFrame) -> "Sheet":
@@ -92,6 +95,16 @@ class Sheet:
         columns = list(columns)
         header = None if self.header is None else tuple(self.header[at] for at in columns)
         return replace(self, columns=tuple(self.columns[at] for at in columns), header=header)
+
+    def setting_aside(self, column: str) -> "Sheet":
+        """Return the sheet with this column as the user's own, under the header that they typed."""
+        return replace(
+            self,
+            header=tuple(self.typed[name] if name == column else name for name in self.names),
+            headings={name: heading for name, heading in self.headings.items() if name != column},
+            typed={name: header for name, header in self.typed.items() if name != column},
+            set_aside=(*self.set_aside, column),
+        )
 
     def counts(self) -> Indices:
         """How many cells of each row are filled."""

@@ -224,7 +224,7 @@ def test_an_old_logs_own_price_column_stays_its_own(tmp_path):
         "5",
         "900",
     ]
-    assert "read as format 1" in advise(TARGETS, rounds.assign(price="high")).warnings[0]
+    assert "taken for your own" in advise(TARGETS, rounds.assign(price="high")).warnings[0]
 
 
 @pytest.mark.slow

@@ -41,7 +41,14 @@ class Workbook:
         def read(hints: Hints) -> Sheet:
             with self._opening():
                 grid = self._reader.grid(name)
-            return grid.sheet(label, hints.faults)
+            sheet = grid.sheet(label, hints.faults)
+            if self._reader.hidden[name] and len(sheet):
+                hints.faults.warn(
+                    f"{label} is hidden, but was read like any other. Unhide it to see what it holds. If the "
+                    "spreadsheet program does not list it, it is very hidden, which the macro editor undoes."
+                )
+            grid.warn_of_doubtful_zeros(label, hints.faults)
+            return sheet
 
         return Entry(name, label, read, "aside" if is_result else "table")
 

@@ -1,7 +1,7 @@
 """A sheet's filled cells as a list, so that work and memory follow what was typed, and not where."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import isnan, nan
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from equilibrium.files import limits
 from equilibrium.model.errors import InputError
 from equilibrium.tables.cells import Cells, tidy
 from equilibrium.tables.faults import Faults
+from equilibrium.tables.formulas import NO_STORED_VALUE
 from equilibrium.tables.sheet import Sheet, letters
 from equilibrium.wording import listing
 from solvers.arrays import Array, Indices, Mask
@@ -35,6 +36,7 @@ class Grid:
         self.rows, self.columns, self.numbers = array("i"), array("i"), array("d")
         self.texts: list[str] = []
         self.spans: list[Span] = []
+        self.doubtful: list[int] = []  # Formulas whose stored value may only hold their place.
 
     def put(self, row: int, column: int, number: float = nan, text: str = "") -> None:
         """A cell has both a number and a text where its format is telling, as in 10% or 001."""
@@ -48,6 +50,20 @@ class Grid:
         self.columns.extend(columns)
         self.numbers.frombytes(numbers.tobytes())
         self.texts += texts.tolist()
+
+    def lose_values(self, formulas: Mapping[int, str]) -> None:
+        """Mark the formulas at these positions in the list as never worked out."""
+        for at, formula in formulas.items():
+            self.numbers[at], self.texts[at] = nan, f"{NO_STORED_VALUE}={formula}"
+
+    def warn_of_doubtful_zeros(self, label: str, faults: Faults) -> None:
+        if self.doubtful:
+            cells = listing(f"{letters(self.columns[at])}{self.rows[at] + 1}" for at in self.doubtful)
+            faults.warn(
+                f"{label}: the workbook was saved without being calculated, so the 0 or blank stored for the "
+                f"formula in {cells} may not be its value. Open it in Excel or LibreOffice, recalculate and "
+                "save it."
+            )
 
     def sheet(self, label: str, faults: Faults) -> Sheet:
         # One blank cell goes last, so that the position -1 means a blank.

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from math import nan
 from typing import TypeAlias
 
+from equilibrium.tables.cells import spell
+
 # From a stored number to the number and the text of its cell.
 Display: TypeAlias = Callable[[float], tuple[float, str]]
 
@@ -14,6 +16,8 @@ _DATES = (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59))
 BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys(_DATES, "yyyy-mm-dd")
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+# A % in quotes, after a backslash or as a currency is only written after the number, and does not scale it.
+_WRITTEN_PERCENT = re.compile(r'(?i)("\s*|\\|\[\$)([%％]|pct\b|per ?cent\b)')
 
 
 def display(code: str, from_1904: bool = False) -> Display | None:
@@ -23,6 +27,8 @@ def display(code: str, from_1904: bool = False) -> Display | None:
         return lambda days: (nan, _date(days, from_1904))
     if "%" in bare:
         return percentage
+    if any(map(_WRITTEN_PERCENT.match, _LITERAL.findall(code.partition(";")[0]))):
+        return dressed_as_percent
     if len(code) > 1 and not code.strip("0"):
         return lambda number: (number, f"{int(number):0{len(code)}d}" if number.is_integer() else "")
     return None
@@ -30,6 +36,11 @@ def display(code: str, from_1904: bool = False) -> Display | None:
 
 def percentage(number: float) -> tuple[float, str]:
     return number, f"{100 * number:.10g}%"
+
+
+def dressed_as_percent(number: float) -> tuple[float, str]:
+    """The text has every digit of the number, which is how `Cells.dressed_as_percent` knows it."""
+    return number, f"{spell(number)}%"
 
 
 def _date(days: float, from_1904: bool) -> str:

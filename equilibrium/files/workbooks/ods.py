@@ -7,9 +7,9 @@ from zipfile import ZipFile
 from equilibrium.files import limits
 from equilibrium.files.workbooks.grid import Grid, Span
 from equilibrium.files.workbooks.markup import Attributes, parse
-from equilibrium.files.workbooks.number_formats import percentage
+from equilibrium.files.workbooks.number_formats import dressed_as_percent, percentage
 from equilibrium.model.errors import InputError
-from equilibrium.tables.numbers import NO_STORED_VALUE
+from equilibrium.tables.formulas import NO_STORED_VALUE, is_error
 
 MIME_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -87,9 +87,16 @@ class Ods:
 
 def _content(cell: Attributes, shown: str) -> tuple[float, str]:
     """`shown` has a line break before each paragraph."""
+    # An error is stored as 0 or as empty text, so only its paragraph and LibreOffice's own type tell it.
+    if cell.get("calcext:value-type") == "error" or is_error(shown.strip()):
+        return nan, shown.strip() or "#VALUE!"
+    if "table:formula" in cell and _was_never_calculated(cell, shown):
+        return nan, NO_STORED_VALUE + re.sub(r"^\w+:=", "=", cell["table:formula"])
     match cell.get("office:value-type"):
         case "float" | "currency":
             number = float(cell["office:value"])
+            if re.search(r"(?i)\d\s*([%％]|pct\b|per ?cent\b)", shown[:100]):
+                return dressed_as_percent(number)
             return number, shown if re.fullmatch(r"\n0\d+", shown) else ""
         case "percentage":
             return percentage(float(cell["office:value"]))
@@ -98,6 +105,13 @@ def _content(cell: Attributes, shown: str) -> tuple[float, str]:
             return nan, date.replace("T", " ") if "T" in date else f"{date} 00:00:00"
         case "boolean":
             return nan, str(cell["office:boolean-value"] == "true")
-        case None if "table:formula" in cell and not shown:  # An empty result still has its paragraph.
-            return nan, NO_STORED_VALUE + cell["table:formula"].removeprefix("of:")
     return nan, cell.get("office:string-value") or shown
+
+
+def _was_never_calculated(cell: Attributes, shown: str) -> bool:
+    """A spreadsheet gives each result a paragraph, even an empty one, and each figure a value."""
+    kind = cell.get("office:value-type", "string")
+    stored = cell.get(f"office:{kind}-value", cell.get("office:value", ""))
+    if kind != "string" and not stored:
+        return True
+    return not shown and not stored.strip("0.")

@@ -11,11 +11,12 @@ import numpy as np
 from equilibrium.files.workbooks.grid import Grid, Span
 from equilibrium.files.workbooks.markup import Attributes, elements, local, parse
 from equilibrium.files.workbooks.number_formats import BUILT_IN, Display, display
-from equilibrium.tables.numbers import NO_STORED_VALUE
+from equilibrium.tables.formulas import NO_STORED_VALUE
 
 MAIN_PART = "xl/workbook.xml"
 _PROPERTIES = "docProps/core.xml"
 _TRUE = ("1", "true")
+_FALSE = ("0", "false")
 _DIGITS = "0123456789"
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 # Formatting can reach millions of cells beyond the table. A cell that states no address counts on the last.
@@ -45,18 +46,23 @@ class Xlsx:
         self.hidden = {sheet["name"]: sheet.get("state", "visible") != "visible" for sheet in sheets}
         self.is_report = _PROPERTIES in stored.values() and b">Made with Pigou<" in archive.read(_PROPERTIES)
         self._from_1904 = any(found.get("date1904") in _TRUE for found in settings)
-        # Programs that write formulas without working them out ask the spreadsheet to do so.
-        self._uncalculated = any(found.get("fullCalcOnLoad") in _TRUE for found in calculation)
+        # Programs that write formulas without working them out leave that to the spreadsheet.
+        self._uncalculated = any(
+            found.get("fullCalcOnLoad") in _TRUE
+            or not {found.get("calcOnSave"), found.get("calcCompleted")}.isdisjoint(_FALSE)
+            for found in calculation
+        )
 
     def grid(self, name: str) -> Grid:
         cells = _Cells(self._strings, self._displays)
         part = self._parts["worksheet"][self._ids[name]]
         parse(self._archive, part, cells.start, cells.end, cells.text.append, cells.sift)
-        grid = cells.grid
-        if self._uncalculated and not any(grid.numbers[at] or grid.texts[at] for at in cells.formulas):
-            for at, formula in cells.formulas.items():  # Their zeros only hold the place.
-                grid.numbers[at], grid.texts[at] = nan, f"{NO_STORED_VALUE}={formula}"
-        return grid
+        if self._uncalculated or cells.uncalculated:
+            if cells.has_results:
+                cells.grid.doubtful = list(cells.placeholders)
+            else:
+                cells.grid.lose_values(cells.placeholders)
+        return cells.grid
 
     @cached_property
     def _strings(self) -> list[str]:
@@ -84,11 +90,14 @@ class _Cells:
     def __init__(self, strings: list[str], displays: dict[str, Display]) -> None:
         self.strings, self.displays = strings, displays
         self.grid = Grid()
-        self.formulas: dict[int, str] = {}  # Those with a stored value, by position in the grid.
+        self.placeholders: dict[int, str] = {}  # Formulas that store 0 or nothing, by position in the grid.
+        self.has_results = False  # Whether any formula stores something else.
+        self.uncalculated = False
         self.text: list[str] = []
         self.row = self.column = -1
         self.cell: Attributes = {}
         self.value = ""
+        self.stored = False
         self.formula: str | None = None
         self.phonetic = False
 
@@ -114,9 +123,9 @@ class _Cells:
     def start(self, tag: str, attributes: Attributes) -> None:
         self.text.clear()
         if tag == "c" or tag == "si":
-            self.cell, self.value, self.formula = attributes, "", None
-        elif tag == "v":
-            pass
+            self.cell, self.value, self.formula, self.stored = attributes, "", None, False
+        elif tag == "v" or tag == "is":
+            self.stored = True
         elif tag == "row":
             self.row, self.column = int(float(attributes.get("r", self.row + 2))) - 1, -1
         elif tag == "rPh":
@@ -124,6 +133,8 @@ class _Cells:
         elif tag == "mergeCell":
             corners = attributes["ref"].replace("$", "").split(":")
             self.grid.spans.append(Span(*_address(corners[0]), *_address(corners[-1])))
+        elif tag == "sheetCalcPr":
+            self.uncalculated = attributes.get("fullCalcOnLoad") in _TRUE
         elif ":" in tag:
             self.start(local(tag), attributes)
 
@@ -148,8 +159,9 @@ class _Cells:
 
     def _keep(self) -> None:
         kind, value, number, text = self.cell.get("t", "n"), self.value, nan, ""
-        if not value:
-            text = "" if kind == "str" else f"{NO_STORED_VALUE}={self.formula}"
+        if not value.strip():
+            is_empty_text = self.formula is None or (self.stored and kind in ("str", "inlineStr"))
+            text = "" if is_empty_text else f"{NO_STORED_VALUE}={self.formula}"
         elif kind == "s":
             text = self.strings[int(value)]
         elif kind == "n":
@@ -164,8 +176,11 @@ class _Cells:
             text = value.replace("T", " ").strip(" Z")
         else:
             text = _unescaped(value) if kind == "str" else value
-        if self.formula is not None and value:
-            self.formulas[len(self.grid.texts)] = self.formula
+        if self.formula is not None:
+            if not (text if kind == "s" else value).strip("0. "):
+                self.placeholders[len(self.grid.texts)] = self.formula
+            else:
+                self.has_results = True
         self.grid.put(self.row, self.column, number, text)
 
 

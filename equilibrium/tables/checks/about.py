@@ -1,6 +1,6 @@
 """The `about` table of keys and values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,8 +10,9 @@ import pandas as pd
 from equilibrium.model.errors import InputError
 from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, NEWEST_FORMAT
 from equilibrium.tables.cells import Cells, spell
-from equilibrium.tables.checks.columns import lost_formula, read_numbers
+from equilibrium.tables.checks.columns import read_numbers
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import check_labels, lost_formula
 from equilibrium.tables.layout import note_titles, top_rows
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.numbers import Numbers, decimal_mark
@@ -43,8 +44,7 @@ class About:
     def format(self) -> int | None:
         return check_format(self["format"], self.label)
 
-    def numbers(self, version: int, stated: Mark | None, how_to_state: str) -> Numbers:
-        names = (name for name, column in ABOUT_NUMBERS.items() if column.since <= version)
+    def numbers(self, names: Iterable[str], stated: Mark | None, how_to_state: str) -> Numbers:
         figures = {name: self.cells[name] for name in names if name in self.cells}
         return Numbers(figures, lambda _, name: self.places[name], self.delimiter, stated, how_to_state)
 
@@ -78,6 +78,7 @@ def find_about(sheet: Sheet | None, faults: Faults) -> About:
             )
         if not value:
             continue
+        _check_texts(name, value, place, faults)
         if not name:
             faults.add(f"{sheet.place(row)}: {quoted(value)} has no key. Give it one, or delete the row.")
         elif name in about.cells:
@@ -86,12 +87,16 @@ def find_about(sheet: Sheet | None, faults: Faults) -> About:
             faults.add(
                 f"{place}: the value runs on past {quoted(value)} into the next cell. Put quotes around it."
             )
-        elif lost_formula(value):
-            faults.add(f"{place}: {lost_formula(value)}")
-        else:
+        elif name in ABOUT_NUMBERS or not lost_formula(value):
             about.cells[name], about.places[name] = sheet.columns[1].take(slice(row, row + 1)), place
     check_format(about["format"], about.label)
     return about
+
+
+def _check_texts(name: str, value: str, place: str, faults: Faults) -> None:
+    """Check a key, and its value unless that is a figure, for formulas that gave nothing."""
+    texts = [name] if name in ABOUT_NUMBERS else [name, value]
+    check_labels(texts, lambda _: place, faults)
 
 
 def _pairs(sheet: Sheet, faults: Faults) -> Sheet:

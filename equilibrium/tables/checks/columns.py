@@ -1,7 +1,7 @@
 """What the schema says of each column: that it is there, and that its cells are of the right kind."""
 
 from collections.abc import Collection
-from math import inf, isfinite
+from math import inf, isfinite, nan
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from equilibrium.model.errors import InputError
 from equilibrium.model.schema import LARGEST, Column, Columns, Table
 from equilibrium.tables.cells import Cells, spell
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import NO_STORED_VALUE, lost_formula
+from equilibrium.tables.gaps import warn_of_gaps
 from equilibrium.tables.notation import is_missing
-from equilibrium.tables.numbers import NO_STORED_VALUE, Numbers, not_a_number
+from equilibrium.tables.numbers import Numbers
 from equilibrium.tables.sheet import Sheet, key
 from equilibrium.wording import listing
 from solvers.arrays import Array, Mask
@@ -29,7 +31,7 @@ def require_columns(sheet: Sheet, table: Table, advice: str = "") -> None:
 def read_numbers(numbers: Numbers, column: Column, faults: Faults) -> tuple[Array, Mask]:
     """The column's values, and where the user gave one, right or wrong."""
     cells = numbers.columns[column.name]
-    values, faulty = numbers.read(column.name, faults, rate=column.kind == "rate")
+    values, faulty = numbers.read(column.name, faults, rate=column.kind == "rate", blank=_blank_of(column))
     if column.default == inf:
         values = np.where(values == inf, np.nan, values)
     given = faulty | ~np.isnan(values)
@@ -52,6 +54,13 @@ def read_numbers(numbers: Numbers, column: Column, faults: Faults) -> tuple[Arra
     return values + 0.0 if given.any() else np.broadcast_to(np.nan, len(values)), given
 
 
+def _blank_of(column: Column) -> float:
+    """The figure that a blank puts into the model. A floor of 0 is no floor, and so is no such figure."""
+    if column.required or column.name.startswith("min_"):
+        return nan
+    return 0.0 if column.name == "base_flow" else column.default
+
+
 def no_number(text: str) -> str:
     return f"{quoted(text)} is not a number" if text else "the cell is blank"
 
@@ -61,19 +70,16 @@ def read_choices(sheet: Sheet, column: Column, faults: Faults) -> np.ndarray:
     spelling = {key(choice) + plural: choice for choice in column.choices for plural in ("", "s")}
     chosen = np.array([spelling.get(key(text), "") for text in texts], object)
     wrong = (chosen == "") & [column.required or not is_missing(text) for text in texts]
-    faults.each(
-        wrong[codes],
-        lambda row: (
-            f"{sheet.place(row, column.name)}: there is no {column.name} {quoted(texts[codes[row]])}. "
-            f"Write {column.takes}{'' if column.required else ', or leave the cell blank'}."
-        ),
-    )
+
+    def describe(row: int) -> str:
+        text, blank = texts[codes[row]], "" if column.required else ", or leave the cell blank"
+        why = lost_formula(text) or f"there is no {column.name} {quoted(text)}. Write {column.takes}{blank}."
+        return f"{sheet.place(row, column.name)}: {why}"
+
+    faults.each(wrong[codes], describe)
+    if not column.required:
+        warn_of_gaps(sheet[column.name], column.choices[0], lambda row: sheet.place(row, column.name), faults)
     return chosen[codes]
-
-
-def lost_formula(text: str) -> str:
-    """The fault, if this text stands for a formula whose value the workbook did not keep."""
-    return not_a_number(text) if text.startswith(NO_STORED_VALUE) else ""
 
 
 def own_columns(sheet: Sheet, known: Collection[str]) -> Columns:

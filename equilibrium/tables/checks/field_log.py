@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.content import Messages
-from equilibrium.model.errors import InputError
+from equilibrium.tables.checks.groups import check_member_count
 from equilibrium.tables.checks.log_figures import refuse_totals, warn_of_placeholders
-from equilibrium.tables.checks.log_schema import GROUP, NEWEST_FORMAT
+from equilibrium.tables.checks.log_schema import GROUP
 from equilibrium.tables.checks.log_table import LogTable
 from equilibrium.tables.checks.units import check_unit_columns, check_units
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.own_words import only_describe
 from solvers.names import nearest
 
 NO_MEMBERS = pd.DataFrame(columns=["group", "side", "name"])
@@ -30,29 +31,7 @@ class Checked(NamedTuple):
 def checked_tables(
     targets: pd.DataFrame, rounds: pd.DataFrame, members: pd.DataFrame | None, version: int | None
 ) -> Checked:
-    """With no `version`, tables that make no sense in the newest format may still be a log of format 1."""
-    try:
-        return _checked(targets, rounds, members, version or NEWEST_FORMAT)
-    except InputError as newest:
-        if version or members is not None:
-            raise
-        try:
-            older = _checked(targets, rounds, None, 1)
-        except InputError:
-            raise newest from None
-        why = f"The log was read as format 1, since format {NEWEST_FORMAT} finds a fault. {newest.faults[0]}"
-        return older._replace(messages=Messages((why,)).joined(older.messages))
-
-
-def targeted(regions: pd.DataFrame) -> pd.Series:
-    """The rows of the targets with a cap, a floor or a price ceiling."""
-    bounded = np.isfinite(regions["target"]) & ((regions["side"] != "market") | (regions["target"] > 0))
-    return bounded | np.isfinite(regions.get("max_price", np.nan))
-
-
-def _checked(
-    targets: pd.DataFrame, rounds: pd.DataFrame, members: pd.DataFrame | None, version: int
-) -> Checked:
+    """With no `version`, a later column that plainly holds the user's own words is set aside."""
     faults = Faults()
     regions, log = LogTable("targets", targets, faults, version), LogTable("rounds", rounds, faults, version)
     groups = LogTable("members", NO_MEMBERS if members is None else members, faults)
@@ -61,6 +40,8 @@ def _checked(
     faults.stop()
     for table in tables:
         table.check_cells()
+    if version is None and members is None:
+        _set_aside_remarks_on_goods(regions, log)
     _match_goods(regions, log)
     faults.stop()
     refuse_totals(log.frame[log.frame["side"] != GROUP], log.label, faults)
@@ -83,6 +64,25 @@ def _checked(
         groups.frame.reset_index(drop=True),
         faults.messages,
     )
+
+
+def targeted(regions: pd.DataFrame) -> pd.Series:
+    """The rows of the targets with a cap, a floor or a price ceiling."""
+    bounded = np.isfinite(regions["target"]) & ((regions["side"] != "market") | (regions["target"] > 0))
+    return bounded | np.isfinite(regions.get("max_price", np.nan))
+
+
+def _set_aside_remarks_on_goods(regions: LogTable, log: LogTable) -> None:
+    """A log of format 1 may have a column called good that only describes its regions."""
+    naming = [table for table in (regions, log) if "good" in table.columns]
+    goods = [set(table.frame.loc[table.frame["side"] != GROUP, "good"]) for table in naming]
+    if len(set().union(*goods)) < 2 or (len(naming) == 1 and not len(log.frame) and "" not in goods[0]):
+        return  # It makes sense as it stands.
+    repeated = regions.frame.duplicated(["side", "name"]).any()
+    repeated |= log.frame.duplicated(["round", "side", "name"]).any()
+    if not repeated and only_describe(goods):
+        for table in naming:
+            table.set_aside_good()
 
 
 def _match_goods(regions: LogTable, log: LogTable) -> None:
@@ -142,6 +142,7 @@ def _check_groups(regions: LogTable, members: LogTable) -> None:
     members.each(mixed, "side", "differs within its group. A group has a cap or a floor, so split it.")
     if "weight" in members.columns:
         members.each(frame["weight"] == 0, "weight", "is not positive. Give more than 0, or delete the row.")
+    check_member_count(members.label, _member_count(regions.frame, frame))
     found = member_rows(regions.frame, frame)
     members.faults.each(
         ~np.isin(np.arange(len(frame)), found["member"]), lambda at: _unknown(regions.frame, members, at)
@@ -152,6 +153,13 @@ def _check_groups(regions: LogTable, members: LogTable) -> None:
     )
 
 
+def _member_count(regions: pd.DataFrame, members: pd.DataFrame) -> int:
+    """How many members there are, once a blank good stands for each of its region's."""
+    key, goods = ["side", "name"], members.get("good", pd.Series("", members.index))
+    counts = regions.groupby(key).size().reindex(_index(members[goods == ""], key), fill_value=0)
+    return int(counts.sum() + (goods != "").sum())
+
+
 def member_rows(regions: pd.DataFrame, members: pd.DataFrame) -> pd.DataFrame:
     """Each `group`'s regions, as positions: `member` in its table and `region` in the targets."""
     mine, theirs = (
@@ -160,8 +168,11 @@ def member_rows(regions: pd.DataFrame, members: pd.DataFrame) -> pd.DataFrame:
         .assign(**{position: np.arange(len(table))})
         for table, position in ((members, "member"), (regions, "region"))
     )
-    found = mine.assign(group=members["group"]).merge(theirs, on=["side", "name"], suffixes=("", "_there"))
-    return found[(found["good"] == "") | (found["good"] == found["good_there"])]
+    mine = mine.assign(group=members["group"])
+    blank = mine["good"] == ""
+    each = mine[blank].merge(theirs.drop(columns="good"), on=["side", "name"])
+    named = mine[~blank].merge(theirs, on=["side", "name", "good"])
+    return pd.concat([each, named]).sort_values("member", kind="stable", ignore_index=True)
 
 
 def _unknown(regions: pd.DataFrame, table: LogTable, at: int) -> str:

@@ -1,6 +1,6 @@
 """Making out each of a scenario's tables on its sheet."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -23,6 +23,7 @@ from equilibrium.tables.checks.columns import require_columns
 from equilibrium.tables.checks.cost_matrix import Ends, find_matrix
 from equilibrium.tables.checks.regions import require_curves
 from equilibrium.tables.checks.routes import check_size
+from equilibrium.tables.checks.set_aside import later_columns
 from equilibrium.tables.faults import Faults
 from equilibrium.tables.headers import Vocabulary
 from equilibrium.tables.layout import find_table
@@ -34,20 +35,30 @@ _LONG_TABLES = ("recipes", "members", "cross_elasticities")
 
 
 def find_tables(
-    sheets: Mapping[str, Sheet], version: int, faults: Faults, settled: bool, has_rates: bool
+    sheets: Mapping[str, Sheet],
+    version: int | None,
+    faults: Faults,
+    has_rates: bool,
+    own: Collection[tuple[str, str]] = (),
 ) -> dict[str, Sheet]:
     """The tables that could be made out. An optional one with no rows, as a template has, is absent.
 
-    Where the columns' meanings are `settled`, a header is guessed only if its table could not do without it.
+    With no `version`, later columns that hold words are set aside. So are those in `own`, by table and name.
+    In format 1, a header is guessed only if its table could not do without it.
     """
+    stated, version = version, version or NEWEST_FORMAT
     schema, found = SCHEMAS[version], dict[str, Sheet]()
     several = version > 1 and _has_several_goods(sheets)
 
     def words(table: Table) -> Vocabulary:
         optional = [c.name for c in table.columns if not c.required and c.name not in (*LINE, *CALIBRATION)]
         optional += ["slope"] * (table.name == "routes")
-        exact = optional if settled else [] if several else ["good"]
-        return vocabulary_of(table.name, version).without_guessing(exact)
+        exact = optional if version == 1 else [] if several else ["good"]
+        vocabulary = vocabulary_of(table.name, version).without_guessing(exact).without(kept(table.name))
+        return vocabulary if stated else replace(vocabulary, unless_words=later_columns(table))
+
+    def kept(table: str) -> list[str]:
+        return [column for owner, column in own if owner == table]
 
     for name, table in schema.items():
         if name != "routes" and (name in SIDES.values() or is_filled(sheets.get(name))):
@@ -58,7 +69,11 @@ def find_tables(
             ends = Ends(*(_names(found, table) | _names(found, "hubs") for table in SIDES.values()))
             ends = ends._replace(hubs=_names(found, "hubs"))
             found["routes"] = _find_routes(sheets["routes"], words(schema["routes"]), ends, has_rates, faults)
-    return {name: found[name] for name in schema if found.get(name)}
+    return {
+        name: replace(found[name], set_aside=(*found[name].set_aside, *kept(name)))
+        for name in schema
+        if found.get(name)
+    }
 
 
 def _has_several_goods(sheets: Mapping[str, Sheet]) -> bool:
@@ -70,7 +85,7 @@ def _has_several_goods(sheets: Mapping[str, Sheet]) -> bool:
         if name not in sheets or (sheets[name].header and all(map(vocabulary.spelt, sheets[name].names))):
             continue
         with suppress(InputError):
-            table = find_table(sheets[name], vocabulary.without_guessing(["good"]), Faults(), "name")
+            table = find_table(sheets[name], vocabulary_of(name, 1), Faults(), "name")
             if pd.Index(table["name"].texts()).has_duplicates:
                 return True
     return False

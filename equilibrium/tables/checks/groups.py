@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.errors import InputError
-from equilibrium.model.schema import MAX_ROUTE_GOODS
+from equilibrium.model.schema import MAX_ROUTES
 from equilibrium.model.sets import SIDES, Sets
 from equilibrium.tables.checks.rows import Rows
 from equilibrium.tables.faults import quoted
@@ -45,12 +45,7 @@ def check_members(groups: Rows, members: Rows | None, sets: Sets, units: tuple[s
     )
     if not members:
         return
-    if len(members) * len(sets.goods) > MAX_ROUTE_GOODS:
-        raise InputError(
-            f"{members.sheet.label} has {len(members):,} rows for {len(sets.goods):,} goods, "
-            "and the limit on "
-            f"their product is {MAX_ROUTE_GOODS:,}. Merge like goods, or small regions."
-        )
+    check_member_count(members.sheet.label, int(sets.member_counts().sum()))
     rows, curves = sets.members
     members.refuse(np.bincount(rows, minlength=len(members)) == 0, "name", lambda row: _stranger(sets, row))
     found = pd.DataFrame({"row": rows, "group": sets.group_of[rows], "curve": curves})
@@ -67,6 +62,14 @@ def check_members(groups: Rows, members: Rows | None, sets: Sets, units: tuple[s
     if len(set(units)) > 1:
         goods = np.concatenate([sets.good_of(table) for table in SIDES.values()])
         _refuse_mixed_units(members, found.assign(unit=np.array(units, object)[goods[curves]]))
+
+
+def check_member_count(label: str, count: int) -> None:
+    if count > MAX_ROUTES:
+        raise InputError(
+            f"{label} gives {count:,} members, with one for each good of a region, and the limit is "
+            f"{MAX_ROUTES:,}. Name the goods that count, or merge groups, like goods or small regions."
+        )
 
 
 def _stranger(sets: Sets, row: int) -> str:

@@ -17,7 +17,7 @@ _SHARES = ("noise", "rtol")
 
 
 def read_settings(
-    about: Sheet, settings: Collection[str], flags: Collection[str], mark: Mark | None
+    about: Sheet, settings: Collection[str], flags: Collection[str], mark: Mark | None, faults: Faults
 ) -> tuple[dict[str, float], int | None]:
     """The `settings` that have a value, of which the `flags` are yes or no, and any stated format."""
     if not {"key", "value"} <= set(about.names):
@@ -27,7 +27,7 @@ def read_settings(
         np.array([bool(text) and not is_missing(text) for text in about["value"].texts()], bool)
     )
     names = [known.get(key(name)) or str(name) for name in about["key"].texts()]
-    faults, values = Faults(), {}
+    values = {}
     for at, name in sorted(enumerate(names), key=lambda row: row[1] != "format"):
         row = about.take(slice(at, at + 1))
         if name not in known.values():

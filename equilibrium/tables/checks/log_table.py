@@ -5,12 +5,15 @@ import pandas as pd
 
 from equilibrium.model.errors import InputError
 from equilibrium.model.schema import OWN_MARK, Columns
+from equilibrium.tables.cells import Cells
 from equilibrium.tables.checks.columns import own_columns
 from equilibrium.tables.checks.log_figures import numbered_rounds
 from equilibrium.tables.checks.log_schema import GROUP, NEWEST_FORMAT, SCHEMA, columns_of, vocabulary_of
 from equilibrium.tables.checks.unused import list_columns
 from equilibrium.tables.faults import Faults, quoted
-from equilibrium.tables.headers import match_headers
+from equilibrium.tables.formulas import check_labels
+from equilibrium.tables.gaps import warn_of_gaps
+from equilibrium.tables.headers import match_headers, worded_columns
 from equilibrium.tables.notation import is_missing
 from equilibrium.tables.sheet import Sheet
 from equilibrium.tables.units import is_percent
@@ -29,14 +32,16 @@ class LogTable:
     An optional column that format 2 added is there only if it was given.
     """
 
-    def __init__(self, kind: str, given: pd.DataFrame, faults: Faults, version: int = NEWEST_FORMAT) -> None:
+    def __init__(self, kind: str, given: pd.DataFrame, faults: Faults, version: int | None = None) -> None:
         if not isinstance(given, pd.DataFrame):
             raise InputError(f"The {kind} must be a table (a DataFrame), not a {type(given).__name__}.")
-        self.kind, self.faults, self.version = kind, faults, version
+        self.kind, self.faults, self.version = kind, faults, version or NEWEST_FORMAT
         self.label = given.attrs.get("label", kind)
         self.vocabulary = vocabulary_of(kind, version=version)
-        faults.warnings += given.attrs.get("warnings", ())
+        for warning in given.attrs.get("warnings", ()):
+            faults.warn(warning)
         faults.notes += given.attrs.get("notes", ())
+        given = self._with_words_marked(given)
         found = match_headers(self.label, list(map(str, given.columns)), self.vocabulary, faults)
         self.headings = [*given.attrs.get("headings", ()), *found.values()]
         self._shift_in_percent = any(h.name == "shift" and is_percent(h.unit) for h in found.values())
@@ -46,7 +51,7 @@ class LogTable:
             frame = frame.set_axis(range(1, len(frame) + 1))
         if frame.columns.has_duplicates:
             raise InputError(f"{self.label} has two columns of one name. Remove or rename one.")
-        known = columns_of(kind, version)
+        known = columns_of(kind, self.version)
         self.columns = [
             name for name, of in known.items() if name in frame or of.since == 1 or not of.optional
         ]
@@ -92,6 +97,28 @@ class LogTable:
             len(sheet), "", object
         )
 
+    def set_aside_good(self) -> None:
+        """Keep the column good as the user's own."""
+        self.columns.remove("good")
+        self.frame = self.frame.rename(columns={"good": _marked("good", self.frame)})
+        self.faults.warn(
+            f"{self.label}: the column 'good' was taken for your own and is not used, since the targets and "
+            f"rounds do not name the same goods. If it is your own, start its name with {OWN_MARK}."
+        )
+
+    def _with_words_marked(self, given: pd.DataFrame) -> pd.DataFrame:
+        """Put the mark before each later column that plainly holds the user's own words."""
+        meanings = [self.vocabulary.meaning(str(header)) for header in given.columns]
+        later = {
+            at: found.name
+            for at, found in enumerate(meanings)
+            if found and found.name in self.vocabulary.unless_words
+        }
+        sheet = Sheet.of_frame(self.label, given.iloc[:, list(later)].reset_index(drop=True))
+        worded = worded_columns(sheet, self.vocabulary, self.faults)
+        own = [given.columns[at] for at, name in later.items() if name in worded]
+        return given.rename(columns={header: _marked(header, given) for header in own}) if own else given
+
     def _check_headers(self, frame: pd.DataFrame) -> None:
         own = [str(header) for header in frame.columns if header not in self.columns]
         needed = [name for name in self.columns if not SCHEMA[self.kind][name].optional]
@@ -106,16 +133,18 @@ class LogTable:
         newest = vocabulary_of(self.kind)
         for header in frame.columns.drop(self.columns, errors="ignore"):
             heading = newest.meaning(str(header))
-            if heading and heading.name not in self.vocabulary.kinds and OWN_MARK + header not in frame:
-                frame = frame.rename(columns={header: OWN_MARK + header})
+            if heading and heading.name not in self.vocabulary.kinds:
+                marked = _marked(header, frame)
+                frame = frame.rename(columns={header: marked})
                 self.faults.warn(
                     f"{self.label}: the column {quoted(header)} is not used in format {self.version}, and is "
-                    f"kept as {quoted(OWN_MARK + header)}. Set format to {NEWEST_FORMAT} in about to use it."
+                    f"kept as {quoted(marked)}. Set format to {NEWEST_FORMAT} in about to use it."
                 )
         return frame
 
     def _text(self, column: str) -> pd.Series:
         text = self.frame[column].astype("str").fillna("").str.strip()
+        check_labels(text, lambda at: f"{self.place(at)}, column {column}", self.faults)
         if column == "side":
             text = text.str.lower().str.removesuffix("s")
             text = text.replace({word: side for side, words in _SIDES.items() for word in words.split("|")})
@@ -137,6 +166,11 @@ class LogTable:
             whole = (numbers.abs() < 1e15) & (numbers == numbers.round())
             self.each(~whole, column, "is not a round. Give a whole number that rises with time.")
             return numbers
+        if cells.dtype.kind not in "fiu":
+            default = SCHEMA[self.kind][column].blank
+            warn_of_gaps(
+                Cells.of_series(cells), default, lambda at: f"{self.place(at)}, column {column}", self.faults
+            )
         endless = np.isinf(numbers) & (column not in _UNLIMITED)
         self.each(~blank & (numbers.isna() | endless), column, "is not a number. Correct or clear it.")
         if column not in _SIGNED:
@@ -149,3 +183,10 @@ class LogTable:
         marked = text.str.endswith("%").fillna(False)
         shares = pd.to_numeric(text.str.removesuffix("%"), errors="coerce") / 100
         return shares.where(marked | self._shift_in_percent, numbers)
+
+
+def _marked(header: str, frame: pd.DataFrame) -> str:
+    """The header with the mark of the user's own, and as many more as make it differ from the others."""
+    while header in frame:
+        header = OWN_MARK + header
+    return header

@@ -1,9 +1,11 @@
 """What is allowed, but probably a mistake."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from equilibrium.model.assembly import cross_elasticities
@@ -12,6 +14,7 @@ from equilibrium.model.schema import ABOUT_NUMBERS, is_blank
 from equilibrium.model.sets import ABSENT, SIDES, Sets
 from equilibrium.tables.cells import spell
 from equilibrium.tables.checks.placeholders import warn_of_placeholders
+from equilibrium.tables.checks.reachability import warn_of_unreachable
 from equilibrium.tables.checks.totals import warn_of_aggregates
 from equilibrium.tables.checks.units import check_unit_columns
 from equilibrium.tables.faults import Faults, quoted
@@ -30,7 +33,7 @@ def check_plausibility(content: Content, faults: Faults) -> None:
         if name in content.own and "good" in table
     }
     check_unit_columns(own, faults, units, content.about.get("currency", ""))
-    for check in (warn_of_aggregates, _isolated, _idle, _near_twins, _odd_routes, _not_monotone):
+    for check in (warn_of_aggregates, warn_of_unreachable, _idle, _near_twins, _odd_routes, _not_monotone):
         for warning in check(sets):
             faults.warn(warning)
     if content.format > 1 and (fitted := content.about.get("fitted_trade_elasticity")):
@@ -39,24 +42,6 @@ def check_plausibility(content: Content, faults: Faults) -> None:
             faults.warn(
                 f"The scenario was calibrated with a trade_elasticity of {fitted}, and it is now "
                 f"{spell(wanted)}. Calibrate again for the change to take effect."
-            )
-
-
-def _isolated(sets: Sets) -> Iterator[str]:
-    routes, (rows, goods) = sets.tables["routes"], sets.routes
-    is_open = (routes["capacity"] != 0)[rows]
-    cure = "" if is_blank(routes["base_flow"]) else ", which pigou calibrate adds from the balance"
-    for side, fate in (("source", "sell"), ("market", "receive")):
-        linked = np.zeros(sets.row_of[side].shape, bool)
-        linked[routes[side][rows][is_open], goods[is_open]] = True
-        linked[sets.hub_of[side] != ABSENT] = True
-        alone = np.sort(sets.row_of[side][~linked & (sets.row_of[side] != ABSENT)])
-        if len(alone):
-            one, labels = len(alone) == 1, sets.labels(side)
-            yield (
-                f"The {side}{'' if one else 's'} {listing(quoted(labels[row]) for row in alone)} "
-                f"{'has' if one else 'have'} no route, and so can {fate} nothing. "
-                f"A region needs a route even to itself{cure}."
             )
 
 
@@ -113,19 +98,21 @@ def _not_monotone(sets: Sets) -> Iterator[str]:
             continue
         regions = sets.tables[table]
         value, own = np.sqrt(regions["base_price"] * regions["base_quantity"]), np.abs(regions["elasticity"])
+        # The Jacobian, scaled on both sides to a unit diagonal, which is left out, plus its transpose.
+        value, scale = np.where(value * own > 0, [value, np.sqrt(own)], 1.0)  # Other curves have no links.
+        scaled = sign * sparse.diags_array(value / scale) @ cross @ sparse.diags_array(1 / (value * scale))
+        both = sparse.csr_array(scaled + scaled.T)
+        # By Gershgorin's theorem, only a block with a heavy row can have so low an eigenvalue.
         labels = connected_components(cross, directed=False)[1]
-        order = np.argsort(labels, kind="stable")
-        failing = []
-        for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-            if len(rows) > 1:  # The Jacobian, scaled on both sides to a unit diagonal.
-                scale = np.sqrt(own[rows])
-                block = (
-                    sign
-                    * cross[rows][:, rows].toarray()
-                    * np.outer(value[rows] / scale, 1 / (value[rows] * scale))
-                )
-                if np.linalg.eigvalsh(block + block.T)[0] < -2 - 1e-9:
-                    failing.append(regions["name"][rows[0]])
+        suspects = np.flatnonzero(np.isin(labels, labels[abs(both).sum(axis=1) > 2]))
+        suspects = suspects[np.argsort(labels[suspects], kind="stable")]
+        both = both[suspects][:, suspects]
+        edges = np.flatnonzero(np.diff(labels[suspects], prepend=-1, append=-1))
+        failing = [
+            regions["name"][suspects[start]]
+            for start, end in pairwise(edges)
+            if np.linalg.eigvalsh(both[start:end, start:end].toarray())[0] < -2 - 1e-9
+        ]
         if failing:
             yield (
                 f"The cross elasticities of {what} at {listing(map(quoted, dict.fromkeys(failing)))} "

@@ -11,6 +11,8 @@ from equilibrium.model.sets import Sets, distinct
 from equilibrium.tables.checks.rows import Rows, names_in
 from equilibrium.tables.faults import quoted
 
+MAX_RECIPE_PAIRS = 100_000_000  # The sum, over the processes, of the square of their number of goods.
+
 
 def name_processes(read: Mapping[str, Rows], goods: Sequence[str]) -> None:
     """Check the names that the two tables use."""
@@ -44,8 +46,16 @@ def check_processes(processes: Rows, recipes: Rows | None, sets: Sets) -> None:
             f"The processes have {size:,} inputs and outputs in all, and the limit is {MAX_ROUTES:,}. "
             "Merge like goods, or small hubs."
         )
+    # Newton's method needs a figure for each pair of goods that a process links.
+    if (pairs := sum(len(rows) ** 2 for rows in sets.recipe_rows)) > MAX_RECIPE_PAIRS:
+        raise InputError(
+            f"The processes link {pairs:,} pairs of inputs and outputs in all, and the limit is "
+            f"{MAX_RECIPE_PAIRS:,}. Split the longest recipes, or merge like goods or small hubs."
+        )
+    shared = {rows[0]: rows for rows in sets.recipe_rows if rows}  # Many hubs may have one recipe.
+    changing = {first for first, rows in shared.items() if _changes_something(sets, rows)}
     processes.refuse(
-        np.array([not _changes_something(sets, rows) for rows in sets.recipe_rows]),
+        np.array([not rows or rows[0] not in changing for rows in sets.recipe_rows]),
         "name",
         lambda row: (
             f"{quoted(processes['name'][row])} at {quoted(processes['hub'][row])} has no recipe, or one that "

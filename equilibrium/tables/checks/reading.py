@@ -1,12 +1,20 @@
 """Reading a scenario's tables in one format, from each table alone to all of them together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from equilibrium.model.content import Content, index_sets
 from equilibrium.model.freight import cost_by_distance, routes_by_distance
-from equilibrium.model.schema import ABOUT_NUMBERS, FREIGHT, SCHEMAS, Columns, lowest_format
+from equilibrium.model.schema import (
+    ABOUT_NUMBERS,
+    FREIGHT,
+    NEWEST_FORMAT,
+    SCHEMA,
+    SCHEMAS,
+    Columns,
+    lowest_format,
+)
 from equilibrium.model.sets import SIDES, Sets, distinct
-from equilibrium.tables.checks import freight, goods, groups, processes, regions, routes
+from equilibrium.tables.checks import freight, goods, groups, processes, regions, routes, set_aside
 from equilibrium.tables.checks.about import About, check_about
 from equilibrium.tables.checks.columns import own_columns
 from equilibrium.tables.checks.cost_matrix import CostMatrix
@@ -15,6 +23,7 @@ from equilibrium.tables.checks.placeholders import check_free_routes
 from equilibrium.tables.checks.rows import Rows, names_in
 from equilibrium.tables.checks.units import check_units
 from equilibrium.tables.faults import Faults
+from equilibrium.tables.migration import migrated
 from equilibrium.tables.notation import Mark
 from equilibrium.tables.numbers import Numbers
 from equilibrium.tables.sheet import Sheet
@@ -24,30 +33,60 @@ _HOW_TO_STATE = ", or add the key decimal, with the value point or comma, to the
 
 
 class Reading:
-    """`misread` is set where what this format adds makes no sense, as if it were the user's own."""
+    """The tables in the format that `about` states, or else in the newest, less what is the user's own.
+
+    `own` are columns and keys, by table and name, that are known to be the user's. In `files`, a sheet may
+    have a later table's name by chance.
+    """
 
     def __init__(
         self,
         sheets: Mapping[str, Sheet],
         about: About,
-        version: int,
         decimal: Mark | None,
         faults: Faults,
-        settled: bool = False,
+        own: Collection[tuple[str, str]] = (),
+        files: bool = False,
     ) -> None:
-        self.version, self.faults, self.about, self.misread = version, faults, about, False
-        schema = SCHEMAS[version]
-        has_rates = any(about[name] for name in FREIGHT)
+        self.version, self.faults, self.about = about.format or NEWEST_FORMAT, faults, about
         self.rows: dict[str, Rows] = {}
-        for name, sheet in find_tables(sheets, version, faults, settled, has_rates).items():
-            figures = {c.name: sheet[c.name] for c in schema[name].columns if c.kind != "text"}
+        for name, sheet in self._find(sheets, own, files).items():
+            table = set_aside.without_columns(SCHEMAS[self.version][name], sheet.set_aside)
+            figures = {c.name: sheet[c.name] for c in table.columns if c.kind != "text"}
             numbers = Numbers(figures, sheet.place, sheet.delimiter, decimal, _HOW_TO_STATE)
-            self.rows[name] = Rows(sheet, schema[name], numbers, faults)
-        self.misread = bool(faults)
-        self.about_numbers = about.numbers(version, decimal, _HOW_TO_STATE)
-        files = [self.about_numbers, *(rows.numbers for rows in self.rows.values())]
-        for file in files:
-            file.neighbours = files
+            self.rows[name] = Rows(sheet, table, numbers, faults)
+        own_keys = [name for table, name in own if table == "about"]
+        own_keys += [] if about.format else set_aside.own_keys(about, faults)
+        keys = [name for name, key in ABOUT_NUMBERS.items() if key.since <= self.version]
+        self.about_numbers = about.numbers((n for n in keys if n not in own_keys), decimal, _HOW_TO_STATE)
+        together = [self.about_numbers, *(rows.numbers for rows in self.rows.values())]
+        for numbers in together:
+            numbers.neighbours = together
+
+    def _find(
+        self, sheets: Mapping[str, Sheet], own: Collection[tuple[str, str]], files: bool
+    ) -> dict[str, Sheet]:
+        stated, has_rates = self.about.format, any(self.about[name] for name in FREIGHT)
+
+        def find(without: Collection[str], faults: Faults) -> dict[str, Sheet]:
+            rest = {name: sheet for name, sheet in sheets.items() if name not in without}
+            found = find_tables(rest, stated, faults, has_rates, own)
+            given = [name for name, sheet in sheets.items() if name in found or _has_rows(sheet)]
+            return found if stated else set_aside.without_own_names(found, given, faults)
+
+        foreign = set_aside.foreign_tables(sheets) if files and not stated else []
+        if foreign:
+            others = find(foreign, Faults())
+            foreign = [name for name in foreign if not set_aside.is_needed(name, others)]
+        for name in foreign:
+            set_aside.warn_of_table(sheets[name], name, self.faults)
+        for name, sheet in sheets.items():
+            if name in SCHEMA and SCHEMA[name].since > self.version and _has_rows(sheet):
+                self.faults.warn(
+                    f"{sheet.label} was not read, since format {self.version} has no {name} table. "
+                    f"To use it, set format to {SCHEMA[name].since} in the about table."
+                )
+        return find(foreign, self.faults)
 
     def content(self) -> Content:
         """The clean tables, or an InputError with all that is wrong in them."""
@@ -71,8 +110,13 @@ class Reading:
         self._check_together(sets, units)
         self.faults.stop()
         tables = {name: tables[name] for name in SCHEMAS[self.version] if name in tables}
-        version = min(self.version, lowest_format(tables, about))
-        return Content(tables, own, about, version, by_distance, self.faults.messages)
+        keys = {name: about[name] for name in self.about_numbers.columns if name in about}
+        content = Content(tables, own, about, lowest_format(tables, keys), by_distance, self.faults.messages)
+        own_keys = [name for name in ABOUT_NUMBERS if name in about and name not in keys]
+        has_own = own_keys or any(rows.sheet.set_aside for rows in self.rows.values())
+        if has_own and "via" in tables.get("routes", ()) and set(keys) <= set(FREIGHT):
+            content = set_aside.in_format_1_if_it_was(content, self.rows["routes"].sheet)
+        return set_aside.marked(migrated(content), own_keys)
 
     def _read_each(self) -> None:
         read = self.rows
@@ -97,16 +141,12 @@ class Reading:
             read["routes"] = routes.read_routes(read["routes"], ends)
         if "groups" in read:
             groups.check_kinds(read["groups"])
-        texts = [ABOUT_NUMBERS[name] for name in self.about_numbers.not_numbers]
-        texts += [rows.table[name] for rows in read.values() for name in rows.numbers.not_numbers]
-        self.misread |= any(column.since > 1 for column in texts)
 
     def _check_names(self) -> None:
         """Each name that one table takes from another."""
         read, before = self.rows, len(self.faults)
         goods.require_goods_throughout(read)
         if len(self.faults) > before:
-            self.misread = True
             self.faults.stop()
         names = goods.check_goods(read)
         processes.name_processes(read, names)
@@ -118,7 +158,6 @@ class Reading:
         for table, columns in references.items():
             for column, (known, noun) in columns.items():
                 if table in read and column in read[table].columns:
-                    self.misread |= not known and read[table].has(column)
                     read[table].refer(column, known, noun)
 
     def _by_distance(self, tables: dict[str, Columns], about: dict[str, str], annotated: bool) -> bool:
@@ -150,7 +189,6 @@ class Reading:
             processes.check_processes(read["processes"], read.get("recipes"), sets)
         routes.check_expansion(read["routes"].sheet.label if "routes" in read else "The freight rule", sets)
         if not len(sets.routes[1]) and not sets.hubs:
-            self.misread = True
             listed = len(sets.tables["routes"]["cost"])
             self.faults.add(freight.NO_GOOD_IN_COMMON if listed else freight.NO_ROUTES)
         elif "routes" in read:
@@ -162,3 +200,8 @@ class Reading:
             groups.check_members(read["groups"], read.get("members"), sets, units)
         if "cross_elasticities" in read:
             goods.check_cross_elasticities(read["cross_elasticities"], sets)
+
+
+def _has_rows(sheet: Sheet) -> bool:
+    """Whether there is more than a header."""
+    return bool((sheet.counts() > 0).sum() > (sheet.header is None))

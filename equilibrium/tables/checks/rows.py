@@ -8,8 +8,9 @@ import pandas as pd
 
 from equilibrium.model.schema import SCHEMA, Column, Columns, Table, is_blank
 from equilibrium.model.sets import ABSENT
-from equilibrium.tables.checks.columns import lost_formula, read_choices, read_numbers
+from equilibrium.tables.checks.columns import read_choices, read_numbers
 from equilibrium.tables.faults import Faults, quoted
+from equilibrium.tables.formulas import check_labels, is_error, lost_formula
 from equilibrium.tables.layout import TOTAL
 from equilibrium.tables.notation import is_missing
 from equilibrium.tables.numbers import Numbers
@@ -68,8 +69,12 @@ class Rows:
 
     def texts(self, column: str) -> np.ndarray:
         texts, codes = self.sheet[column].distinct()
-        if (lost := np.array([bool(lost_formula(text)) for text in texts])).any():
-            self.refuse(lost[codes], column, lambda row: lost_formula(texts[codes[row]]))
+        used = np.flatnonzero(np.bincount(codes, minlength=len(texts))).tolist()
+        check_labels(
+            (texts[code] for code in used),
+            lambda at: self.sheet.place(int((codes == used[at]).argmax()), column),
+            self.faults,
+        )
         return np.array(texts, object)[codes]
 
     def refuse(self, rows: Mask, column: str, why: Callable[[int], str]) -> None:
@@ -144,6 +149,8 @@ def _unknown(name: str, noun: str, names: Sequence[str], opposite: Collection[st
         return f"{quoted(name)} looks like a totals row or column, not a {noun}. Delete it."
     if lost_formula(name):
         return lost_formula(name)
+    if is_error(name):
+        return f"{quoted(name)} is a spreadsheet's error. Mend the formula, or type the {noun} itself."
     padded = [known for known in names if known.lstrip("0") == name.lstrip("0")]
     guess = padded[0] if padded else nearest(name[:200], names[:20_000])
     add = f"add it to the {next(table.name for table in SCHEMA.values() if table.noun == noun)} table"

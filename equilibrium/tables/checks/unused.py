@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.content import Content
-from equilibrium.model.schema import ABOUT, ABOUT_NUMBERS, FREIGHT, NEWEST_FORMAT, OWN_MARK, SCHEMA, is_blank
+from equilibrium.model.schema import (
+    ABOUT,
+    ABOUT_NUMBERS,
+    FREIGHT,
+    NEWEST_FORMAT,
+    OWN_MARK,
+    SCHEMA,
+    Column,
+    is_blank,
+)
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.headers import Vocabulary
 from equilibrium.tables.notation import is_missing
@@ -34,25 +43,24 @@ _SAMPLE = 200
 _KEYS = Vocabulary(dict.fromkeys(ABOUT, ""), {name: column.label for name, column in ABOUT_NUMBERS.items()})
 
 
-def clashes(content: Content) -> list[tuple[str, str]]:
-    """The table and name of each column or key of the user's own that a later format would read."""
-    later = [name for name, column in ABOUT_NUMBERS.items() if column.since > content.format]
-    found = [("about", name) for name in later if name in content.about]
+def clashes(content: Content) -> dict[tuple[str, str], Column]:
+    """What a later format would read each of the user's own columns and keys as, by its table and name."""
+    found = {("about", name): column for name, column in ABOUT_NUMBERS.items() if name in content.about}
     for table, columns in content.own.items():
         vocabulary = vocabulary_of(table, NEWEST_FORMAT).without_guessing(["good"])
         for name in columns:
-            if (heading := vocabulary.meaning(name)) and SCHEMA[table][heading.name].since > content.format:
-                found.append((table, name))
-    return found
+            if heading := vocabulary.meaning(name):
+                found[table, name] = SCHEMA[table][heading.name]
+    return {place: column for place, column in found.items() if column.since > content.format}
 
 
 def list_unused(content: Content, faults: Faults) -> None:
     clashing = clashes(content)
-    for table, name in clashing:
+    for (table, name), column in clashing.items():
         if table == "about" or not is_blank(content.own[table][name]):
             faults.warn(
                 f"{table}: {quoted(name)} is not used in format {content.format}, but format "
-                f"{content.format + 1} would read it."
+                f"{column.since} would read it."
             )
     for table, columns in content.own.items():
         own = {name: values for name, values in columns.items() if (table, name) not in clashing}
