@@ -104,3 +104,15 @@ def test_a_brief_prints_on_one_page(page, tmp_path):
     page.locator(".main-svg").first.wait_for()
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+
+
+def test_a_kept_policy_still_misses_its_targets_after_a_reload(page):
+    visit(page, "tab=What-if")
+    click(page, "Kept as proposed")
+    shows(page, "which is kept as it is")
+    keep_as(page, "Keep it for Side by side as", "Drought")
+    click(page, "Side by side")
+    keep_as(page, "Keep the Policy tab's scenario as", "Normal year")
+    page.reload()
+    shows(page, "Targets are missed under “Drought”.")
+    shows(page, "“Drought” is under a policy kept from before the change.")
