@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from equilibrium.results.solution import Solution
     from solvers.result import Status
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Advice",
