@@ -3,7 +3,6 @@
 import hashlib
 import json
 import logging
-import os
 import re
 import sys
 import tempfile
@@ -157,9 +156,12 @@ def _show_count(done: int, total: int) -> None:
 
 
 def _spare_checkpoint(scenario: "Scenario", design: object) -> Path:
-    """A name that the same study will find again."""
+    """Return a name that the same study will find again: here if possible, or in the temporary folder."""
+    from equilibrium.files.atomic import is_writable
+
     mark = hashlib.sha256(json.dumps([scenario.fingerprint, design]).encode()).hexdigest()[:12]
-    return Path("." if os.access(".", os.W_OK) else tempfile.gettempdir(), f"pigou-{mark}.jsonl")
+    here = Path(f"pigou-{mark}.jsonl")
+    return here if is_writable(here) else tempfile.gettempdir() / here
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import html
 import json
+from pathlib import Path
 
 import pytest
 
@@ -149,3 +150,20 @@ def test_bad_input_exits_with_2_and_leaves_nothing(capsys, folder, command, comp
     assert main(command.split()) == 2
     assert complaint in capsys.readouterr().err
     assert [path.name for path in folder.iterdir()] == ["mine.json"]
+
+
+def test_the_checkpoint_goes_to_the_temporary_folder_if_this_one_refuses_a_file(folder, monkeypatch):
+    spare, seen, touch = folder / "spare", set(), Path.touch
+    spare.mkdir()
+
+    def refuse_here(path, *arguments, **options):
+        if path.resolve().parent == folder.resolve():
+            raise PermissionError(13, "Access is denied")
+        touch(path, *arguments, **options)
+
+    monkeypatch.setattr("os.access", lambda *_: True)  # As on Windows.
+    monkeypatch.setattr(Path, "touch", refuse_here)
+    monkeypatch.setattr("tempfile.tempdir", str(spare))
+    monkeypatch.setattr(studies, "_show_count", lambda *_: seen.update(folder.rglob("pigou-*.jsonl")))
+    assert main(SWEEP) == 0
+    assert [path.parent for path in seen] == [spare]
