@@ -101,6 +101,8 @@ def _write_next_round(advice: "Advice", path: Path, kind: str) -> None:
         log = log.with_round(advice.regions["policy"].to_numpy())
     write_file(path, log_bytes(log, kind), is_input=True)
     say(f"Wrote {path}. Fill in the quantities of round {log.next_round} once they are known.")
+    if not advice.sound:
+        say(f"Warning: {path} still has the figures in doubt, and any policy added to it rests on them.")
 
 
 def _share(text: str) -> float:

@@ -27,7 +27,10 @@ class Advice:
     action : {"probe", "adjust", "keep", "infeasible"}
     reason : str
     targets_met : bool
-        Whether the last round missed no target by more than the noise could account for.
+        Whether the last round missed no target by more than the noise could account for. In a moving market
+        that is judged for a normal season.
+    sound : bool
+        False if a figure of the log looks mistyped. The first `warnings` name it, and the advice rests on it.
     tax, subsidy, group_policy : Series
         The advice: each region's whole tax or subsidy, and the groups' instruments that are part of those.
     expected_supply, expected_demand : Series
@@ -56,7 +59,11 @@ class Advice:
 
     @property
     def targets_met(self) -> bool:
-        return self.facts.proposal is not None and bool(self.facts.met.all())
+        return self.facts.targets_met
+
+    @property
+    def sound(self) -> bool:
+        return not self.facts.suspects
 
     @cached_property
     def reason(self) -> str:
@@ -181,7 +188,8 @@ class Advice:
         _api().save(self, path)
 
     def __repr__(self) -> str:
-        return f"<Advice for round {self.log.next_round}: {self.action}>"
+        doubt = "" if self.sound else ", but check the log"
+        return f"<Advice for round {self.log.next_round}: {self.action}{doubt}>"
 
     def _repr_html_(self) -> str:
         return _api().view(self)

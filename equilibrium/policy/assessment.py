@@ -25,6 +25,7 @@ from equilibrium.policy.learning.proposal import Proposal
 from equilibrium.policy.learning.stopping import NOISES, miss_bounds, present_margins, within_noise
 from equilibrium.policy.logged_rounds import logged_rounds
 from equilibrium.policy.prior import check_regions, prior_of
+from equilibrium.policy.screening import Balance, Figures, Suspect, suspects
 from equilibrium.policy.search import Settings
 from equilibrium.tables.field_log import FieldLog
 from equilibrium.wording import listed
@@ -45,6 +46,7 @@ class Assessment:
     """Arrays have an entry for each row of the log's targets. `evidence` has the next round's targets.
 
     With no rounds yet there is no `proposal`. `safeguarded` says that the safeguard chose it, not the model.
+    `suspects` are the log's figures that look mistyped. They are used like the rest.
     """
 
     log: FieldLog
@@ -53,12 +55,16 @@ class Assessment:
     proposal: Proposal | None = None
     safeguarded: bool = False
     contradictions: tuple[Contradiction, ...] = ()
+    suspects: tuple[Suspect, ...] = ()
 
     @classmethod
     def of(cls, log: FieldLog) -> "Assessment":
         settings, rounds, targets = _settings(log), logged_rounds(log), log.targets
         record = Rounds(targets, rounds, settings.noise, settings.moving)
-        if fault := record.price_fault():
+        doubted = suspects(Figures.of(log, settings.noise, settings.moving))
+        fault = record.price_fault()
+        # One mistyped figure can make all the prices look wrong, and it is better named by itself.
+        if fault and not (doubted and fault.kind in ("scale", "traders")):
             raise InputError(
                 fault.explain(listed(log.names, fault.regions), f"round {log.observed[fault.at]}")
             )
@@ -66,7 +72,7 @@ class Assessment:
         evidence = replace(evidence, next_stretch=log.stretch_in(log.next_round)[: log.count])
         if not rounds:
             return cls(log, settings, evidence)
-        return cls(log, settings, evidence, *advised(evidence), tuple(record.contradictions()))
+        return cls(log, settings, evidence, *advised(evidence), tuple(record.contradictions()), doubted)
 
     @cached_property
     def action(self) -> Action:
@@ -84,7 +90,36 @@ class Assessment:
         """Which of the last round's targets it met, as far as the noise lets that be told."""
         if self.proposal is None:
             return ~self.evidence.targets.has_target
-        return within_noise(self._served, self.proposal, self.settings.rtol)
+        met = within_noise(self._served, self.proposal, self.settings.rtol)
+        if not self.suspects:
+            return met
+        # The estimates rest on the suspect figures, so they can excuse no miss.
+        missed = self.observed_margins < -self.settings.rtol - NOISES * self.settings.noise
+        return met & ~missed & ~(self._doubted_now & self._served.targets.has_target)
+
+    @property
+    def targets_met(self) -> bool:
+        return self.proposal is not None and bool(self.met.all()) and not self._doubted_now.any()
+
+    @cached_property
+    def observed_margins(self) -> Array:
+        """The slack of each of the last round's targets by its figures as logged, and NaN if unknown."""
+        log, targets = self.log, self._served.targets
+        if not len(log.observed):
+            return self._blank
+        sources = len(targets.max_supply)
+        supply, demand = np.split(np.nan_to_num(log.quantity[-1, : log.count]), [sources])
+        prices = np.nan_to_num(log.price[-1, sources : log.count])
+        known = targets.has_target & ~np.isnan(log.quantity[-1])
+        return np.where(known, targets.margins(supply, demand, prices), np.nan)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return Figures.of(self.log, self.settings.noise, self.settings.moving)
+
+    @cached_property
+    def balance(self) -> Balance:
+        return Balance(self.figures)
 
     @cached_property
     def margins(self) -> Array:
@@ -172,6 +207,16 @@ class Assessment:
         quantity = forecast(plan, self.proposal, evidence.policy[-1]).middle[: self.log.count]
         later = replace(self.proposal, present=quantity, doubt=np.zeros(len(quantity)))
         return bool(miss_bounds(evidence, later).max() > self.settings.rtol + self.settings.noise)
+
+    @cached_property
+    def _doubted_now(self) -> Mask:
+        """The regions, and their groups, where a figure that tells whether a target is met is suspect."""
+        doubted, limited = np.zeros(self.log.count), np.isfinite(self.log.targets.price_limits)
+        for suspect in self.suspects:
+            tells = suspect.column == "quantity" or (suspect.column == "price" and limited[suspect.region])
+            if tells and suspect.at == len(self.log.observed) - 1:
+                doubted[suspect.region] = 1.0
+        return np.append(doubted, self.log.weights @ doubted) > 0
 
     @cached_property
     def _served(self) -> Evidence:

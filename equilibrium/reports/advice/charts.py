@@ -7,7 +7,7 @@ import pandas as pd
 
 from equilibrium.policy.advice import Advice
 from equilibrium.reports.advice.history import history_charts
-from equilibrium.reports.advice.tables import elasticity_table, labelled
+from equilibrium.reports.advice.tables import caution, elasticity_table, labelled
 from equilibrium.reports.blocks import Chart, Style, Table
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, links, marks, row_spec
 from equilibrium.reports.labels import Units, with_unit
@@ -30,7 +30,8 @@ def policy_charts(advice: Advice, units: Units) -> list[Chart]:
         marks("In force", regions["last_policy"].to_numpy()[rows], BASELINE, "line-ns", 14),
     ]
     figure = row_spec(table, rows, traces, with_unit("Tax or subsidy", units.price))
-    return [Chart.of(table, cut_note(len(rows), len(regions), "region").strip(), figure, half_width=True)]
+    note = caution(advice) + cut_note(len(rows), len(regions), "region")
+    return [Chart.of(table, note.strip(), figure, half_width=True)]
 
 
 def expected_charts(advice: Advice, units: Units) -> list[Chart]:
@@ -45,7 +46,7 @@ def expected_charts(advice: Advice, units: Units) -> list[Chart]:
     table = Table(f"Expected in round {advice.log.next_round}", frame, styles=styles)
     charged = np.flatnonzero(advice.facts.rise[regions.index] > 0)
     rows = (charged if len(charged) else np.arange(len(regions)))[:MOST_ROWS]
-    note = "Each line is a 90% interval." + cut_note(
+    note = f"{caution(advice)} Each line is a 90% interval.".strip() + cut_note(
         len(rows), len(regions), "target", "most taxed or subsidised"
     )
     is_cap = regions["is_cap"].to_numpy()

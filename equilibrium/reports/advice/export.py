@@ -1,6 +1,7 @@
 """Advice as text, as JSON and as a file."""
 
 import json
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -8,12 +9,14 @@ import pandas as pd
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.files.field_log import log_tables
 from equilibrium.policy.advice import Action, Advice
+from equilibrium.reports.advice.met import meaning_of_met
+from equilibrium.reports.advice.suspects import suspect_records
 from equilibrium.reports.advice.tables import advice_table, elasticity_table
 from equilibrium.reports.advice.verdict import headline
 from equilibrium.reports.blocks import Block, Headline, Report, Section, Table, Text
 from equilibrium.reports.document import records
 from equilibrium.reports.labels import Units
-from equilibrium.reports.text import table_text, to_text
+from equilibrium.reports.text import WIDTH, table_text, to_text
 from equilibrium.reports.workbook import to_workbook
 
 
@@ -33,7 +36,11 @@ def advice_text(advice: Advice, asides: bool = True) -> str:
     ]
     tables = [table for table in blocks if isinstance(table, Table)]
     parts = [to_text(Report("", "", "", [Section("", words)]))]
-    parts += [part for table in tables for part in (table_text(table, len(table.data)), table.note)]
+    parts += [
+        part
+        for table in tables
+        for part in (table_text(table, len(table.data)), textwrap.fill(table.note, WIDTH))
+    ]
     return "\n\n".join(filter(None, parts))
 
 
@@ -60,6 +67,9 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "action": str(advice.action),
         "reason": advice.reason,
         "targets_met": advice.targets_met,
+        "met_means": meaning_of_met(advice.facts),
+        "sound": advice.sound,
+        "suspects": suspect_records(advice.facts),
         "findings": list(advice.findings),
         "warnings": list(advice.warnings),
         "notes": list(advice.notes),

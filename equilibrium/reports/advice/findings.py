@@ -14,6 +14,8 @@ SIDES = (("Supply", "tax"), ("Demand", "subsidy"))
 
 
 def findings(facts: Assessment) -> Iterator[str]:
+    if facts.suspects:  # A typo would be reported as a trend or a shock.
+        return
     if moved := facts.movements:
         yield from _jumps(facts, moved)
         yield from _trends(moved)

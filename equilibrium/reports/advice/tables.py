@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.policy.advice import Advice
+from equilibrium.reports.advice.met import excused, meaning_of_met
 from equilibrium.reports.blocks import Style, Table
 from equilibrium.reports.labels import Units, with_unit
 
@@ -33,6 +34,7 @@ def advice_table(advice: Advice, units: Units) -> Table:
         "target": with_unit("Cap or floor", units.quantity),
         "max_price": with_unit("Price ceiling", units.price),
         "observed": with_unit("Last observed", units.quantity),
+        "estimate": with_unit("Estimate", units.quantity),
         "expected": with_unit("Expected", units.quantity),
         "expected_low": with_unit("From", units.quantity),
         "expected_high": with_unit("To", units.quantity),
@@ -41,12 +43,23 @@ def advice_table(advice: Advice, units: Units) -> Table:
     frame = labelled(advice).reindex(columns=list(headings))
     if not len(advice.log.observed):
         frame = frame.drop(columns="met")
+    # The estimate is shown where it is the reason that a miss counts as met.
+    settings = advice.facts.settings
+    if not (advice.sound and len(excused(advice.facts)) and (settings.noise or settings.moving)):
+        frame = frame.drop(columns="estimate")
     frame = frame.dropna(axis="columns", how="all")
     note = "Nine times in ten, the quantity reported should lie between From and To." * ("expected" in frame)
+    if "met" in frame:
+        note += f" {meaning_of_met(advice.facts)}"
     if len(advice.log.members):
         note += " A region's tax or subsidy includes its groups'."
     frame = frame.rename(columns=headings).reset_index(drop=True)
-    return Table(f"Advice for round {advice.log.next_round}", frame, note.strip())
+    return Table(f"Advice for round {advice.log.next_round}", frame, f"{caution(advice)} {note}".strip())
+
+
+def caution(advice: Advice) -> str:
+    """Return the words that go with any table or chart of advice that rests on a suspect figure."""
+    return "" if advice.sound else "Not sound: this rests on a figure of the log that looks wrong."
 
 
 def elasticity_table(advice: Advice, units: Units) -> Table:
@@ -66,11 +79,11 @@ def elasticity_table(advice: Advice, units: Units) -> Table:
     ).dropna(ignore_index=True)
     if known:
         note = "The per cent change in quantity for 1% more of its own price, with a 90% interval."
-        return Table("Fitted elasticities", frame, note)
+        return Table("Fitted elasticities", frame, f"{caution(advice)} {note}".strip())
     note = (
         f"The change in quantity when its own price is {step:g} {units.price or 'per unit'} "
         "higher, with a 90% "
         "interval. Log a price or give a prior to see these as elasticities."
     )
     styles: dict[str, Style] = dict.fromkeys(columns, "share change")
-    return Table("Fitted responses", frame, note, styles=styles)
+    return Table("Fitted responses", frame, f"{caution(advice)} {note}".strip(), styles=styles)

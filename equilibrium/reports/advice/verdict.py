@@ -7,6 +7,8 @@ import numpy as np
 from equilibrium.policy.advice import Action, Advice
 from equilibrium.policy.assessment import Assessment
 from equilibrium.policy.consistency import Contradiction
+from equilibrium.reports.advice.met import excuse, far_off
+from equilibrium.reports.advice.suspects import doubt, never_balanced, suspect_warnings
 from equilibrium.reports.blocks import Headline
 from equilibrium.reports.numbers import rough
 from equilibrium.wording import listed
@@ -15,18 +17,27 @@ from solvers.arrays import Mask
 
 def headline(advice: Advice) -> Headline:
     asides = advice.warnings, advice.notes
-    if advice.action is Action.INFEASIBLE:
+    if advice.action is Action.INFEASIBLE or not advice.sound:
         return Headline.of("bad", advice.reason, *asides)
     if advice.action is Action.KEEP:
-        return Headline.of(
-            "good" if advice.targets_met else "warning", f"Keep the policy. {advice.reason}", *asides
-        )
+        plainly_met = advice.targets_met and not far_off(advice.facts)
+        return Headline.of("good" if plainly_met else "warning", f"Keep the policy. {advice.reason}", *asides)
     return Headline.of(
         "warning", f"{advice.reason} The advice for round {advice.log.next_round} is below.", *asides
     )
 
 
 def reason(facts: Assessment) -> str:
+    """Say why this is the advice. A suspect figure overrides all else, and no plain miss goes unexplained."""
+    if facts.suspects:
+        return doubt(facts)
+    if facts.action is Action.INFEASIBLE:
+        return _grounds(facts)
+    parts = (excuse(facts), _grounds(facts)) if far_off(facts) else (_grounds(facts), excuse(facts))
+    return " ".join(filter(None, parts))
+
+
+def _grounds(facts: Assessment) -> str:
     if facts.proposal is None:
         return (
             "There are no rounds yet, so this is a modest first probe. If the present quantities are known, "
@@ -35,8 +46,7 @@ def reason(facts: Assessment) -> str:
     met = facts.met.all()
     if facts.action is Action.KEEP:
         if met:
-            within = " within the noise" if facts.settings.noise else ""
-            return f"Every target is met{within}, with no more tax or subsidy than it needs."
+            return f"Every target is met{_how(facts)}, with no more tax or subsidy than it needs."
         return (
             f"No policy within the ceilings does better. They leave {_named(facts, ~facts.met)} off target."
         )
@@ -53,14 +63,27 @@ def reason(facts: Assessment) -> str:
     if not met:
         return f"Not yet on target: {_off_target(facts)}."
     if _retargeted(facts).any():
-        return f"The targets were met, but they change at {_named(facts, _retargeted(facts))}."
+        return f"The targets were met{_how(facts)}, but they change at {_named(facts, _retargeted(facts))}."
+    if far_off(facts):
+        return "Another round will show whether the miss lasts."
     if facts.settings.moving:
-        return "The targets look met. The market moves, so the policy is adjusted to keep them so."
-    return "The targets look met. Another round would confirm that, and trim any excess."
+        return (
+            f"The targets look met{_how(facts)}. The market moves, so the policy is adjusted to keep them so."
+        )
+    return f"The targets look met{_how(facts)}. Another round would confirm that, and trim any excess."
+
+
+def _how(facts: Assessment) -> str:
+    """Qualify the word "met"."""
+    if facts.settings.moving:
+        return " in a normal season"
+    return " within the noise" if facts.settings.noise else ""
 
 
 def warnings(facts: Assessment) -> Iterator[str]:
     log, targets = facts.log, facts.evidence.targets
+    yield from suspect_warnings(facts)
+    yield from never_balanced(facts, as_warning=True)
     yield from log.warnings
     yield from (f"The prior: {warning}" for warning in (log.prior.warnings if log.prior else ()))
     yield from (_contradiction(facts, found) for found in facts.contradictions)
@@ -111,6 +134,7 @@ def notes(facts: Assessment) -> Iterator[str]:
         )
     if facts.proposal and facts.proposal.plan and len(evidence) == 1:
         yield "With one round to go by, this advice rests on the prior."
+    yield from never_balanced(facts, as_warning=False)
     yield from log.notes
 
 

@@ -21,6 +21,7 @@ from equilibrium.files.field_log import log_bytes
 from equilibrium.policy.advice import Action, Advice, advice_for
 from equilibrium.reports.advice.charts import KINDS
 from equilibrium.reports.advice.export import render
+from equilibrium.reports.advice.met import far_off
 from equilibrium.reports.advice.tables import advice_table
 from equilibrium.reports.advice.verdict import headline
 from equilibrium.reports.labels import Units, with_unit
@@ -36,7 +37,7 @@ def advised(log: FieldLog) -> Advice:
 
 def show_verdict(advice: Advice) -> None:
     tone, text, warnings, notes = headline(advice)
-    under_way = advice.action in (Action.PROBE, Action.ADJUST) and not warnings
+    under_way = advice.action in (Action.PROBE, Action.ADJUST) and not warnings and not far_off(advice.facts)
     message("info" if under_way else tone, text, warnings)
     show_notes(notes)
 
