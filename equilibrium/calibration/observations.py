@@ -116,7 +116,12 @@ def _home_sales(economy: Economy, given: Array, quantity: Array, listed: Mask) -
     node = economy.source_node[source]
     stated = np.bincount(nodes.good[routes.origin], home & ~np.isnan(given), len(listed)) > 0
     enough = np.where(stated, UNACCOUNTED, 1e-9)[nodes.good[node]]
-    needed = (np.minimum(left[source], left[sources + market]) > enough) & listed[nodes.good[node]]
-    needed &= ~nodes.hub[node]
+    pairs = np.array([source, sources + market])
+    # Imports above use, or exports above production, leave nothing on one side. The other still needs its
+    # home sales, and the balance makes room for them.
+    one_sided = ((left > UNACCOUNTED) & ~np.isnan(quantity))[pairs].any(axis=0) & ~stated[nodes.good[node]]
+    has_route = np.isin(node, routes.origin) & np.isin(economy.market_node[market], routes.destination)
+    needed = (left[pairs].min(axis=0) > enough) | one_sided | ~has_route
+    needed &= listed[nodes.good[node]] & ~nodes.hub[node]
     lacking = needed & ~np.isin(node, routes.origin[home])
     return home & np.isin(routes.origin, node[needed]), np.sort(source[lacking])
