@@ -1,16 +1,19 @@
 """Market clearing, under a given policy or together with the policy that meets the targets."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from equilibrium.market.arbitrage import find_arbitrage
+from equilibrium.market.breakdown import BrokeDown, locate_breakdown
 from equilibrium.market.conditions import residuals
 from equilibrium.market.conversion import iterate_of, outcome_of
+from equilibrium.market.diagonalisation import diagonalised_outcomes
 from equilibrium.market.instruments import InstrumentBounds
 from equilibrium.market.least_policy import with_least_policy
 from equilibrium.market.outcome import Outcome
-from equilibrium.market.proximal import proximal_iterates
+from equilibrium.market.proximal import Limits, proximal_iterates
 from equilibrium.market.standard_form import StandardForm
 from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
@@ -20,6 +23,8 @@ from solvers.result import Status
 
 TOLERANCE = 1e-9
 STOPPING = Stopping(TOLERANCE, max_iterations=100, patience=25)
+DIAGONAL_STOPPING = Stopping(TOLERANCE, max_iterations=60, patience=25)
+FIRST_TRY, LAST_TRY = Limits(unsettled=2, least_price=1e-3), Limits(unsettled=8, least_price=1e-30)
 
 
 def clear(
@@ -62,7 +67,14 @@ def _least(form: StandardForm, targets: Targets, outcome: Outcome, rtol: float) 
         return outcome
     error = max(residuals(form.economy, least))
     proved = error <= TOLERANCE and policy_residual(targets, least) <= rtol
-    return replace(least, residual=max(error, outcome.residual)) if proved else outcome
+    if not proved:
+        return replace(outcome, maybe_not_least=least.maybe_not_least or _is_lower(least, outcome))
+    return replace(least, residual=max(error, outcome.residual))
+
+
+def _is_lower(least: Outcome, outcome: Outcome) -> bool:
+    """Whether some tax or subsidy is lower by more than rounding."""
+    return bool((outcome.policy - least.policy > 1e-6 * np.abs(outcome.policy)).any())
 
 
 def _clear(
@@ -72,15 +84,78 @@ def _clear(
     if find_arbitrage(economy, form.bounds.highest[:sources], form.bounds.low[sources:]):
         reason = "A chain of routes or processes pays however much goes through it, so trade has no limit."
         return Outcome.missing(economy, Status.UNBOUNDED, reason)
-    warm = start is not None and start.converged and (len(start.used) > 0 or len(form.shared) > 0)
-    iterates = proximal_iterates(form, iterate_of(form, start) if start and warm else None)
-    outcomes = (_measured(economy, targets, outcome_of(form, iterate)) for iterate in iterates)
+    system = economy.curves.system
     # An absurd policy can overflow the prices. The residual then says so, and NumPy need not.
     with np.errstate(all="ignore"):
-        run = drive(outcomes, lambda outcome: outcome.residual, STOPPING, progress=progress)
-    if run.best is None:
-        return Outcome.missing(economy, run.status, run.reason)
-    return replace(run.best, status=run.status, reason=run.reason)
+        if not (system and system.isoelastic.any()):
+            return _by_newton(form, targets, start, progress, Limits())
+        outcome = _by_newton(form, targets, start, progress, FIRST_TRY)
+        if _is_final(outcome):
+            return outcome
+        outcome = _by_diagonalisation(form, targets, start, progress)
+        if _is_final(outcome) or outcome.breakdown:
+            return outcome
+        # Cross effects that outweigh the curves' own defeat diagonalisation, but not Newton's method.
+        return _by_newton(form, targets, start, progress, LAST_TRY)
+
+
+def _is_final(outcome: Outcome) -> bool:
+    """Whether it is an answer, or the caller stopped the solve with a proof that there is none."""
+    return outcome.status in (Status.CONVERGED, Status.INFEASIBLE)
+
+
+def _by_newton(
+    form: StandardForm,
+    targets: Targets | None,
+    start: Outcome | None,
+    progress: Progress | None,
+    limits: Limits,
+) -> Outcome:
+    warm = start is not None and start.converged and (len(start.used) > 0 or len(form.shared) > 0)
+    last = None
+
+    def outcomes() -> Iterator[Outcome]:
+        nonlocal last
+        for last in proximal_iterates(form, iterate_of(form, start) if start and warm else None, limits):
+            yield outcome_of(form, last)
+
+    outcome = _driven(form.economy, targets, outcomes(), STOPPING, progress)
+    if _is_final(outcome) or outcome.breakdown or last is None:
+        return outcome
+    return replace(outcome, breakdown=locate_breakdown(form, last))
+
+
+def _by_diagonalisation(
+    form: StandardForm, targets: Targets | None, start: Outcome | None, progress: Progress | None
+) -> Outcome:
+    def clear_independent(economy: Economy, earlier: Outcome | None) -> Outcome:
+        return _by_newton(StandardForm(economy, form.bounds), targets, earlier, progress, LAST_TRY)
+
+    outcomes = diagonalised_outcomes(form.economy, clear_independent, start)
+    return _driven(form.economy, targets, outcomes, DIAGONAL_STOPPING, None)
+
+
+def _driven(
+    economy: Economy,
+    targets: Targets | None,
+    outcomes: Iterator[Outcome],
+    stopping: Stopping,
+    progress: Progress | None,
+) -> Outcome:
+    """The best of the outcomes, each measured by the conditions alone, with the status of the run."""
+    breakdown = None
+
+    def measured() -> Iterator[Outcome]:
+        nonlocal breakdown
+        try:
+            yield from (_measured(economy, targets, outcome) for outcome in outcomes)
+        except BrokeDown as halt:
+            breakdown = halt.breakdown
+            raise
+
+    run = drive(measured(), lambda outcome: outcome.residual, stopping, progress=progress)
+    best = run.best or Outcome.missing(economy, run.status, run.reason)
+    return replace(best, status=run.status, reason=run.reason, breakdown=breakdown)
 
 
 def _measured(economy: Economy, targets: Targets | None, outcome: Outcome) -> Outcome:

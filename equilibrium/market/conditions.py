@@ -108,6 +108,10 @@ class _Audit:
             or (outcome.supply < capacity)[rent > 0].any()
         ):
             return math.inf
+        if (system := curves.system) and system.undefined(
+            self.quantity[system.rows], self.price[system.rows]
+        ):
+            return math.inf
         off = np.where(curves.fixed | (self.on_curve == self.price), 0.0, np.abs(self.on_curve - self.price))
         unserved = np.isinf(node_price) & (node_price == self.price)
         profit = np.where(unserved, 0.0, curves.sign * (node_price - self.price - self.wedge))

@@ -35,7 +35,10 @@ class _Rows(NamedTuple):
 
 
 def with_least_policy(form: StandardForm, targets: Targets, outcome: Outcome, rtol: float) -> Outcome:
-    """The same trade under the least policy. An instrument whose target is missed stays at its ceiling."""
+    """The same trade under the least policy. An instrument whose target is missed stays at its ceiling.
+
+    If the programme fails, it is the same outcome, marked `maybe_not_least`.
+    """
     economy, curves = form.economy, len(form.economy.curves)
     instruments = targets.instruments(outcome.tax, outcome.subsidy, outcome.group_policy)
     missed = targets.margins(outcome.supply, outcome.demand, outcome.demand_price) < -rtol
@@ -50,7 +53,9 @@ def with_least_policy(form: StandardForm, targets: Targets, outcome: Outcome, rt
 
     prices = np.abs(iterate_of(form, outcome).prices)
     unit = np.maximum(prices, Scales.guess(form).prices)
-    change, cut = _best_change(form, outcome, free, room, cuttable, unit)
+    if (best := _best_change(form, outcome, free, room, cuttable, unit)) is None:
+        return replace(outcome, maybe_not_least=True)
+    change, cut = best
     instruments[cuttable] -= cut
     instruments[curves:] += change[form.parts[2]]
     scale = np.concatenate([unit[economy.curve_node], unit[form.parts[2]]])
@@ -102,8 +107,11 @@ def _curve_bounds(form: StandardForm, outcome: Outcome) -> tuple[Array, Array]:
 
 def _best_change(
     form: StandardForm, outcome: Outcome, free: Mask, room: Array, cuttable: Indices, unit: Array
-) -> tuple[Array, Array]:
-    """The change of prices, and the cuts in own instruments, that save most. Other prices move least."""
+) -> tuple[Array, Array] | None:
+    """The change of prices, and the cuts in own instruments, that save most, or None if HiGHS fails.
+
+    Other prices move least.
+    """
     from scipy.optimize import linprog
 
     economy, curves, unknowns = form.economy, len(form.economy.curves), np.flatnonzero(free)
@@ -130,8 +138,9 @@ def _best_change(
         bounds=np.column_stack([np.zeros(len(most)), most]), method="highs-ds",
         options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
     )  # fmt: skip
-    found = best.x if best.success else np.zeros(len(most))
-    change = np.zeros(form.size)
+    if not best.success:
+        return None
+    found, change = best.x, np.zeros(form.size)
     change[unknowns] = (found[:count] - found[len(units) :]) * units[:count]
     return change, found[count + cuts] * units[count:]
 

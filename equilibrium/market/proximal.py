@@ -14,9 +14,11 @@ method finds a better start.
 import math
 from collections.abc import Iterator
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
+from equilibrium.market.breakdown import BrokeDown, locate_breakdown
 from equilibrium.market.excess_supply import ExcessSupply, bounded, regularised, with_instruments
 from equilibrium.market.instruments import InstrumentBounds
 from equilibrium.market.interior_point import InteriorPoint
@@ -25,8 +27,6 @@ from equilibrium.market.semismooth_newton import Solved, Subproblem
 from equilibrium.market.standard_form import Activities, Iterate, StandardForm
 from equilibrium.market.working_set import WorkingSet
 from solvers.arrays import Array, Indices
-from solvers.driver import Halt
-from solvers.result import Status
 
 COLD, WARM = 4e-3, 3e-4  # The first σ, which is bold. If it proves too bold, the start is made again.
 BOLD_STEPS, STEPS = 10, 50
@@ -35,11 +35,23 @@ DIVERGED = 1e60  # Times the price that the scenario suggests.
 DUST = 1e-14  # Of a hub's size: a flow that is only rounding.
 
 
-def proximal_iterates(form: StandardForm, start: Iterate | None) -> Iterator[Iterate]:
+class Limits(NamedTuple):
+    """When to give up on linked isoelastic curves, whose tangents can lead the iteration astray for ever.
+
+    `unsettled` counts the iterations whose Newton steps do not settle. `least_price` is for a price that such
+    a curve answers to, as a share of its base price.
+    """
+
+    unsettled: float = math.inf
+    least_price: float = 0.0
+
+
+def proximal_iterates(form: StandardForm, start: Iterate | None, limits: Limits) -> Iterator[Iterate]:
     """The iterates worth measuring: those that came easily, as the last always does, and every fifth."""
     method = _ProximalMethod(form)
     iterate, aim, cold = start or method.first_guess(), WARM if start else COLD, start is None
     bold_steps = min(BOLD_STEPS + form.size // 500, STEPS)
+    unsettled = 0
     for iteration in count():
         ahead, solved, aim = method.advance(iterate, aim, STEPS if iteration else bold_steps, cold)
         if not solved.settled:
@@ -49,9 +61,14 @@ def proximal_iterates(form: StandardForm, start: Iterate | None) -> Iterator[Ite
             continue
         iterate, aim, cold = ahead, _next_aim(aim, solved), not len(ahead.used) and not len(form.shared)
         if method.has_diverged(iterate):
-            raise Halt(Status.STALLED, "The prices grow without limit, so there may be no equilibrium.")
-        if solved.steps == 1 or iteration % 5 == 4:
+            reason = "The prices grow without limit, so there may be no equilibrium."
+            raise BrokeDown(reason, locate_breakdown(form, iterate))
+        unsettled += not solved.settled
+        astray = unsettled >= limits.unsettled or method.has_price_under(iterate, limits.least_price)
+        if solved.steps == 1 or iteration % 5 == 4 or astray:
             yield iterate
+        if astray:
+            raise BrokeDown("The prices of the linked curves do not settle.", locate_breakdown(form, iterate))
 
 
 def _next_aim(aim: float, solved: Solved) -> float:
@@ -80,6 +97,14 @@ class _ProximalMethod:
 
     def has_diverged(self, iterate: Iterate) -> bool:
         return not (np.abs(iterate.prices) <= DIVERGED * self._scales.prices).all()
+
+    def has_price_under(self, iterate: Iterate, share: float) -> bool:
+        """Whether a price that an isoelastic curve answers to is under this share of its base price."""
+        if not (system := self._form.economy.curves.system):
+            return False
+        return bool(
+            (iterate.prices[self._form.parts[3]] < share * system.base_price)[system.in_a_power].any()
+        )
 
     def advance(
         self, iterate: Iterate, aim: float, max_steps: int, cold: bool

@@ -32,19 +32,34 @@ class CurveSystem:
     @cached_property
     def logarithmic(self) -> Mask:
         """The prices that some curve takes the logarithm of, and which must therefore be positive."""
-        return self.isoelastic | (self.isoelastic @ abs(self.cross) > 0)
+        return self.isoelastic | self.in_a_power
+
+    @cached_property
+    def in_a_power(self) -> Mask:
+        """The prices that another, isoelastic curve answers to. At 0, that curve is 0 or infinite."""
+        return self.isoelastic @ abs(self.cross) > 0
+
+    def undefined(self, quantity: Array, prices: Array) -> bool:
+        """Whether an isoelastic curve trades though a price that it answers to is not positive."""
+        lost = self.in_a_power & (prices <= 0)
+        return bool(lost.any() and (self.isoelastic & (quantity > 0) & (abs(self.cross) @ lost > 0)).any())
+
+    def shift(self, prices: Array, positive: Array | None = None) -> Array:
+        """What the others' prices add to each curve's index. Isoelastic curves see `positive`, if given."""
+        logs = _log((prices if positive is None else positive) / self.base_price)
+        return np.where(self.isoelastic, self.cross @ logs, self.cross @ (prices / self.base_price - 1))
 
     def quantity(self, prices: Array, own_price: Array | None = None) -> Array:
         """Negative past a choke price. Given `own_price`, each curve takes only the others' from `prices`."""
         ratio = (prices if own_price is None else own_price) / self.base_price
-        index = self.own * self._transform(ratio) + self._shift(prices)
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
+            index = self.own * self._transform(ratio) + self.shift(prices)
             return self.base_quantity * np.where(self.isoelastic, np.exp(index), 1 + index)
 
     def own_price(self, quantity: Array, prices: Array) -> Array:
         """Each curve's price at its quantity, while the other curves' stay at `prices`."""
         with np.errstate(over="ignore", invalid="ignore"):
-            index = (self._transform(quantity / self.base_quantity) - self._shift(prices)) / self.own
+            index = (self._transform(quantity / self.base_quantity) - self.shift(prices)) / self.own
             return self.base_price * np.where(self.isoelastic, np.exp(index), 1 + index)
 
     def price(self, quantity: Array) -> Array:
@@ -57,6 +72,8 @@ class CurveSystem:
             gap = np.where(known, wanted - self._transform(self.quantity(prices) / self.base_quantity), 0.0)
             if np.abs(gap).max() <= 1e-13:
                 break
+            if not np.isfinite(gap).all():  # No positive prices lead to these quantities.
+                return np.full(len(quantity), np.nan)
             unit = np.where(self.logarithmic, prices, self.base_price)
             try:
                 step = splu(self._index_jacobian(prices).multiply(unit).tocsc()).solve(gap)
@@ -87,10 +104,6 @@ class CurveSystem:
 
     def _transform(self, ratio: Array) -> Array:
         return np.where(self.isoelastic, _log(ratio), ratio - 1)
-
-    def _shift(self, prices: Array) -> Array:
-        ratio = prices / self.base_price
-        return np.where(self.isoelastic, self.cross @ _log(ratio), self.cross @ (ratio - 1))
 
 
 def _log(ratio: Array) -> Array:

@@ -5,7 +5,7 @@ regions that may differ in shape. A new shape is a file in `shapes/` and a line 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +82,20 @@ class Curves:
     def take(self, rows: Indices) -> "Curves":
         columns = {name: self._column(name)[rows] for name in _COLUMNS}
         return Curves(**columns, cross=None if self.cross is None else self.cross[rows][:, rows])
+
+    def with_others_held(self, shift: Array) -> "Curves":
+        """Independent curves, each moved by the `CurveSystem.shift` of the other goods' prices."""
+        system = self.system
+        assert system
+        columns = {name: self._column(name).copy() for name in Figures._fields if name != "sign"}
+        bent, straight = system.rows[system.isoelastic], system.rows[~system.isoelastic]
+        columns["base_quantity"][bent] *= np.exp(shift[system.isoelastic])
+        # A line may be moved past a quantity of 0 at its base price, so it is given by intercept and slope.
+        intercept = system.base_price * (1 - (1 + shift) / system.own)
+        slope = system.base_price / (system.base_quantity * np.abs(system.own))
+        columns["intercept"][straight] = intercept[~system.isoelastic]
+        columns["slope"][straight], columns["elasticity"][straight] = slope[~system.isoelastic], np.nan
+        return replace(self, **columns, cross=None)
 
     def price(self, quantity: Array, prices: Array | None = None) -> Array:
         """The prices at these quantities, and NaN on a fixed curve.

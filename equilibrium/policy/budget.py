@@ -5,7 +5,8 @@
 
 Spending need not be monotone in t, so this is a search for the last root of a piecewise smooth function. It
 goes down from 1, and halves any interval in which the slopes nearby would allow a root, as in Shubert's
-Lipschitz method (SIAM J. Numer. Anal. 9, 1972). Brent's method then closes in on it.
+Lipschitz method (SIAM J. Numer. Anal. 9, 1972). Brent's method then closes in on it. Where the floors
+are impossible in full, it goes down from the largest share that is possible.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ import numpy as np
 from equilibrium.market.outcome import Outcome
 from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
+from equilibrium.policy.infeasibility.possible_share import possible_share
 from equilibrium.results.provenance import Rationing
 from equilibrium.results.welfare import account
 from solvers.result import Status
@@ -25,6 +27,7 @@ INTERVALS = 8
 NARROWEST = 2e-3  # A window of shares that fit, between two that do not, may be missed if narrower than this.
 SAFETY = 2  # How much steeper than nearby the spending is allowed to be within an interval.
 ROUNDING = 1e-9  # Of the money that the treasury takes and pays.
+CLOSE = 1e-6  # A share so near the largest possible one may stand for it, if that one is not solved.
 
 SolveAt = Callable[[Targets], Outcome | None]
 
@@ -93,13 +96,36 @@ class _Search:
         # Up to the share that the caps alone deliver, no floor binds and nothing changes.
         free = self._free_share()
         self._room[free] = self._room[0.0]
-        grid = np.linspace(free, 1.0, INTERVALS + 1).tolist()
+        self.outcomes[free], self.spending[free] = self.outcomes[0.0], self.spending[0.0]
+        top = 1.0
+        if self.room(1.0) == -np.inf:
+            edge = possible_share(self._economy, self._targets, free, self._rtol)
+            top = max(edge - NARROWEST / 2, free)
+            if self.room(top) >= 0:
+                return self._up_to_edge(top, edge)
+        grid = np.linspace(free, top, INTERVALS + 1).tolist()
         for low, high in reversed(list(pairwise(grid))):
             if (found := self._within(low, high, max(low - (high - low), free))) is not None:
-                if found == free:
-                    self.outcomes[free], self.spending[free] = self.outcomes[0.0], self.spending[0.0]
                 return found
         return 0.0
+
+    def _up_to_edge(self, low: float, edge: float) -> float:
+        """The last share that fits from `low`, which does, to the largest that is possible.
+
+        The subsidies may grow without limit there, so it is approached in steps.
+        """
+        for share in (edge - max(CLOSE, self._rtol), edge - self._rtol):
+            if share <= low:
+                continue
+            try:
+                if self.room(share) < 0:
+                    return self._last_root(low, share)
+            except _Unsolved:
+                if low < edge - CLOSE:
+                    raise
+                break
+            low = share
+        return low
 
     def _free_share(self) -> float:
         targets, outcome = self._targets, self.outcomes[0.0]
@@ -116,7 +142,7 @@ class _Search:
             return self._last_root(low, high)
         if ends[0] == -np.inf or high - low <= NARROWEST:
             return None
-        above = min((share for share in self._room if share > high), default=high)
+        above = min((share for share in self.outcomes if share > high), default=high)
         points = [share for share in dict.fromkeys((below, low, high, above)) if self.room(share) > -np.inf]
         slopes = [(self.room(b) - self.room(a)) / (b - a) for a, b in pairwise(points)]
         rise, fall = max(0.0, *slopes, 0.0), -min(0.0, *slopes, 0.0)

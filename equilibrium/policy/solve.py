@@ -17,8 +17,10 @@ from equilibrium.policy.budget import ration
 from equilibrium.policy.infeasibility.diagnosis import (
     Infeasibility,
     find_infeasibility,
+    find_physical_infeasibility,
     without_closed_routes,
 )
+from equilibrium.policy.infeasibility.no_equilibrium import stop_reason
 from equilibrium.policy.infeasibility.unlimited_trade import refusal
 from equilibrium.policy.search import BLACK_BOX_METHODS, Settings, search
 from equilibrium.policy.trials import Round
@@ -55,8 +57,8 @@ def solve(
         The market and its targets.
     method : str, default "auto"
         "direct" uses the curves and needs no policy rounds. "learning" and the lecture's methods only observe
-        the market. "auto" is "learning", but turns to "direct" where a curve is flat, where the search
-        stalls, or after 200 rounds.
+        the market. "auto" is "learning", but turns to "direct" where a curve is flat, where a budget's
+        floors are impossible in full, where the search stalls, or after 200 rounds.
     rtol : float, default 1e-6
         The miss allowed, as a share of each target. It is 1e-9 at least.
     scaled : bool, default False
@@ -102,6 +104,10 @@ def solve(
     _refuse_arbitrage(scenario, InstrumentBounds.for_targets(economy, targets))
     solver = _Solver(economy, targets, _baseline(scenario), replace(settings, rtol=rtol), progress)
 
+    if may_fall_back and _has_failed(solver.baseline):
+        method = "direct"  # A search has nowhere to begin.
+    elif may_fall_back and not fallback and targets.has_budget and solver.impossible(targets):
+        fallback = Fallback("floors", 0, np.empty(0, np.intp))
     method = "direct" if fallback else "learning" if method == "auto" else method
     outcome, rationing = solver.run(method)
     if outcome and not outcome.converged and method != "direct":
@@ -112,12 +118,12 @@ def solve(
             outcome, rationing = solver.run(method)
         elif found := without_closed_routes(economy, targets):
             outcome, solver.infeasibility = None, found
-        else:
+        elif not _has_failed(solver.baseline):
             outcome = replace(
                 outcome, reason=f"{outcome.reason} The direct method needs no rounds, and may get there."
             )
     baseline, found = solver.baseline, None if outcome else solver.infeasibility
-    verdict = _verdict(outcome, baseline) if outcome else (Status.INFEASIBLE, "")
+    verdict = _verdict(scenario, outcome, baseline) if outcome else (Status.INFEASIBLE, "")
     return Solution(
         scenario, method, *verdict, solver.calls, rtol, outcome or baseline, baseline, tuple(solver.rounds),
         found, fallback, rationing,
@@ -129,7 +135,8 @@ def evaluate(scenario: Scenario, tax: Array, subsidy: Array) -> Solution:
     _refuse_arbitrage(scenario, InstrumentBounds.fixed(tax, subsidy))
     baseline = _baseline(scenario)
     outcome = _without_groups(clear(scenario.economy, tax, subsidy, baseline), scenario.targets)
-    return Solution(scenario, GIVEN, *_verdict(outcome, baseline), 0, Settings.rtol, outcome, baseline)
+    verdict = _verdict(scenario, outcome, baseline)
+    return Solution(scenario, GIVEN, *verdict, 0, Settings.rtol, outcome, baseline)
 
 
 @dataclass
@@ -144,40 +151,50 @@ class _Solver:
     calls: int = 0
     rounds: list[Round] = field(default_factory=list)
     infeasibility: Infeasibility | None = None
+    diagnoses: dict[bytes, Infeasibility | None] = field(default_factory=dict)
     latest: Outcome | None = None
 
     def run(self, method: str) -> tuple[Outcome | None, Rationing | None]:
+        if _has_failed(self.baseline) and (self.targets.has_budget or method != "direct"):
+            # A budget is measured from the baseline, and a search begins there.
+            return None if self.impossible(self.targets) else self.baseline, None
         if method == "direct":
             return ration(self.economy, self.targets, self.baseline, self._directly)
         return ration(self.economy, self.targets, self.baseline, self._by_observation, self.settings.rtol)
 
-    def _impossible(self, targets: Targets, quick: bool = False) -> bool:
-        found = find_infeasibility(self.economy, targets, quick)
-        self.infeasibility = found or self.infeasibility
-        return found is not None
+    def impossible(self, targets: Targets, quick: bool = False) -> bool:
+        """Whether the targets are proved impossible. The latest proof is kept in `infeasibility`."""
+        floors = targets.bounds.tobytes() + targets.max_price.tobytes()
+        if floors not in self.diagnoses:
+            found = find_infeasibility(self.economy, targets, quick)
+            if quick and not found:
+                return False
+            self.diagnoses[floors] = found
+        self.infeasibility = self.diagnoses[floors] or self.infeasibility
+        return self.diagnoses[floors] is not None
 
     def _directly(self, targets: Targets) -> Outcome | None:
         """An answer is its own proof that there is one, so a linear programme is run only on suspicion."""
         if self.baseline.converged and policy_residual(targets, self.baseline) == 0:
             return self.baseline
-        if self._impossible(targets, quick=True):
+        if self.impossible(targets, quick=True):
             return None
 
         def watch(record: Record) -> None:
             if self.progress:
                 self.progress(record)
-            if record.iteration == SUSPECT and record.residual > 1e-4 and self._impossible(targets):
+            if record.iteration == SUSPECT and record.residual > 1e-4 and self.impossible(targets):
                 raise Halt(Status.INFEASIBLE, "")
 
         outcome = clear_directly(self.economy, targets, self.latest or self.baseline, watch)
         if outcome.converged:
             self.latest = outcome
-        elif outcome.status is Status.INFEASIBLE or self._impossible(targets):
+        elif outcome.status is Status.INFEASIBLE or self.impossible(targets):
             return None
         return outcome
 
     def _by_observation(self, targets: Targets) -> Outcome | None:
-        if self._impossible(targets):
+        if self.impossible(targets):
             return None
         traders = Traders(self.economy, self.baseline, prices=bool((targets.max_price < np.inf).any()))
         left = self.settings.max_calls - self.calls
@@ -190,7 +207,7 @@ class _Solver:
         outcome = clear(self.economy, found.tax, found.subsidy, traders.outcome)
         outcome = replace(outcome, group_policy=found.group_policy)
         if found.status is not Status.CONVERGED:
-            return replace(outcome, status=found.status, reason=found.reason)
+            return replace(outcome, status=found.status, reason=found.reason, breakdown=traders.breakdown)
         if outcome.converged:
             least = least_policy(self.economy, targets, outcome, self.settings.rtol)
             outcome = self.latest = replace(least, reason=found.reason)
@@ -226,7 +243,7 @@ def _baseline(scenario: Scenario) -> Outcome:
     economy, targets = scenario.economy, scenario.targets
 
     def refuse_the_impossible() -> None:
-        if (found := find_infeasibility(economy, targets)) and found.physical:
+        if found := find_physical_infeasibility(economy):
             blank = Outcome.missing(economy, Status.INFEASIBLE, "")
             raise InputError(
                 Solution(scenario, GIVEN, blank.status, "", 0, 0.0, blank, blank, (), found).reason
@@ -251,8 +268,16 @@ def _without_groups(outcome: Outcome, targets: Targets) -> Outcome:
     return replace(outcome, group_policy=np.zeros(len(targets.groups)))
 
 
-def _verdict(outcome: Outcome, baseline: Outcome) -> tuple[Status, str]:
+def _has_failed(baseline: Outcome) -> bool:
+    """Flat curves may leave a market with no baseline, and a policy for it is still an answer."""
+    return baseline.status not in (Status.CONVERGED, Status.UNBOUNDED)
+
+
+def _verdict(scenario: Scenario, outcome: Outcome, baseline: Outcome) -> tuple[Status, str]:
     """Welfare is measured from the baseline, so a solution is no surer than its baseline is."""
-    if outcome.converged and baseline.status not in (Status.CONVERGED, Status.UNBOUNDED):
-        return baseline.status, f"The market without a policy was not solved. {baseline.reason}"
-    return outcome.status, outcome.reason
+    if _has_failed(baseline):
+        return (
+            baseline.status,
+            f"The market without a policy was not solved. {stop_reason(scenario, baseline)}",
+        )
+    return outcome.status, stop_reason(scenario, outcome)

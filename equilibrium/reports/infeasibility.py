@@ -61,6 +61,10 @@ def explanation(scenario: Scenario, found: Infeasibility) -> str:
     if rest := found.shortfalls[MOST:]:
         others = listing(_Telling(scenario, each).names(each.needs[0]) for each in rest)
         sentences.append(f"There is more that cannot be met: {others}.")
+    if found.linked:
+        sentences.append(
+            "The other goods' prices are taken where a subsidy of a million times the base price leaves them."
+        )
     if len(closed := found.closed):
         routes = scenario.economy.routes
         charge = max(routes.cost[closed].max(), routes.tariff[closed].max())

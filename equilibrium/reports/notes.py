@@ -34,6 +34,11 @@ def why_direct(solution: Solution) -> str:
             f"The curve is flat in {listed(solution.scenario.curve_labels, fallback.curves)}, so one "
             "policy can lead to many quantities. Auto therefore used the direct method, with no rounds."
         )
+    if fallback.cause == "floors":
+        return (
+            "The floors or price ceilings cannot be met in full at any cost. Auto therefore used the direct "
+            "method, with no rounds, to find the share of them that is possible within the budget."
+        )
     what = "stalled after" if fallback.cause == "stalled" else "had no answer after"
     return (
         f"The search by observation {what} {count(fallback.rounds, 'policy round')}, so auto finished with "

@@ -171,6 +171,12 @@ def on_baseline(solution: Solution) -> Iterator[str]:
 
 
 def _on_method(solution: Solution) -> Iterator[str]:
+    if solution.outcome.maybe_not_least:
+        yield (
+            "Lower taxes and subsidies may bring about the same trade: the linear programme that looks for "
+            "them failed. The quantities hold, but the policy, the prices and the budget may not be the "
+            "least. Check for figures of very different sizes, or try another method."
+        )
     if solution.method in NEED_A_GRADIENT and solution.scenario.economy.routes.tariff_rate.any():
         yield (
             f"With a tariff_rate the market's response is not a gradient, so {solution.method} is not sure "

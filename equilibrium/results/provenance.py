@@ -12,9 +12,10 @@ class Fallback:
 
     "multivalued": one policy can lead to many quantities at `curves` (positions in `Economy.curves`), which
     are flat. "stalled": the search stopped making progress. "rounds": it had spent its allowance.
+    "floors": they are impossible in full, so a budget may lead to the very edge, where a search crawls.
     """
 
-    cause: Literal["multivalued", "stalled", "rounds"]
+    cause: Literal["multivalued", "stalled", "rounds", "floors"]
     rounds: int
     curves: Indices
 

@@ -11,15 +11,19 @@ from equilibrium.model.network import NO_QUOTA, Nodes, Processes, Quotas, Routes
 from equilibrium.model.targets import Groups, Targets
 
 
-def random_network(seed, *, flat=True, convex=False, largest=5):
-    """An economy and targets. `convex` leaves out all that a quadratic programme cannot hold."""
-    return _Builder(seed, flat, convex, largest).build()
+def random_network(seed, *, flat=True, convex=False, largest=5, any_links=False):
+    """An economy and targets. `convex` leaves out all that a quadratic programme cannot hold.
+
+    `any_links` lets isoelastic curves answer to prices that can fall to 0, and leaves the subsidies for
+    linked price ceilings unlimited. Such a network may have no equilibrium.
+    """
+    return _Builder(seed, flat, convex, largest, any_links).build()
 
 
 class _Builder:
-    def __init__(self, seed, flat, convex, largest):
+    def __init__(self, seed, flat, convex, largest, any_links):
         self.rng = rng = np.random.default_rng(seed)
-        self.flat, self.convex = flat, convex
+        self.flat, self.convex, self.any_links = flat, convex, any_links
         self.goods, self.places = rng.integers(1, 5), rng.integers(2, largest + 1)
         self.weight = 10.0 ** (rng.integers(-2, 4) + rng.choice([0, 0, 3, 6], self.goods))
         self.money = 10.0 ** rng.integers(-3, 7) * rng.lognormal(0, 0.7, self.goods) / self.weight
@@ -75,10 +79,10 @@ class _Builder:
 
         # Uneven cross effects of either sign, which together stay under each curve's own. A source's
         # isoelastic price can fall to 0, where no other curve's answer to it is defined.
-        able = ~by_line & ~fixed & ~(isoelastic & (sign == SUPPLY))
+        able = ~by_line & ~fixed & ~(isoelastic & (sign == SUPPLY and not self.any_links))
         pairs = (place[:, None] == place) & ~np.eye(count, dtype=bool) & able & able[:, None]
         pairs &= self.some(count**2, 0.7, not self.convex).reshape(count, count)
-        pairs &= ~isoelastic[:, None] | isoelastic
+        pairs &= ~isoelastic[:, None] | isoelastic | self.any_links
         cross = (
             pairs
             * -sign
@@ -176,7 +180,8 @@ class _Builder:
             for unit, start in zip(money, base, strict=True)
         ]
         priced = self.some(markets, 0.3) & ~economy.demand.flat
-        if system := economy.demand.system:  # There no linear programme can always tell what is out of reach.
+        # There no linear programme can always tell what is out of reach.
+        if (system := economy.demand.system) and not self.any_links:
             rows = system.rows[priced[system.rows]]
             ceilings[1][rows] = np.minimum(ceilings[1], 5 * money[1])[rows]
         max_price = np.where(priced, money[1] * rng.uniform(0.8, 1.3, markets), np.inf)

@@ -8,6 +8,7 @@ from equilibrium.model.economy import Economy
 from equilibrium.model.targets import Targets
 from equilibrium.policy.infeasibility.certificate import Shortfall, crossed_bounds, phase_one, shortfalls
 from equilibrium.policy.infeasibility.fair_shares import fair_shares_suffice
+from equilibrium.policy.infeasibility.linked_ceilings import prices_out_of_reach
 from equilibrium.policy.infeasibility.maximum_flow import is_pure_network, minimum_cut
 from equilibrium.policy.infeasibility.requirements import Requirements
 from equilibrium.results.plausibility import prohibitive
@@ -19,21 +20,31 @@ class Infeasibility:
     """Proof that the targets cannot be met or, if `physical`, that no policy has an equilibrium at all.
 
     The proof leaves out the routes in `closed`, whose charges are so high that they seem to mean just that.
+    If `linked`, it takes the prices of other goods to be those that the highest subsidy leads to.
     """
 
     shortfalls: tuple[Shortfall, ...]
     physical: bool
     closed: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    linked: bool = False
 
 
 def find_infeasibility(economy: Economy, targets: Targets, quick: bool = False) -> Infeasibility | None:
     """What cannot be met, if anything. With `quick`, None is also the answer where only a linear programme
-    could tell.
+    or a solve could tell.
     """
-    if not (of_targets := _shortfalls(Requirements(economy, targets), quick)):
+    if of_targets := find_shortfalls(Requirements(economy, targets), quick):
+        return find_physical_infeasibility(economy) or Infeasibility(tuple(of_targets), physical=False)
+    if quick or (prices := prices_out_of_reach(economy, targets)) is None:
         return None
-    physical = _shortfalls(Requirements(economy, None), quick=False)
-    return Infeasibility(tuple(physical or of_targets), physical=bool(physical))
+    at_those_prices = find_shortfalls(Requirements(economy, targets, prices))
+    return Infeasibility(tuple(at_those_prices), physical=False, linked=True) if at_those_prices else None
+
+
+def find_physical_infeasibility(economy: Economy) -> Infeasibility | None:
+    """What cannot balance under any policy, if anything."""
+    found = find_shortfalls(Requirements(economy, None))
+    return Infeasibility(tuple(found), physical=True) if found else None
 
 
 def without_closed_routes(economy: Economy, targets: Targets) -> Infeasibility | None:
@@ -50,7 +61,8 @@ def without_closed_routes(economy: Economy, targets: Targets) -> Infeasibility |
     return replace(found, closed=closed) if found and not found.physical else None
 
 
-def _shortfalls(required: Requirements, quick: bool) -> list[Shortfall]:
+def find_shortfalls(required: Requirements, quick: bool = False) -> list[Shortfall]:
+    """The bounds that are proved not to hold together."""
     if crossed := crossed_bounds(required):
         return crossed
     pure = is_pure_network(required)

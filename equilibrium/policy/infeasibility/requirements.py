@@ -84,10 +84,14 @@ class System(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Requirements:
-    """The bounds of an economy under `targets`, or with None its physical bounds alone."""
+    """The bounds of an economy under `targets`, or with None its physical bounds alone.
+
+    Given each market's price in `prices`, a curve that answers to other goods' prices takes those as fixed.
+    """
 
     economy: Economy
     targets: Targets | None
+    prices: Array | None = None
 
     @cached_property
     def supply(self) -> Range:
@@ -105,10 +109,8 @@ class Requirements:
         needs = {Kind.FIXED_DEMAND: np.where(curves.fixed, curves.base_quantity, 0.0)}
         if targets:
             needs[Kind.FLOOR] = np.where(np.isinf(targets.max_subsidy), targets.min_demand, 0.0)
-            if (alone := self._held & ~_responds_to_others(curves)).any():
-                rows = np.flatnonzero(alone)
-                needs[Kind.PRICE_CEILING] = np.zeros(len(curves))
-                needs[Kind.PRICE_CEILING][rows] = curves.take(rows).quantity(targets.max_price[rows])
+            if self._held.any():
+                needs[Kind.PRICE_CEILING] = self._wanted_at(targets.max_price)
         if (insatiable := (curves.shape == "isoelastic") & ~np.any(list(needs.values()), axis=0)).any():
             needs[Kind.FIRST_UNIT] = np.where(insatiable & self._served(), SLIVER * curves.base_quantity, 0.0)
         upper = Side.of(np.where(curves.fixed, curves.base_quantity, np.inf), Kind.FIXED_DEMAND)
@@ -123,8 +125,8 @@ class Requirements:
             floors = Side.of(np.where(is_cap, 0.0, bound), Kind.GROUP_FLOOR)
             caps = Side.of(np.where(is_cap, bound, np.inf), Kind.GROUP_CAP)
             found.append(Totals(groups.weights[rows], rows, floors, caps))
-        if self.targets and self._held.any():
-            joint = np.flatnonzero(self._held & _responds_to_others(self.economy.demand)).tolist()
+        if self.targets and self._held.any() and self.prices is None:
+            joint = np.flatnonzero(self.linked_ceilings).tolist()
             found += filter(None, (self._joint_ceiling(row, self.targets.max_price[row]) for row in joint))
         return found
 
@@ -157,6 +159,22 @@ class Requirements:
         known = np.where((known > 0) & (known < np.inf), known, economy.curves.base_quantity)
         balance = Balance.of(economy, known).with_totals(sparse.vstack(weights, format="csr"))
         return System(balance, lower, upper, np.concatenate(rows))
+
+    @cached_property
+    def linked_ceilings(self) -> Mask:
+        """The markets whose price ceiling must hold, and whose demand answers to other goods' prices."""
+        return self._held & _responds_to_others(self.economy.demand)
+
+    def _wanted_at(self, ceilings: Array) -> Array:
+        """What each market wants at its price ceiling, and 0 where none must hold or that is not known."""
+        curves, wanted = self.economy.demand, np.zeros(len(ceilings))
+        alone = np.flatnonzero(self._held & ~self.linked_ceilings)
+        wanted[alone] = curves.take(alone).quantity(ceilings[alone])
+        if self.prices is not None and (system := curves.system):
+            linked = self.linked_ceilings[system.rows]
+            own = np.where(linked, ceilings[system.rows], system.base_price)
+            wanted[system.rows[linked]] = system.quantity(self.prices[system.rows], own)[linked]
+        return wanted
 
     @cached_property
     def _held(self) -> Mask:
