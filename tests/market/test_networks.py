@@ -70,7 +70,7 @@ def samuelson_optimum(economy, targets):
         quota = nodes + routes.quota[k] if routes.quota[k] >= 0 else -1
         legs = [(routes.origin[k], -1), (routes.destination[k], 1 - routes.loss[k]), (quota, 1)]
         charge = routes.cost[k] + routes.tariff[k] + routes.margin[k]
-        add(legs, charge, routes.slope[k], routes.min_flow[k], routes.capacity[k])
+        add(legs, charge, routes.slope[k] + routes.attachment[k], routes.min_flow[k], routes.capacity[k])
     for k, recipe in enumerate(processes.recipes.toarray()):
         add(
             enumerate(recipe),
