@@ -60,8 +60,9 @@ class Outcome:
         parts = (*(economy.supply, economy.demand) * 3, economy.supply, economy.nodes, economy.processes)
         names = "tax subsidy supply demand supply_price demand_price source_rent node_price level quota_rent"
         blanks = (np.full(len(part), np.nan) for part in (*parts, economy.quotas))
+        figures: dict[str, Any] = dict(zip(names.split(), blanks, strict=True))
         return cls(
-            **dict(zip(names.split(), blanks, strict=True)), used=np.empty(0, np.intp), flow=np.empty(0),
+            **figures, used=np.empty(0, np.intp), flow=np.empty(0),
             status=status, reason=reason, residual=np.inf, steps=0,
         )  # fmt: skip
 
