@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import OptimizeResult
 
 from equilibrium import Scenario, solve
-from tests.policy.worked import one_route
+from tests.policy.worked import one_route, scenario
 
 BOTH_WAYS = pytest.mark.parametrize("method", ["auto", "direct"])
 
@@ -100,3 +101,38 @@ def test_the_largest_share_is_found_where_spending_is_not_monotone(allowed):
     assert deficit[0] > allowed and deficit[-1] > allowed
     solution = solve(market(40, {"max_deficit": allowed}), "direct")
     assert solution.floor_share == pytest.approx(share[deficit <= allowed].max(), abs=1e-5)
+
+
+def test_a_narrow_window_of_shares_that_fit_is_found():
+    # The cap loses 450, and Y takes d at a deficit of 58 + 2·(d − 20)² in all. Only 19.5 ≤ d ≤ 20.5 fits.
+    sources, markets = {"base_tax": [40, 0], "max_supply": [5, None]}, {"min_demand": [None, 40]}
+    case = islands(sources, markets, {"max_deficit": 58.5})
+    solution = solve(case.replace(routes=case.routes.assign(tariff=[0, 68])), "direct")
+    assert solution.floor_share == pytest.approx(20.5 / 40, rel=1e-6)
+
+
+def test_a_budget_divides_a_price_ceiling_by_its_share():
+    # A price of 55 takes a subsidy of 10 on 45, in each market.
+    solution = solve(islands({}, {"max_price": 50}, {"max_subsidy_cost": 900}), "direct")
+    assert solution.floor_share == pytest.approx(50 / 55, rel=1e-6)
+    np.testing.assert_allclose(solution.markets.price, 55, rtol=1e-6)
+
+
+@BOTH_WAYS
+@pytest.mark.parametrize(("budget", "share"), [(1e6, 0.48), (900, 0.45)])
+def test_impossible_floors_stop_at_the_cap_or_the_budget_whichever_is_first(method, budget, share):
+    # Each market takes d at a subsidy of 2d − 80, which costs 450 at 45. The cap stops it at 48.
+    solution = solve(islands({"max_supply": 48}, {"min_demand": 100}, {"max_subsidy_cost": budget}), method)
+    assert solution.converged and solution.floor_share == pytest.approx(share, rel=1e-6)
+    assert solution.oracle_calls == 0
+
+
+def test_a_failed_programme_for_the_least_policy_is_a_warning(monkeypatch):
+    # Where the caps equal the floors, the search overshoots with a tax and a subsidy that offset each other.
+    case = scenario({"max_supply": [30, 20]}, {"min_demand": [10, 40]})
+    least = solve(case)
+    assert not any("Lower taxes" in warning for warning in least.warnings)
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: OptimizeResult(success=False, x=None))
+    solution = solve(case)
+    assert solution.converged and solution.outcome.policy.sum() > least.outcome.policy.sum()
+    assert any("Lower taxes and subsidies may" in warning for warning in solution.warnings)

@@ -22,3 +22,17 @@ def one_route(source=(), market=(), route=()):
         pd.DataFrame([{"name": "Town", "intercept": 100, "slope": 1, **dict(market)}]),
         pd.DataFrame([{"source": "Mine", "market": "Town", "cost": 10, **dict(route)}]),
     )
+
+
+def two_goods(sources=(), markets=(), about=None, cross=0.1):
+    """A farm sells 40 each of rice and maize to a town at 50. The demand for rice answers to maize's price."""
+    goods = {"good": ["rice", "maize"]}
+    point = {"base_price": 50, "base_quantity": 40, "elasticity": 0.5}
+    link = {"side": "market", "name": ["Town"], "good": "rice", "price_of": "maize", "elasticity": cross}
+    return Scenario.from_tables(
+        pd.DataFrame({"name": "Farm", **goods, "intercept": 10, "slope": 1, **dict(sources)}),
+        pd.DataFrame({"name": "Town", **goods, **point, **dict(markets)}),
+        pd.DataFrame({"source": ["Farm"], "market": "Town", "cost": 0}),
+        about,
+        cross_elasticities=pd.DataFrame(link),
+    )
