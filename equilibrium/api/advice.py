@@ -142,7 +142,8 @@ def save(advice: Advice, path: str | os.PathLike[str]) -> None:
     from equilibrium.reports.advice.export import render
     from equilibrium.reports.export import format_of
 
-    write_file(path, render(advice, format_of(path)))
+    subject = "\n".join(["advice", *advice.log.regions["name"]])
+    write_file(path, render(advice, format_of(path)), subject)
 
 
 def view(advice: Advice) -> str:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from equilibrium.calibration.result import Calibration
 from equilibrium.files.atomic import write_file
+from equilibrium.files.seals import subject_of
 from equilibrium.model.errors import InputError
 from equilibrium.reports.calibration.sentences import headline, notes, sentences, warnings
 from solvers.names import unknown
@@ -35,7 +36,7 @@ def save(calibration: Calibration, path: str | os.PathLike[str]) -> None:
     from equilibrium.reports.calibration.export import render
     from equilibrium.reports.export import format_of
 
-    write_file(path, render(calibration, format_of(path)))
+    write_file(path, render(calibration, format_of(path)), subject_of("report", calibration.scenario))
 
 
 def view(calibration: Calibration) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from html import escape
 
 from equilibrium.files.saving import save_scenario
+from equilibrium.files.seals import subject_of
 from equilibrium.model.content import Content
 from equilibrium.model.scenario import About, Frame, Scenario
 from equilibrium.model.schema import SCHEMA
@@ -30,7 +31,7 @@ def replaced(old: Content, tables: Mapping[str, Frame], about: About) -> Content
 
 
 def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    save_scenario(scenario, path)
+    save_scenario(scenario, path, subject_of("scenario", scenario))
 
 
 def view(scenario: Scenario) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from equilibrium.files.atomic import write_file
 from equilibrium.files.paths import AnyPath
+from equilibrium.files.seals import subject_of
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports.studies.warnings import AnyStudy, notes, warnings
@@ -178,7 +179,8 @@ def summary(study: AnyStudy, good: str | None) -> str:
 def save(study: AnyStudy, path: AnyPath, brief: bool, good: str | None) -> None:
     from equilibrium.reports.export import format_of
 
-    write_file(path, _export().render(study, format_of(path, brief), good))
+    scenario = (study.first if isinstance(study, Comparison) else study.as_given).scenario
+    write_file(path, _export().render(study, format_of(path, brief), good), subject_of("report", scenario))
 
 
 def plot(study: AnyStudy, kind: str | None, good: str | None) -> "Figure":

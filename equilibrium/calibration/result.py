@@ -87,7 +87,8 @@ class Calibration:
     @cached_property
     def margins(self) -> pd.DataFrame:
         """For each route and process: its `level` and `cost`, the cost left `unexplained` there, and the
-        `margin`, `slope` and `attachment` that it now has. `value` is what one unit of it delivers.
+        `margin` and `slope` that it now has. Of that slope, `attachment` is not congestion. `value` is what
+        one unit delivers.
         """
         economy, costs = self.scenario.economy, (self.route_costs, self.process_costs)
         both = economy.routes, economy.processes
@@ -101,7 +102,7 @@ class Calibration:
                 cost=np.concatenate([part.cost for part in both]),
                 unexplained=np.concatenate([part.unexplained for part in costs]),
                 margin=np.concatenate([part.margin for part in both]),
-                slope=np.concatenate([part.slope for part in both]),
+                slope=np.append(economy.routes.slope + economy.routes.attachment, economy.processes.slope),
                 attachment=np.append(economy.routes.attachment, np.zeros(len(economy.processes))),
             )
         )

@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> Exit:
 
     if arguments.template:
         template = log_bytes(template_log(), _new_file(arguments.template, KINDS[:2]))
-        write_file(arguments.template, template, is_input=True)
+        write_file(arguments.template, template)
         say(f"Wrote {arguments.template}. Fill it in, then run: pigou advise {arguments.template}")
         return Exit.SOLVED
     if not arguments.targets:
@@ -99,7 +99,7 @@ def _write_next_round(advice: "Advice", path: Path, kind: str) -> None:
         say(f"Round {log.next_round} is in the log already, and was kept as it is.")
     else:
         log = log.with_round(advice.regions["policy"].to_numpy())
-    write_file(path, log_bytes(log, kind), is_input=True)
+    write_file(path, log_bytes(log, kind))
     say(f"Wrote {path}. Fill in the quantities of round {log.next_round} once they are known.")
     if not advice.sound:
         say(f"Warning: {path} still has the figures in doubt, and any policy added to it rests on them.")

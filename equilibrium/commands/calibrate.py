@@ -12,7 +12,7 @@ def register(commands: Commands) -> None:
     parser = commands.add_parser(
         "calibrate",
         help="fit a scenario to its observed prices, quantities and flows",
-        description="Fit margins and slopes so that the baseline is the market that was observed.",
+        description="Fit margins and attachment so that the baseline is the market that was observed.",
     )
     add = parser.add_argument
     add("scenario", metavar="SCENARIO", help="a folder, .zip, .xlsx or .json, or an example such as wheat")
@@ -30,6 +30,7 @@ def register(commands: Commands) -> None:
 
 def run(arguments: Namespace) -> Exit:
     from equilibrium.calibration.calibrate import calibrate
+    from equilibrium.files.saving import save_scenario
     from equilibrium.files.scenarios import load
     from equilibrium.reports.calibration.export import calibration_json
     from equilibrium.reports.calibration.sentences import headline
@@ -38,7 +39,7 @@ def run(arguments: Namespace) -> Exit:
     calibration = calibrate(load(arguments.scenario))
     say_warnings(headline(calibration))
     if arguments.out:
-        calibration.scenario.save(arguments.out)
+        save_scenario(calibration.scenario, arguments.out)
         say(f"Wrote {arguments.out}")
     for path in arguments.report:
         calibration.save(path)

@@ -42,6 +42,6 @@ def run(arguments: Namespace) -> Exit:
         )
     if exists(file):  # It may be a template that someone has spent a day filling in.
         raise InputError(f"{file} already exists. Give another name, or delete it first.")
-    write_file(file, template_bytes(arguments.full), is_input=True)
+    write_file(file, template_bytes(arguments.full))
     say(f"Wrote {file}. Fill it in, then run: pigou solve {file}")
     return Exit.SOLVED

@@ -14,12 +14,11 @@ from equilibrium.files.seals import sealed
 from equilibrium.model.errors import InputError
 
 
-def write_file(path: AnyPath, data: bytes, *, is_input: bool = False) -> None:
+def write_file(path: AnyPath, data: bytes, subject: str | None = None) -> None:
     """Write beside the file, then swap the two in one step. A link is followed, and permissions are kept.
 
-    What the file held is kept as a backup, with a `BackupWarning`, unless it was an untouched report. A
-    report is sealed so as to be known again. A scenario or a log `is_input`: it may be the only copy of
-    someone's figures even if nobody edits it, so it gets no seal.
+    What the file held is kept as a backup, with a `BackupWarning`. So that a rerun leaves no litter, a file
+    with a `subject` is sealed, and gives way to the next on that subject unless someone has changed it.
     """
     with guarded(path, "write") as named:
         if _is_stream(named):
@@ -30,10 +29,10 @@ def write_file(path: AnyPath, data: bytes, *, is_input: bool = False) -> None:
             with suppress(OSError):
                 shutil.copymode(target, draft)
             with draft.open("wb") as file:
-                file.write(data if is_input else sealed(data, named.suffix))
+                file.write(data if subject is None else sealed(data, named.suffix, subject))
                 file.flush()
                 os.fsync(file.fileno())
-            backup = back_up(target, data)
+            backup = back_up(target, data, subject)
             draft.replace(target)
     if backup:
         shown = backup if named.is_symlink() else named.with_name(backup.name)

@@ -1,33 +1,35 @@
 """Keeping a copy of a file that is about to be replaced, where it may hold someone's work."""
 
 import io
+import re
 import shutil
 import zipfile
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from equilibrium.files.seals import is_untouched_report
+from equilibrium.files.seals import is_untouched
 
 # The part of a workbook that says when it was written, and so differs between two saves of the same tables.
 _WORKBOOK_DATES = "docProps/core.xml"
+_BACKUP_NAME = re.compile(r".+\.backup(-\d+)?\.\w+")
 
 
 class BackupWarning(UserWarning):
     """A file was replaced, and what it held is now in a backup beside it."""
 
 
-def back_up(file: Path, replacement: bytes) -> Path | None:
+def back_up(file: Path, replacement: bytes, subject: str | None) -> Path | None:
     """Copy mine.xlsx to mine.backup.xlsx, or mine.backup-2.xlsx and so on, and return the copy.
 
     Return None if nothing would be lost: the file is missing or empty, holds the same as its `replacement`,
-    or is a report just as Pigou wrote it. An earlier backup is never replaced, and one that already holds the
-    same serves again.
+    or is on the same `subject` and just as Pigou wrote it. An earlier backup is never replaced, and one that
+    already holds the same serves again.
     """
     if not file.is_file():
         return None
     old = file.read_bytes()
-    if not old or is_untouched_report(old) or _hold_the_same(old, replacement):
+    if not old or (subject is not None and is_untouched(old, subject)) or _hold_the_same(old, replacement):
         return None
     numbers = count(1)
     while True:
@@ -40,6 +42,11 @@ def back_up(file: Path, replacement: bytes) -> Path | None:
             if backup.is_symlink() or not _holds(backup, old):
                 continue
         return backup
+
+
+def is_backup(name: str) -> bool:
+    """Tell whether `back_up` gives files such a name."""
+    return bool(_BACKUP_NAME.fullmatch(name))
 
 
 def _copy_to_new_file(file: Path, backup: Path) -> None:

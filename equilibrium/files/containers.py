@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from equilibrium.files import limits
+from equilibrium.files.backups import is_backup
 from equilibrium.files.csv_reader import read_csv
 from equilibrium.files.encodings import decode
 from equilibrium.files.entry import Entry, Hints, tables_of
@@ -62,6 +63,7 @@ def contents(file: File, encoding: str | None = None) -> list[Entry]:
         if not path.is_dir():
             return _open(path.name, _content(path), encoding)
         inside = sorted(child for child in path.iterdir() if not _is_litter(child.name))
+        inside = [child for child in inside if not is_backup(child.name)] or inside
         return [_member(child.name + "/" * child.is_dir(), partial(_content, child)) for child in inside]
 
 

@@ -27,9 +27,9 @@ def scenario_bytes(scenario: Scenario, kind: str) -> bytes:
     return KINDS[kind](scenario)
 
 
-def save_scenario(scenario: Scenario, path: AnyPath) -> None:
+def save_scenario(scenario: Scenario, path: AnyPath, subject: str | None = None) -> None:
     """Write the kind of file that the suffix names. A failure leaves any existing file as it was."""
-    write_file(path, scenario_bytes(scenario, kind_of(path)), is_input=True)
+    write_file(path, scenario_bytes(scenario, kind_of(path)), subject)
 
 
 def kind_of(path: AnyPath) -> str:

@@ -1,12 +1,15 @@
-"""A checksum at the end of a saved report, which tells whether anyone has changed the file since.
+"""A checksum at the end of a saved file, which tells whether anyone has changed the file since.
 
-The checksum is a CRC-32 of all that comes before it. It goes where the file's readers pass over it: in a
-zip's comment, in a comment of a web page, and as white space after JSON, which has no comments.
+The checksum is a CRC-32 of the file's subject and of all that comes before it, so a file on another subject
+does not pass either. It goes where the file's readers pass over it: in a zip's comment, in a comment of a web
+page, and as white space after JSON, which has no comments.
 """
 
 import zlib
 from collections.abc import Callable
 from typing import NamedTuple
+
+from equilibrium.model.scenario import Scenario
 
 
 class _Seal(NamedTuple):
@@ -18,12 +21,12 @@ class _Seal(NamedTuple):
 
 def _zip_comment(checksum: int) -> bytes:
     """Spell the last two fields of a zip: the length of its comment, and the comment."""
-    comment = b"Pigou report %08x" % checksum
+    comment = b"Pigou %08x" % checksum
     return len(comment).to_bytes(2, "little") + comment
 
 
 def _html_comment(checksum: int) -> bytes:
-    return b"\n<!-- Pigou report %08x -->\n" % checksum
+    return b"\n<!-- Pigou %08x -->\n" % checksum
 
 
 def _white_space(checksum: int) -> bytes:
@@ -39,19 +42,29 @@ _SEALS = {
 }
 
 
-def sealed(report: bytes, suffix: str) -> bytes:
-    """Return the report with its checksum, or as it is if its kind of file has no place for one."""
+def sealed(data: bytes, suffix: str, subject: str) -> bytes:
+    """Return the data with its checksum, or as it is if its kind of file has no place for one."""
     seal = _SEALS.get(suffix.lower())
-    if seal is None or not report.endswith(seal.ending):
-        return report
-    body = report.removesuffix(seal.ending)
-    return body + seal.spell(zlib.crc32(body))
+    if seal is None or not data.endswith(seal.ending):
+        return data
+    body = data.removesuffix(seal.ending)
+    return body + seal.spell(zlib.crc32(body, _start(seal, subject)))
 
 
-def is_untouched_report(data: bytes) -> bool:
-    """Tell whether these are the very bytes that `sealed` returned."""
+def is_untouched(data: bytes, subject: str) -> bool:
+    """Tell whether these are the very bytes that `sealed` returned for this subject."""
     for seal in _SEALS.values():
         length = len(seal.spell(0))
-        if data[-length:] == seal.spell(zlib.crc32(memoryview(data)[:-length])):
+        if data[-length:] == seal.spell(zlib.crc32(memoryview(data)[:-length], _start(seal, subject))):
             return True
     return False
+
+
+def subject_of(kind: str, scenario: Scenario) -> str:
+    """Return what stays the same in a kind of file, such as a report, as a scenario's figures are edited."""
+    return "\n".join([kind, scenario.title, *scenario.place_names])
+
+
+def _start(seal: _Seal, subject: str) -> int:
+    """Return the value that a checksum starts from. A web page holds no input, so its subject is ignored."""
+    return 0 if seal is _SEALS[".html"] else zlib.crc32(subject.encode(errors="replace"))

@@ -9,6 +9,7 @@ from equilibrium.files.atomic import write_file
 from equilibrium.files.csv_writer import csv_bytes, zip_bytes
 from equilibrium.files.paths import AnyPath
 from equilibrium.files.saving import scenario_csvs
+from equilibrium.files.seals import subject_of
 from equilibrium.model.errors import InputError
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports.brief import solution_brief, to_brief
@@ -125,4 +126,4 @@ def format_of(path: AnyPath, brief: bool = False) -> str:
 
 def save(solution: Solution, path: AnyPath, brief: bool = False) -> None:
     """Write the report that the suffix names. A failure leaves any existing file as it was."""
-    write_file(path, render(solution, format_of(path, brief)))
+    write_file(path, render(solution, format_of(path, brief)), subject_of("report", solution.scenario))

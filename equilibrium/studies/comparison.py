@@ -9,7 +9,6 @@ import pandas as pd
 
 from equilibrium.results import regional
 from equilibrium.results.solution import Solution
-from equilibrium.results.surplus import same_curves
 from equilibrium.results.welfare import NETWORK_PARTS
 from equilibrium.studies.shocks.parser import Setting
 from equilibrium.studies.shocks.roles import is_assumption
@@ -125,11 +124,9 @@ class Comparison(Study):
     @cached_property
     def moved_demand(self) -> list[str]:
         """The markets whose demand curve differs between the sides. Their surpluses rest on other tastes."""
-        first, second = (solution.scenario for solution in self.sides.values())
-        old, new = (each.curve_labels[len(each.source_names) :] for each in (first, second))
-        shared, earlier, later = np.intersect1d(old, new, return_indices=True)
-        same = same_curves(first.economy.demand.take(earlier), second.economy.demand.take(later))
-        return shared[~same].tolist()
+        scenarios = (solution.scenario for solution in self.sides.values())
+        old, new = (set(each.curve_labels[len(each.source_names) :]) for each in scenarios)
+        return sorted(old & new & set(self.soundness.moved_demand))
 
     @cached_property
     def soundness(self) -> Soundness:

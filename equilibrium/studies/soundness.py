@@ -19,7 +19,7 @@ from equilibrium.results.surplus import same_curves
 from equilibrium.studies.shocks.shock import Shock
 from solvers.arrays import Indices, Mask
 
-Flaw = Literal["unsolved", "units", "unrelated", "elasticities", "demand"]
+Flaw = Literal["unsolved", "units", "unrelated", "elasticities", "calibration", "demand"]
 TREASURY = ("tax_revenue", "subsidy_cost", "tariff_revenue", "quota_revenue", "net_budget")
 
 
@@ -36,13 +36,14 @@ class Soundness:
     """All that stands between two states of a market and a measure of who gains.
 
     `other_elasticities` and `moved_demand` hold the labels of curves, and `moved_regions` the regions of the
-    latter. A market that only one side has counts as moved.
+    latter. A market that only one side has counts as moved. The sides are `unrelated` if each lacks most of
+    the other's markets, and have an `other_calibration` if the figures that were fitted to them differ.
     """
 
     unsolved: bool = False
     other_units: tuple[UnitClash, ...] = ()
     unrelated: bool = False
-    other_trade_elasticity: bool = False
+    other_calibration: bool = False
     other_elasticities: tuple[str, ...] = ()
     moved_demand: tuple[str, ...] = ()
     moved_regions: tuple[str, ...] = ()
@@ -64,12 +65,12 @@ class Soundness:
             labels += _labels(scenario, "market", moved)
             regions += [scenario.market_names[row] for row in moved]
 
-        attachments = {each.trade_elasticity if each.calibrated else None for each in (first, second)}
+        fewest_markets = min(len(first.market_names), len(second.market_names))
         return cls(
             unsolved=not (before.converged and after.converged),
             other_units=_unit_clashes(first, second),
-            unrelated=not len(shared),
-            other_trade_elasticity=len(attachments) > 1,
+            unrelated=2 * len(shared) < fewest_markets,
+            other_calibration=_other_calibration(before, after),
             other_elasticities=tuple(dict.fromkeys(turned)),
             moved_demand=tuple(dict.fromkeys(labels)),
             moved_regions=tuple(dict.fromkeys(regions)),
@@ -104,7 +105,8 @@ class Soundness:
             "unsolved": self.unsolved,
             "units": self.other_units,
             "unrelated": self.unrelated,
-            "elasticities": self.other_trade_elasticity or self.other_elasticities,
+            "elasticities": self.other_elasticities,
+            "calibration": self.other_calibration,
             "demand": self.moved_demand,
         }
         return next((flaw for flaw, present in found.items() if present), None)
@@ -112,7 +114,7 @@ class Soundness:
     @property
     def comparable(self) -> bool:
         """Whether prices, quantities and budgets may be subtracted at all."""
-        return self.flaw in (None, "demand", "elasticities")
+        return self.flaw in (None, "demand", "elasticities", "calibration")
 
     @property
     def has_winners(self) -> bool:
@@ -156,6 +158,47 @@ def _other_elasticity(first: Curves, second: Curves) -> Mask:
     if links:
         differs[(links[0] - links[1] if len(links) == 2 else links[0]).nonzero()[0]] = True
     return np.asarray(differs)
+
+
+def _other_calibration(before: Solution, after: Solution) -> bool:
+    """Tell whether the sides put another value on the same trade, through what calibration fits."""
+    first, second = before.scenario, after.scenario
+    if first.calibrated != second.calibrated:
+        return True
+    if not (
+        first.calibrated or first.economy.routes.attachment.any() or second.economy.routes.attachment.any()
+    ):
+        return False
+    both = _fitted_figures(before).join(_fitted_figures(after).add_suffix("_after"), how="inner")
+    if not _close(both["slope"].to_numpy(), both["slope_after"].to_numpy()).all():
+        return True
+    # A margin that was changed by hand is a change in costs, and moves trade. If trade is still as observed
+    # on both sides, the margin was fitted again, and only offsets another change.
+    changed = both[~np.isclose(both["margin"], both["margin_after"], rtol=1e-6) & (both["observed"] > 0)]
+    return len(changed) > 0 and bool((changed["as_observed"] & changed["as_observed_after"]).all())
+
+
+def _fitted_figures(solution: Solution) -> pd.DataFrame:
+    """Return each route's attachment or each process's fitted slope, with its margin and observed level."""
+    scenario, economy = solution.scenario, solution.scenario.economy
+    routes, processes, nodes = economy.routes, economy.processes, economy.nodes
+    places, goods = np.array(scenario.place_names, object), np.array(scenario.good_names, object)
+    blank = np.full(len(processes), "", object)
+    keys = [
+        np.append(places[nodes.place[routes.origin]], scenario.process_hubs),
+        np.append(places[nodes.place[routes.destination]], blank),
+        np.append(goods[nodes.good[routes.origin]], blank),
+        np.append(scenario.route_via, scenario.process_names),
+    ]
+    observed = np.append(scenario.base_flow, scenario.base_level)
+    level = np.append(solution.baseline.flow_on_all(len(routes)), solution.baseline.level)
+    figures = {
+        "slope": np.append(routes.attachment, np.where(scenario.fitted_processes, processes.slope, 0.0)),
+        "margin": np.append(routes.margin, processes.margin),
+        "observed": observed,
+        "as_observed": np.isclose(level, observed, rtol=1e-5),
+    }
+    return pd.DataFrame(figures, pd.MultiIndex.from_arrays(keys, names=["from", "to", "good", "name"]))
 
 
 def _close(first: np.ndarray, second: np.ndarray) -> Mask:

@@ -8,7 +8,8 @@ from equilibrium.model.schema import ROUTES, is_blank, lowest_format
 MOVED_TO_ATTACHMENT = (
     "This scenario was calibrated by Pigou 0.2, which kept the routes' fitted slopes under slope and charged "
     "tariff rates on them. They are now under attachment, which bears no duty. Prices and flows stay the "
-    "same, and the revenue and surplus under any tariff rate are corrected."
+    "same, and the revenue and surplus under any tariff rate are corrected. If you changed a tariff rate "
+    "after that calibration, set it back, calibrate again, and then change it."
 )
 
 

@@ -33,6 +33,17 @@ _FILLERS = re.compile(
 )
 _LIKE_DIGITS = re.compile(r"[OoIl]+|[SB][Oo]+")
 _OPENS_AS_FIGURE = re.compile(r"[\W_]*\d")
+_NUMBER_WORDS = (
+    "three", "seven", "eight", "twelve", "fifteen", "twenty", "thirty", "forty", "fifty", "sixty", "seventy",
+    "eighty", "ninety", "hundred", "thousand", "million",
+)  # fmt: skip
+# Digits that measure nothing: a file's name, and a reference such as Annex 2.
+_REFERENCE = re.compile(
+    r"(?i).*\.(pdf|docx?|xlsx?|csv|txt|png|jpe?g|zip)|"
+    r"(annex|appendix|exhibit|schedule|table|figure|page|sheet|file|doc|section|zone|class|tier|grade)"
+    r" ?[\w.]{1,5}"
+)
+_YEAR = re.compile(r"\b(19[5-9]|20[0-4])\d\b")
 _WORD = re.compile(r"[^\W\d_]+")
 _SAMPLE = 2000  # Distinct texts that are looked at word by word.
 
@@ -46,7 +57,7 @@ def own_words(cells: Cells) -> str:
     if cells.text is None or not np.isnan(cells.typed_numbers()).all():
         return ""
     texts = [text for text in cells.distinct()[0] if text]
-    if any(map(_OPENS_AS_FIGURE.match, texts)):
+    if any(_OPENS_AS_FIGURE.match(text) and _kind(text[:200]) == "figure" for text in texts):
         return ""
     texts = texts[:_SAMPLE]
     kinds = [_kind(text[:200]) for text in texts]
@@ -64,16 +75,23 @@ def _kind(text: str) -> Literal["words", "figure", "doubtful", "stand-in"]:
     words = _WORD.findall(text)
     if re.fullmatch("(?i:no)|[A-HJ-NP-WYZ]", text):  # An answer or a grade, though "no data" is a stand-in.
         return "words"
+    if _REFERENCE.fullmatch(text):
+        return "words"
     telling = [word for word in words if not _is_filler(word)]
     if not any(map(str.isdigit, text)):
         return "words" if telling else "stand-in"
-    if len(telling) > 1:  # As in "lost in the flood of 2019".
-        return "words"
-    return "doubtful" if telling and len(telling[0]) > 3 else "figure"
+    only_years = not any(map(str.isdigit, _YEAR.sub("", text)))
+    if _OPENS_AS_FIGURE.match(text):  # "2019 flood" may be a remark, but "2000 bags" is none.
+        return "doubtful" if telling and only_years else "figure"
+    if only_years and re.search(r"(?i)\b(in|of|since|from|after|before|until) \d", text) and len(telling) > 1:
+        return "words"  # As in "lost in the flood of 2019".
+    return "doubtful" if len(telling) > 1 or (telling and len(telling[0]) > 3) else "figure"
 
 
 def _is_filler(word: str) -> bool:
-    return bool(_FILLERS.fullmatch(word.casefold()) or _LIKE_DIGITS.fullmatch(word) or read_measure(word))
+    if _FILLERS.fullmatch(word.casefold()) or _LIKE_DIGITS.fullmatch(word) or read_measure(word):
+        return True
+    return bool(nearest(word.casefold(), _NUMBER_WORDS, 0.85))
 
 
 def only_describe(goods: Sequence[Iterable[str]]) -> bool:

@@ -191,3 +191,12 @@ def test_a_column_called_attachment_stays_the_users_own_in_format_2():
     assert any("attachment" in warning for warning in own.warnings)
     converted = typed({"format": 2}, attachment=7, slope=0.2, fitted_slope=0.2).routes.iloc[0]
     assert (converted["#attachment"], converted["attachment"]) == pytest.approx((7, 0.3))
+
+
+def test_margins_give_the_whole_slope_and_a_lost_attachment_gets_a_warning():
+    calibration = calibrate(one_duty())
+    assert calibration.margins["slope"].item() == pytest.approx(150 / (5 * 1000))
+    scenario = calibration.scenario
+    assert not scenario.warnings
+    without = scenario.replace(routes=scenario.routes.drop(columns=["attachment", "fitted_attachment"]))
+    assert "margins and no attachment" in without.warnings[0]

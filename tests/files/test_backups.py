@@ -17,7 +17,7 @@ from equilibrium.cli import main
 from equilibrium.files.atomic import is_writable, write_file
 from equilibrium.files.backups import BackupWarning
 from equilibrium.files.csv_writer import zip_bytes
-from equilibrium.files.seals import is_untouched_report, sealed
+from equilibrium.files.seals import is_untouched, sealed
 from tests.files.spreadsheets import refusal
 from tests.policy.worked import one_route
 
@@ -100,6 +100,29 @@ def test_an_untouched_report_gives_way_to_one_with_other_figures(kind):
     assert list(files()) == [f"report.{kind}"]
 
 
+@pytest.mark.parametrize("kind", ["xlsx", "zip", "json"])
+def test_a_report_may_be_the_only_copy_of_another_scenario(kind):
+    mine = one_route({"max_supply": 30})
+    solve(mine).save(f"report.{kind}")
+    with pytest.warns(BackupWarning):
+        solve(load("three-regions")).save(f"report.{kind}")
+    assert load(f"report.backup.{kind}").fingerprint == mine.fingerprint
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "zip", "json"])
+def test_a_program_saves_its_scenario_again_and_again(kind):
+    for cap in (30, 20, 10):
+        one_route({"max_supply": cap}).save(f"mine.{kind}")
+    assert list(files()) == [f"mine.{kind}"]
+
+
+def test_a_folder_opens_as_its_one_workbook_beside_a_backup():
+    one_route({"max_supply": 30}).save("mine.xlsx")
+    with pytest.warns(BackupWarning):
+        load("three-regions").save("mine.xlsx")
+    assert load(".").fingerprint == load("three-regions").fingerprint
+
+
 def test_a_report_edited_in_a_spreadsheet_is_kept():
     solution = solve(one_route({"max_supply": 30}))
     solution.save("report.xlsx")
@@ -114,25 +137,25 @@ def test_a_report_edited_in_a_spreadsheet_is_kept():
 
 def test_a_workbook_saved_again_at_another_time_is_the_same():
     for time in (b"Monday", b"Tuesday"):
-        write_file("a.xlsx", zip_bytes({"docProps/core.xml": time, "sheet": b"1"}), is_input=True)
+        write_file("a.xlsx", zip_bytes({"docProps/core.xml": time, "sheet": b"1"}))
     assert list(files()) == ["a.xlsx"]
 
 
 @pytest.mark.parametrize("suffix", REPORTS)
 def test_any_changed_byte_breaks_the_seal(suffix):
-    report = sealed(REPORTS[suffix], suffix)
-    assert is_untouched_report(report) and not is_untouched_report(REPORTS[suffix])
+    report = sealed(REPORTS[suffix], suffix, "maize")
+    assert is_untouched(report, "maize") and not is_untouched(REPORTS[suffix], "maize")
     random = np.random.default_rng(0)
     for at in range(len(report)):
         changed = bytearray(report)
         changed[at] ^= int(random.integers(1, 256))
-        assert not is_untouched_report(bytes(changed))
-        assert not is_untouched_report(report[:at] + report[at + 1 :])
+        assert not is_untouched(bytes(changed), "maize")
+        assert not is_untouched(report[:at] + report[at + 1 :], "maize")
 
 
 def test_a_seal_changes_nothing_that_a_reader_sees():
-    assert json.loads(sealed(REPORTS[".json"], ".json")) == {"a": 1}
-    assert zipfile.ZipFile(io.BytesIO(sealed(REPORTS[".zip"], ".zip"))).read("a.csv") == b"a\n1\n"
+    assert json.loads(sealed(REPORTS[".json"], ".json", "maize")) == {"a": 1}
+    assert zipfile.ZipFile(io.BytesIO(sealed(REPORTS[".zip"], ".zip", "maize"))).read("a.csv") == b"a\n1\n"
 
 
 def test_no_backup_is_replaced_or_made_twice():

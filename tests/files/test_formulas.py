@@ -137,7 +137,9 @@ def formatted(tables, sheet, cell, code):
     return as_workbook(tables, lambda book: setattr(book[sheet][cell], "number_format", code))
 
 
-@pytest.mark.parametrize("code", ['0.0"%"', r"0.0\%", '0.0" %"', "0.0[$%-409]", 'General"%";"-"', "ods"])
+@pytest.mark.parametrize(
+    "code", ['0.0"%"', r"0.0\%", '0.0" %"', '0.0" ad val. %"', "0.0[$%-409]", 'General"%";"-"', "ods"]
+)
 def test_a_written_percent_sign_is_read_as_shown(code):
     shown = b'office:value-type="float" office:value="7.3"><text:p>7,3 %</text:p>'
     tables = with_cell("routes", 1, 3, shown if code == "ods" else 7.3)

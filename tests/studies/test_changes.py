@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from equilibrium import Scenario, calibrate, compare, load, sweep, uncertainty
+from equilibrium import InputError, Scenario, calibrate, compare, load, sweep, uncertainty
 from equilibrium.reports.studies.export import outline, render
 from equilibrium.studies import parametric
 from tests.studies.markets import assert_identical, crush, mine, observed, payoff
@@ -85,7 +85,7 @@ def test_an_elasticity_reaches_those_of_its_regions_that_the_first_side_has():
 @pytest.mark.slow
 def test_an_elasticity_that_the_first_side_cannot_take_gives_no_gain(calibrated):
     study = compare(observed(), calibrated, changes={"trade_elasticity": 3})
-    assert not study.assumptions and "since the elasticities differ" in headline(study)
+    assert not study.assumptions and "not calibrated alike" in headline(study)
 
 
 def test_elasticities_alone_show_how_the_policy_depends_on_them():
@@ -197,6 +197,15 @@ def test_points_that_were_overcharged_duty_are_solved_again(calibrated, tmp_path
         with pytest.warns(UserWarning, match="solved again"):
             resumed = sweep(calibrated, {"tariff_rate": rates}, checkpoint=path)
         assert_identical(resumed, sweep(calibrated, {"tariff_rate": rates}))
+
+
+def test_a_calibrated_study_leaves_another_s_checkpoint_alone(calibrated, tmp_path):
+    path = tmp_path / "points.jsonl"
+    sweep(mine(), {"tariff_rate": [0, 0.1]}, checkpoint=path)
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="belongs to another study"):
+        sweep(calibrated, {"tariff_rate": [0, 0.1]}, checkpoint=path)
+    assert path.read_bytes() == before
 
 
 @pytest.mark.parametrize("fault", [KeyError, IndexError, ValueError, RuntimeError])

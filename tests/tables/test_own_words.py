@@ -24,7 +24,21 @@ def assert_saved(scenario):
         assert load_uploads([(f"a.{kind}", scenario_bytes(scenario, kind))]) == scenario
 
 
-@pytest.mark.parametrize("cell", [*SLIPS, "n/a", "2020-01-02", 5.0])
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *SLIPS,
+        "Ksh 60 per bag",
+        "USD 5m total budget",
+        "Ksh 2000 per bag",
+        "2000 bags",
+        "fourty",
+        "sixy",
+        "n/a",
+        "2020-01-02",
+        5.0,
+    ],
+)
 def test_a_lone_slip_is_not_words(cell):
     assert not own_words(Cells.of_values([None, cell, None]))
 
@@ -40,6 +54,9 @@ def test_a_lone_slip_is_not_words(cell):
         ["lost in the flood of 2019"],
         ["deep water", "shallow", "berth 4"],
         ["高"],
+        ["Annex 1", "Annex 2"],
+        ["a.pdf", "2019 survey.pdf"],
+        ["2019 flood", "rats in store", "damp"],
     ],
 )
 def test_remarks_are_words_until_a_figure_joins_them(cells):

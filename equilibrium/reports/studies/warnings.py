@@ -156,7 +156,7 @@ def _units(soundness: Soundness) -> Iterator[str]:
 
 def _unrelated(study: Comparison) -> str:
     if set(study.first.scenario.good_names) & set(study.second.scenario.good_names):
-        return "The two sides have no market of the same name, so none is matched. Name the regions alike."
+        return "The two sides have few or no markets of the same name. Name the regions alike."
     return (
         "The two sides have no good of the same name, so no source or market is matched. Name the goods "
         "alike."
@@ -179,10 +179,10 @@ def _unmatched(study: Comparison) -> Iterator[str]:
 
 def _curves(soundness: Soundness) -> Iterator[str]:
     """Warn of curves that differ between the sides in a way that spoils a change in surplus."""
-    if soundness.other_trade_elasticity:
+    if soundness.other_calibration:
         yield (
-            "The trade elasticities differ, or only one side is calibrated, so the value put on buyers' "
-            "attachment to a supplier differs too. Calibrate both, and set one trade_elasticity for both."
+            "The trade elasticities differ, or the sides were not calibrated together, so they put another "
+            "value on the same trade. Calibrate once, and make each change to the calibrated scenario."
         )
     if soundness.other_elasticities:
         yield (

@@ -34,8 +34,9 @@ TREASURIES = "The net budget is that of all treasuries together."
 FLAWS: dict[Flaw, str] = {
     "unsolved": "one side was not solved",
     "units": "the units differ",
-    "unrelated": "the scenarios have no market in common",
+    "unrelated": "the scenarios have few or no markets in common",
     "elasticities": "the elasticities differ",
+    "calibration": "the sides were not calibrated alike",
     "demand": "a demand curve itself differs",
 }
 

@@ -65,10 +65,10 @@ class Checkpoint:
 
     def _join(self, header: Record, study: str, about: str) -> None:
         """Take up a file that has been begun, or refuse it if it is another study's."""
-        begun = str(header.get("study"))
-        if begun == study:
+        overcharged = str(header.get("version", "0.1.")).startswith(("0.1.", "0.2."))
+        if header.get("study") == study:
             self.version = header.get("version")
-        elif study.endswith(ATTACHED) and not begun.endswith(ATTACHED) and header.get("about") == about:
+        elif study.endswith(ATTACHED) and overcharged and header.get("about") == about:
             # The older digest cannot be recomputed, so the file's tasks are neither trusted nor removed.
             self._prefix = f"{study[:16]}:"
             warnings.warn(

@@ -1,12 +1,10 @@
 """What a setting is to a study: an assumption, a target, or an event in the market."""
 
+from equilibrium.model.schema.policy import TARGET_COLUMNS, TARGET_KEYS
 from equilibrium.studies.shocks.parser import Setting
 
-# The columns that state what the government wants, and what it may do to get it.
-TARGET_COLUMNS = (
-    "max_supply", "min_demand", "max_price", "max_tax", "max_subsidy", "bound", "ceiling", "max_subsidy_cost",
-    "max_deficit",
-)  # fmt: skip
+# What the government wants, and what it may do to get it. A group has a bound and a ceiling.
+_OF_TARGETS = (*TARGET_COLUMNS["sources"], *TARGET_COLUMNS["markets"], *TARGET_KEYS, "bound", "ceiling")
 
 
 def is_assumption(setting: Setting) -> bool:
@@ -17,7 +15,7 @@ def is_assumption(setting: Setting) -> bool:
 
 def is_event(setting: Setting) -> bool:
     """Whether it changes the market itself, as a drought or a tariff does, whatever the targets are."""
-    return not is_assumption(setting) and _column(setting) not in TARGET_COLUMNS
+    return not is_assumption(setting) and _column(setting) not in _OF_TARGETS
 
 
 def _column(setting: Setting) -> str:

@@ -94,8 +94,8 @@ def read_shock(scenario: "Scenario", text: str) -> Shock:
     parameter, model = setting.parameter, Model.of(scenario)
     if parameter.effect == "recalibration" and not scenario.calibrated:
         raise InputError(
-            f"'{setting}' sets the slopes that calibration fits, and this scenario has none. Calibrate it "
-            "first."
+            f"'{setting}' sets the attachment that calibration fits, and this scenario has none. Calibrate "
+            "it first."
         )
     chosen = {table: _named_rows(scenario, model, setting, table) for table in parameter.tables}
     if not any(rows.any() for rows in chosen.values()):

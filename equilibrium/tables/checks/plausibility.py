@@ -43,6 +43,21 @@ def check_plausibility(content: Content, faults: Faults) -> None:
                 f"The scenario was calibrated with a trade_elasticity of {fitted}, and it is now "
                 f"{spell(wanted)}. Calibrate again for the change to take effect."
             )
+        if _lacks_attachment(sets):
+            faults.warn(
+                "The scenario was calibrated, but its routes have margins and no attachment, so the baseline "
+                "may not be what was observed. Put the column attachment back, or calibrate again."
+            )
+
+
+def _lacks_attachment(sets: Sets) -> bool:
+    """Tell whether a route between two regions has a fitted margin, but no slope to go with it."""
+    routes = sets.tables["routes"]
+    if (routes["attachment"] > 0).any():
+        return False
+    origin, destination = (np.array(sets.ends[side], object)[routes[side]] for side in SIDES)
+    has_margin = (routes["base_flow"] > 0) & (abs(routes["margin"]) > 0)
+    return bool(((origin != destination) & has_margin & ~(routes["slope"] > 0)).any())
 
 
 def _idle(sets: Sets) -> Iterator[str]:

@@ -27,6 +27,6 @@ def check_scenario(
     about = find_about(sheets.get("about"), faults)
     reading = Reading(sheets, about, decimal or about.decimal, faults, () if about.format else own, files)
     content, found = reading.content(), Faults()
-    list_unused(content, found)
+    list_unused(content, found, is_stated=bool(about.format))
     check_plausibility(content, found)
     return content._replace(on_checking=found.messages)

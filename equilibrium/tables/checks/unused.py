@@ -20,9 +20,11 @@ from equilibrium.model.schema import (
     Column,
     is_blank,
 )
+from equilibrium.tables.cells import Cells
 from equilibrium.tables.faults import Faults, quoted
 from equilibrium.tables.headers import Vocabulary
 from equilibrium.tables.notation import is_missing
+from equilibrium.tables.own_words import own_words
 from equilibrium.tables.sheet import key
 from equilibrium.tables.synonyms import HINTS, vocabulary_of
 from equilibrium.tables.units import read_measure
@@ -54,10 +56,13 @@ def clashes(content: Content) -> dict[tuple[str, str], Column]:
     return {place: column for place, column in found.items() if column.since > content.format}
 
 
-def list_unused(content: Content, faults: Faults) -> None:
+def list_unused(content: Content, faults: Faults, is_stated: bool) -> None:
+    """Account for all of the user's own columns and keys. `is_stated` says that the file gave its format."""
     clashing = clashes(content)
     for (table, name), column in clashing.items():
-        if table == "about" or not is_blank(content.own[table][name]):
+        values = np.array([content.about[name]], object) if table == "about" else content.own[table][name]
+        # With no format stated, words were set aside with a warning of their own.
+        if not is_blank(values) and (is_stated or not own_words(Cells.of_series(pd.Series(values)))):
             faults.warn(
                 f"{table}: {quoted(name)} is not used in format {content.format}, but format "
                 f"{column.since} would read it."

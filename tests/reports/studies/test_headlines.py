@@ -1,9 +1,10 @@
 """No study headlines a gain that has no sound measure, nor missed targets where no policy is sought."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from equilibrium import compare, solve, sweep, uncertainty
+from equilibrium import Scenario, calibrate, compare, solve, sweep, uncertainty
 from equilibrium.reports.blocks import Cards, Chart, Text
 from equilibrium.reports.studies.export import outline
 from equilibrium.reports.studies.side_by_side import SideBySide
@@ -18,8 +19,42 @@ UNSOUND = {
     "a demand curve itself differs": lambda: edited("markets", intercept=[110, 115]),
     "the elasticities differ": lambda: edited("sources", intercept=35, slope=0.5),
     "the units differ": lambda: mine(cap=40).replace(about={"currency": "EUR"}),
-    "the scenarios have no market in common": lambda: mine(names=("Mine", "East", "West")),
+    "the scenarios have few or no markets in common": lambda: mine(names=("Mine", "East", "West")),
 }
+
+
+def with_routes(scenario, **factors):
+    routes = scenario.routes
+    return scenario.replace(routes=routes.assign(**{name: routes[name] * by for name, by in factors.items()}))
+
+
+@pytest.mark.parametrize(
+    ("change", "flaw"),
+    [
+        (lambda base: with_routes(base, attachment=2), "calibration"),
+        (lambda base: calibrate(with_routes(base, cost=1.5)).scenario, "calibration"),
+        (
+            lambda base: calibrate(observed(trade_elasticity=20)).scenario.replace(about=base.about),
+            "calibration",
+        ),
+        (lambda base: with_routes(base, cost=1.5), None),
+        (lambda base: with_routes(base, margin=0.9), None),
+        (lambda base: calibrate(base).scenario, None),
+    ],
+)
+def test_a_gain_needs_one_calibration_on_both_sides(change, flaw):
+    base = calibrate(observed()).scenario
+    assert compare(base, change(base), policy="none").soundness.flaw == flaw
+
+
+def test_one_name_in_common_does_not_make_two_markets_one():
+    def market(*names):
+        curves = pd.DataFrame({"name": names, "slope": 1})
+        routes = pd.DataFrame({"source": names, "market": names, "cost": 1})
+        return Scenario.from_tables(curves.assign(intercept=10), curves.assign(intercept=100), routes)
+
+    assert compare(market(*"ABC"), market(*"AXY")).soundness.flaw == "unrelated"
+    assert compare(market("A"), market(*"AXY")).soundness.flaw == "demand"
 
 
 def opening(study, kind):
