@@ -45,16 +45,14 @@ class Government:
 class Game:
     """All three start from the policy in force, and meet the same weather and the same errors."""
 
-    def __init__(
-        self, scenario: Scenario, world: World, prices: bool = False, prior: bool = False, seed: int = 0
-    ) -> None:
+    def __init__(self, scenario: Scenario, world: World, prices: bool = False, prior: bool = False) -> None:
         self.scenario = scenario
-        markets = [Simulation(scenario.economy, scenario.targets, world, seed) for _ in range(3)]
+        markets = [Simulation(scenario.economy, scenario.targets, world) for _ in range(3)]
         self._prices = markets[0].baseline[1]
         # A ministry knows roughly what the price is, and sizes its first probe by it.
         step = float(f"{0.1 * np.median(np.abs(self._prices)):.1g}")
         settings = {"noise": world.noise, "first_step": step} | ({"moving": True} if world.moving else {})
-        guess = rough(scenario, seed) if prior else None
+        guess = rough(scenario, 0) if prior else None
         log = FieldLog.from_tables(targets_table(scenario), None, settings, members_table(scenario), guess)
         names = PLAYER, PIGOU, CONTROLLER
         self.governments = {
@@ -72,12 +70,17 @@ class Game:
         player, pigou, controller = self.governments.values()
         if not np.array_equal(player.instruments, pigou.instruments):
             advice = advice_for(pigou.logs[-1])
+        targets = self.scenario.targets
+        steered = integral_control(
+            targets, controller.instruments[-1], controller.simulation.seasons[-1], self._gains
+        )
+        whole = np.concatenate([*targets.applied(steered), steered[len(self._prices) :]])
         played: list[Government] = []
         try:
             for government, chosen in (
                 (player, policy),
                 (pigou, advice.regions["policy"].to_numpy()),
-                (controller, self.steered()),
+                (controller, whole),
             ):
                 government.play(chosen)
                 played.append(government)
@@ -85,14 +88,6 @@ class Game:
             for government in played:
                 government.undo()
             raise
-
-    def steered(self) -> Array:
-        """Return the controller's next policy, as a log has it."""
-        controller, targets = self.governments[CONTROLLER], self.scenario.targets
-        instruments = integral_control(
-            targets, controller.instruments[-1], controller.simulation.seasons[-1], self._gains
-        )
-        return np.concatenate([*targets.applied(instruments), instruments[len(self._prices) :]])
 
     def undo(self) -> None:
         for government in self.governments.values():
