@@ -1,8 +1,8 @@
 """How often the screening of a log finds a typo, and how often it cries wolf.
 
-`python -m benchmarks.screening [--seeds N] [--first-seed N] [--advised]`. Each log is eight rounds of a
+`python -m benchmarks.screening [--seeds N] [--first-seed N]`. Each log is eight rounds of a
 practice world, and is screened after each round, as a ministry's would be. An integral controller sets the
-policies, at its full gain and at a third. With `--advised` Pigou does, in the smallest market alone.
+policies, at its full gain and at a third.
 """
 
 import argparse
@@ -17,10 +17,9 @@ from benchmarks.families import grouped, segmented, several_goods, uneven
 from benchmarks.timing import print_table
 from equilibrium import load
 from equilibrium.model.scenario import Scenario
-from equilibrium.policy.advice import advice_for
-from equilibrium.policy.practice import CONTROLLER, Game
+from equilibrium.policy.practice import Game
 from equilibrium.policy.screening import Figures, suspects
-from equilibrium.policy.worlds import WORLDS, World
+from equilibrium.policy.worlds import WORLDS, Simulation, World, integral_control
 from solvers.arrays import Indices
 
 Slip = Callable[[float, np.random.Generator], float]
@@ -39,17 +38,34 @@ MARKETS: dict[str, Callable[[int], Scenario]] = {
 PRACTICE = WORLDS | {"very noisy": World(noise=0.05)}
 
 
-def played(scenario: Scenario, world: World, seed: int, gain: float | None) -> Figures:
-    """Return a log with prices: the controller's at this share of its gain, or with none, Pigou's."""
-    game = Game(scenario, world, prices=True, seed=seed)
-    government = game.governments[CONTROLLER]
-    for _ in range(ROUNDS - 1):
-        log = government.logs[-1]
-        if gain is None:
-            government.play(advice_for(log).regions["policy"].to_numpy())
-        else:
-            government.play(gain * game.steered() + (1 - gain) * log.policy[-1])
-    return Figures.of(government.logs[-1], world.noise, world.moving)
+def controlled(game: Game, world: World, seed: int, gain: float) -> Figures:
+    """Return the figures of the game's market under the controller, at this share of its gain."""
+    targets = game.scenario.targets
+    simulation, instruments, policies = (
+        Simulation(game.scenario.economy, targets, world, seed),
+        targets.lower,
+        [],
+    )
+    for _ in range(ROUNDS):
+        tax, subsidy = targets.applied(instruments)
+        season = simulation.play(tax, subsidy)
+        policies.append(np.concatenate([tax, subsidy, instruments[len(season.price) :]]))
+        instruments = integral_control(targets, instruments, season, gain * game.gains)
+    quantity = np.array([season.quantity for season in simulation.seasons])
+    return replace(
+        Figures.of(game.log, world.noise, world.moving),
+        quantity=quantity,
+        price=np.array([season.price for season in simulation.seasons]),
+        policy=np.array(policies),
+        stretch=np.ones_like(quantity),
+    )
+
+
+def controlled_logs(seed: int) -> Iterator[Figures]:
+    for make in MARKETS.values():
+        game = Game(make(seed), World())
+        for world in PRACTICE.values():
+            yield from (controlled(game, world, seed, gain) for gain in (1.0, 1 / 3))
 
 
 def first_rounds(figures: Figures, count: int) -> Figures:
@@ -133,17 +149,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--first-seed", type=int, default=1)
-    parser.add_argument("--advised", action="store_true")
     arguments = parser.parse_args()
     alarms: dict[str, dict[str, list[bool]]] = defaultdict(lambda: defaultdict(list))
     for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):
         random = np.random.default_rng(seed)
-        for make in [MARKETS["three regions"]] if arguments.advised else MARKETS.values():
-            scenario = make(seed)
-            for world in PRACTICE.values():
-                for gain in [None] if arguments.advised else [1.0, 1 / 3]:
-                    for row, length, alarm in outcomes(played(scenario, world, seed, gain), random):
-                        alarms[row][length].append(alarm)
+        for figures in controlled_logs(seed):
+            for row, length, alarm in outcomes(figures, random):
+                alarms[row][length].append(alarm)
     rows = [
         [
             row,

@@ -63,8 +63,7 @@ class Assessment:
         record = Rounds(targets, rounds, settings.noise, settings.moving)
         doubted = suspects(Figures.of(log, settings.noise, settings.moving))
         fault = record.price_fault()
-        # One mistyped figure can make all the prices look wrong, and it is better named by itself.
-        if fault and not (doubted and fault.kind in ("scale", "traders")):
+        if fault and not (fault.kind in ("scale", "traders") and _is_due_to(doubted, log, settings)):
             raise InputError(
                 fault.explain(listed(log.names, fault.regions), f"round {log.observed[fault.at]}")
             )
@@ -95,11 +94,11 @@ class Assessment:
             return met
         # The estimates rest on the suspect figures, so they can excuse no miss.
         missed = self.observed_margins < -self.settings.rtol - NOISES * self.settings.noise
-        return met & ~missed & ~(self._doubted_now & self._served.targets.has_target)
+        return met & ~missed & ~(self.doubted_now & self._served.targets.has_target)
 
     @property
     def targets_met(self) -> bool:
-        return self.proposal is not None and bool(self.met.all()) and not self._doubted_now.any()
+        return self.proposal is not None and bool(self.met.all()) and not self.doubted_now.any()
 
     @cached_property
     def observed_margins(self) -> Array:
@@ -209,7 +208,7 @@ class Assessment:
         return bool(miss_bounds(evidence, later).max() > self.settings.rtol + self.settings.noise)
 
     @cached_property
-    def _doubted_now(self) -> Mask:
+    def doubted_now(self) -> Mask:
         """The regions, and their groups, where a figure that tells whether a target is met is suspect."""
         doubted, limited = np.zeros(self.log.count), np.isfinite(self.log.targets.price_limits)
         for suspect in self.suspects:
@@ -225,6 +224,15 @@ class Assessment:
     @property
     def _blank(self) -> Array:
         return np.full(len(self.log.regions), np.nan)
+
+
+def _is_due_to(doubted: tuple[Suspect, ...], log: FieldLog, settings: Settings) -> bool:
+    """Tell whether it is only these figures that make all the prices look wrong, as one typo can."""
+    spoilt = {suspect.at for suspect in doubted}
+    rest = [each for at, each in enumerate(logged_rounds(log)) if at not in spoilt]
+    if len(rest) < 2:  # Nothing vouches for the prices, so they cannot be the witness against a policy.
+        return any(suspect.witness != "price" for suspect in doubted)
+    return not Rounds(log.targets, rest, settings.noise, settings.moving).price_fault()
 
 
 def _settings(log: FieldLog) -> Settings:

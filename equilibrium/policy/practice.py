@@ -72,7 +72,7 @@ class Game:
             advice = advice_for(pigou.logs[-1])
         targets = self.scenario.targets
         steered = integral_control(
-            targets, controller.instruments[-1], controller.simulation.seasons[-1], self._gains
+            targets, controller.instruments[-1], controller.simulation.seasons[-1], self.gains
         )
         whole = np.concatenate([*targets.applied(steered), steered[len(self._prices) :]])
         played: list[Government] = []
@@ -94,7 +94,7 @@ class Game:
             government.undo()
 
     @cached_property
-    def _gains(self) -> Array:
+    def gains(self) -> Array:
         """The controller's price for each instrument: its good's, and for a group that over its weights."""
         good, weights = self.scenario.targets.good, self.scenario.targets.groups.weights
         prices = np.array([np.median(np.abs(self._prices[good == each])) for each in good])

@@ -37,3 +37,17 @@ def test_a_users_log_gives_advice_and_takes_a_switch():
     page.button("field.no_prior").click().run()
     parts = page.session_state["field.desk"].parts
     assert not page.exception and parts.settings["moving"] and parts.prior is None
+
+
+def test_a_typo_in_a_users_log_turns_the_verdict_red():
+    parts = read_parts(Path(__file__).parents[1] / "samples" / "field-log-1").in_newest_format()
+    rounds = parts.checked().rounds.copy()
+    rounds.loc[rounds["quantity"] == 28, "quantity"] = 280
+    desk = Desk(parts)
+    desk.edit("rounds", rounds)
+    page = AppTest.from_function(tab, default_timeout=120)
+    page.session_state["field.mode"] = "Your records"
+    page.session_state["field.desk"] = desk
+    page.run()
+    assert not page.exception and not page.info
+    assert "deliveries of 353 against a supply of 101" in page.error[0].value

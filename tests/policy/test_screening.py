@@ -13,7 +13,9 @@ import pytest
 from equilibrium import advise
 from equilibrium.cli import main
 from equilibrium.policy.screening import Figures, suspects
+from equilibrium.reports.advice.tables import advice_table
 from equilibrium.reports.advice.verdict import headline
+from equilibrium.reports.labels import Units
 from equilibrium.tables.field_log import FieldLog
 
 REGIONS = {"side": ["source", "market", "market"], "name": ["North", "Town", "Hills"]}
@@ -46,6 +48,10 @@ def figures_of(rounds, noise=0.0, moving=False, targets=TARGETS):
 def found(figures):
     """List the column of each suspect, and its row in a log of three regions."""
     return [(suspect.column, 3 * suspect.at + suspect.region) for suspect in suspects(figures)]
+
+
+def met_column(advice):
+    return advice_table(advice, Units()).data.set_index("Region")["Met now"].to_dict()
 
 
 def typos(value):
@@ -131,6 +137,7 @@ def test_advice_on_a_typo_opens_with_it_and_claims_nothing(tenfold):
     assert advice.reason.startswith("Check the log first: in round 5, the demand at Hills is 256")
     assert "deliveries of 321.2 against a supply of 90.8" in advice.reason
     assert not (advice.sound or advice.targets_met or advice.findings or advice.regions["met"][2])
+    assert met_column(advice) == {"North": "yes", "Hills": "in doubt"}
     assert headline(advice).tone == "bad" and "check the log" in repr(advice)
     assert advise(TARGETS, typed(tenfold, "quantity", 14, np.nan), noise=0.02, moving=True).sound
 
@@ -171,6 +178,7 @@ def test_a_miss_that_counts_as_met_opens_the_verdict_with_its_excuse(tmp_path):
     assert advice.sound and advice.targets_met and headline(advice).tone == "warning"
     assert advice.reason.startswith("In round 5, supply at North was 109.8, 22% over its cap of 90.")
     assert "look met" not in advice.reason
+    assert met_column(advice) == {"North": "not ruled out", "Hills": "yes"}
     for text in outputs(advice, tmp_path):
         assert "counts as met only because a normal season" in text and "Met means" in text
     assert not advise(TARGETS, rounds).targets_met

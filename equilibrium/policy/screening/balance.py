@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from equilibrium.policy.screening.figures import ERRORS, Figures, Suspect, Totals
-from solvers.arrays import Array, Indices
+from solvers.arrays import Array, Indices, Mask
 
 ROUNDING = 5e-3  # The share by which the totals of exact figures may differ.
 # A gap is worth a warning past this share of the larger total, on top of the noise.
@@ -72,7 +72,7 @@ class Balance:
         complete, wide = np.isfinite(self._gap), self._is_wider_than(WIDE_GAP)
         for at, good in zip(*np.nonzero(self._is_wider_than(GAP)), strict=True):
             members = np.flatnonzero((self._figures.good == good) & np.isfinite(self._figures.quantity[at]))
-            rounds = np.flatnonzero(complete[:, good])
+            rounds = np.flatnonzero(complete[:, good]).tolist()
             if 2 * self._agrees[:, good].sum() >= len(rounds):
                 slipped = self._has_slipped(at, members)
                 is_fault = self._is_whole(good) or wide[at, good] or slipped.any()
@@ -100,7 +100,7 @@ class Balance:
         # A policy that has settled repeats one coincidence, so each round that does not balance weighs more.
         return bool(agrees.sum() >= 3 * (np.isfinite(self._gap[:, good]) & ~agrees).sum())
 
-    def _has_slipped(self, at: int, members: Indices) -> Array:
+    def _has_slipped(self, at: int, members: Indices) -> Mask:
         """Mark the regions where moving the decimal point, or undoubling a digit, would balance the round."""
         good, quantity = self._figures.good[members[0]], self._quantity[at, members]
         moved = np.vstack([np.outer(SLIPS, quantity), [_undoubled(each) for each in quantity]])
@@ -118,7 +118,7 @@ class Balance:
             & (moved > target / 1.5)
             & (moved < 1.5 * target)
         )
-        return fits.any(axis=0)
+        return np.logical_or.reduce(fits)
 
     def _improvement(self, at: int, members: Indices) -> Array:
         """Measure how much nearer each region's mended quantity lies to its others than the logged one."""
@@ -131,7 +131,7 @@ class Balance:
         known = np.isfinite(before) & (mended >= 0)
         return np.subtract(before, after, out=np.full(len(members), -np.inf), where=known)
 
-    def _is_wider_than(self, share: float) -> Array:
+    def _is_wider_than(self, share: float) -> Mask:
         return np.abs(self._gap) > share * self._size + self._tolerance
 
     def _allowed(self, size: Array, squares: Array) -> Array:

@@ -1,11 +1,12 @@
 """What "met" means for a log, and why a target can count as met beside a figure that misses it."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from equilibrium.policy.assessment import Assessment
 from equilibrium.policy.learning.stopping import present_prices
 from equilibrium.reports.numbers import count, number, percent, rough
-from solvers.arrays import Indices
+from solvers.arrays import Indices, Mask
 
 PLAIN_MISS = 5e-3  # The share of a target from which a reader sees a miss.
 FAR_OFF = 0.05  # That from which the verdict opens with the miss, whatever excuses it.
@@ -35,7 +36,15 @@ def excused(facts: Assessment) -> Indices:
 
 def far_off(facts: Assessment) -> bool:
     """Tell whether a target counts as met though the last round's figure is far from it."""
-    return bool((facts.observed_margins[excused(facts)] < -FAR_OFF).any())
+    return bool(_is_far_off(facts).any())
+
+
+def met_in_words(facts: Assessment) -> NDArray[np.str_] | None:
+    """Spell whether each target is met, or return None if a plain yes or no would mislead nowhere."""
+    if not (facts.doubted_now.any() or far_off(facts)):
+        return None
+    cases = [facts.doubted_now, _is_far_off(facts), facts.met]
+    return np.select(cases, ["in doubt", "not ruled out", "yes"], "no")
 
 
 def excuse(facts: Assessment) -> str:
@@ -63,6 +72,10 @@ def excuse(facts: Assessment) -> str:
         f"In round {log.observed[-1]}, {noun} at {log.names[at]} was {number(seen)}, {gap} its {limit} of "
         f"{number(bound)}. That counts as met only because {why}.{more * (len(chosen) > 1)}"
     )
+
+
+def _is_far_off(facts: Assessment) -> Mask:
+    return facts.met & (facts.observed_margins < -FAR_OFF)
 
 
 def _measure(facts: Assessment, at: int) -> tuple[str, float, float, str, float]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.policy.advice import Advice
-from equilibrium.reports.advice.met import excused, meaning_of_met
+from equilibrium.reports.advice.met import excused, meaning_of_met, met_in_words
 from equilibrium.reports.blocks import Style, Table
 from equilibrium.reports.labels import Units, with_unit
 
@@ -43,6 +43,8 @@ def advice_table(advice: Advice, units: Units) -> Table:
     frame = labelled(advice).reindex(columns=list(headings))
     if not len(advice.log.observed):
         frame = frame.drop(columns="met")
+    elif (words := met_in_words(advice.facts)) is not None:
+        frame["met"] = words[frame.index]
     # The estimate is shown where it is the reason that a miss counts as met.
     settings = advice.facts.settings
     if not (advice.sound and len(excused(advice.facts)) and (settings.noise or settings.moving)):
