@@ -63,7 +63,7 @@ def explanation(scenario: Scenario, found: Infeasibility) -> str:
         sentences.append(f"There is more that cannot be met: {others}.")
     if found.linked:
         sentences.append(
-            "The other goods' prices are taken where a subsidy of a million times the base price leaves them."
+            "Other goods' prices are taken where a subsidy of a thousand times the base price leaves them."
         )
     if len(closed := found.closed):
         routes = scenario.economy.routes

@@ -27,7 +27,7 @@ def test_a_price_ceiling_out_of_reach_is_named_with_its_shortfall(method):
     solution = solve(two_goods(CAPPED, CEILING), method)
     assert solution.status is Status.INFEASIBLE and solution.oracle_calls == 0
     assert [each.amount for each in solution.infeasibility.shortfalls] == pytest.approx([12])
-    assert "Town" in solution.reason and "a million times" in solution.reason
+    assert "Town" in solution.reason and "a thousand times" in solution.reason
 
 
 def test_a_ceiling_that_a_cheaper_substitute_brings_within_reach_is_met():

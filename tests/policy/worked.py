@@ -25,7 +25,7 @@ def one_route(source=(), market=(), route=()):
 
 
 def two_goods(sources=(), markets=(), about=None, cross=0.1):
-    """A farm sells 40 each of rice and maize to a town at 50. The demand for rice answers to maize's price."""
+    """A farm sells 40 each of rice and maize to a town at 50. Rice's demand answers to maize's price."""
     goods = {"good": ["rice", "maize"]}
     point = {"base_price": 50, "base_quantity": 40, "elasticity": 0.5}
     link = {"side": "market", "name": ["Town"], "good": "rice", "price_of": "maize", "elasticity": cross}

@@ -20,7 +20,7 @@ class Infeasibility:
     """Proof that the targets cannot be met or, if `physical`, that no policy has an equilibrium at all.
 
     The proof leaves out the routes in `closed`, whose charges are so high that they seem to mean just that.
-    If `linked`, it takes the prices of other goods to be those that the highest subsidy leads to.
+    If `linked`, it takes the prices of other goods to be those that a very large subsidy leads to.
     """
 
     shortfalls: tuple[Shortfall, ...]

@@ -16,12 +16,11 @@ from equilibrium.model.targets import Targets
 from equilibrium.policy.infeasibility.requirements import Requirements
 from solvers.arrays import Array
 
-LARGE, VAST = 1e3, 1e6  # Subsidies, in multiples of the base price. The explanation quotes the second.
-DRIFT = 0.01  # Of a shortage: how much of it the step from a large subsidy to a vast one may remove.
+LARGE, VAST = 1e3, 1e6  # Subsidies, in multiples of the base price. The explanation quotes the first.
 
 
 def prices_out_of_reach(economy: Economy, targets: Targets) -> Array | None:
-    """Each market's price where a vast subsidy leaves some ceiling missed, and more would not help.
+    """Each market's price where a large subsidy leaves some ceiling missed, and a vast one does not meet it.
 
     A price that is over its ceiling is put at it. None means that no ceiling is known to be out of reach.
     """
@@ -32,13 +31,9 @@ def prices_out_of_reach(economy: Economy, targets: Targets) -> Array | None:
     if not _miss(required, large):
         return None
     vast = _with_subsidies_up_to(VAST, required, large)
-    if not _miss(required, vast):
+    if not (_miss(required, vast) or _has_zero_price(vast)):
         return None
-    prices = [np.minimum(outcome.demand_price, targets.max_price) for outcome in (large, vast)]
-    before, after = (economy.demand.quantity(each)[required.linked_ceilings] for each in prices)
-    # The subsidy may drive up a complement's price without limit, and so lower the demand for its own good.
-    shortage = np.maximum(after - vast.demand[required.linked_ceilings], 0.0)
-    return prices[1] if ((before - after <= DRIFT * shortage) | (shortage == 0)).all() else None
+    return np.minimum(large.demand_price, targets.max_price)
 
 
 class CeilingMiss:
@@ -53,8 +48,15 @@ class CeilingMiss:
         if not required.linked_ceilings.any():
             return 0.0
         outcome = _with_subsidies_up_to(VAST, required, self._outcome)
+        if _has_zero_price(outcome):
+            outcome = _with_subsidies_up_to(LARGE, required, self._outcome)
         self._outcome = outcome if outcome.converged else self._outcome
         return _miss(required, outcome)
+
+
+def _has_zero_price(outcome: Outcome) -> bool:
+    """Whether the subsidy leaves no equilibrium, by driving to 0 a price that must be positive."""
+    return outcome.breakdown is not None and outcome.breakdown.cause == "zero_price"
 
 
 def _with_subsidies_up_to(times: float, required: Requirements, start: Outcome | None) -> Outcome:
