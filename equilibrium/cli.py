@@ -62,8 +62,6 @@ def _run(arguments: argparse.Namespace) -> int:
     """Run the chosen command, and put what can go wrong with it into words."""
     try:
         with warnings.catch_warnings():
-            # An overflow on the way is no news: the verdict says whether the answer holds. Python's -W wins.
-            warnings.simplefilter("ignore", RuntimeWarning, append=True)
             warnings.simplefilter("always", BackupWarning)
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             return int(arguments.run(arguments))

@@ -10,6 +10,7 @@ from equilibrium.api.search import RoughModel, rough_model
 from equilibrium.files.atomic import write_file
 from equilibrium.files.field_log import Parts, read_parts
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quietly
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.advice import Advice, advice_for
 from equilibrium.reports.advice.findings import findings
@@ -24,6 +25,7 @@ __all__ = ["advise", "findings", "notes", "plot", "reason", "save", "summary", "
 Tabular: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 
 
+@quietly
 def advise(
     targets: Tabular | Scenario,
     log: Tabular | None = None,

@@ -4,8 +4,11 @@ import os
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from equilibrium.files.scenarios import load
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quietly
 from equilibrium.model.scenario import Scenario
 from equilibrium.policy.arguments import Side, read_schedule
 from equilibrium.policy.prior import check_regions, prior_of
@@ -126,7 +129,11 @@ def find_policy(
         "demand_shift": demand_shift,
     }  # fmt: skip
     schedule = read_schedule(sources, markets, given)
-    return search(observe, schedule, replace(settings, moving=moving or schedule.changes), progress)
+    settings_of_caller: dict = dict(np.geterr())
+    observe = np.errstate(**settings_of_caller)(
+        observe
+    )  # The simulator's own warnings are its author's to see.
+    return quietly(search)(observe, schedule, replace(settings, moving=moving or schedule.changes), progress)
 
 
 def rough_model(prior: RoughModel) -> Scenario:

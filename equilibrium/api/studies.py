@@ -9,6 +9,7 @@ from equilibrium.files.atomic import write_file
 from equilibrium.files.paths import AnyPath
 from equilibrium.files.seals import subject_of
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quietly
 from equilibrium.model.scenario import Scenario
 from equilibrium.reports.studies.warnings import AnyStudy, notes, warnings
 from equilibrium.reports.studies.words import explain
@@ -36,6 +37,7 @@ __all__ = [
 ]
 
 
+@quietly
 def compare(
     first: Scenario,
     second: Scenario | None = None,
@@ -80,6 +82,7 @@ def compare(
     return run_comparison(first, second, changes, tax, subsidy, policy, names)
 
 
+@quietly
 def sweep(
     scenario: Scenario,
     settings: Mapping[str, Iterable[float | str]],
@@ -122,6 +125,7 @@ def sweep(
     )
 
 
+@quietly
 def uncertainty(
     scenario: Scenario,
     ranges: Mapping[str, Sequence[float | str]],

@@ -9,10 +9,12 @@ from equilibrium.calibration.quantities import Quantities, balanced_quantities
 from equilibrium.calibration.record import with_costs, with_figures
 from equilibrium.calibration.result import Calibration
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quietly
 from equilibrium.model.scenario import Scenario
 from equilibrium.tables.cells import spell
 
 
+@quietly
 def calibrate(scenario: Scenario) -> Calibration:
     """Fit a scenario to its observed prices, quantities and flows, so that its baseline reproduces them.
 

@@ -15,6 +15,7 @@ from equilibrium.calibration.prices import Prices
 from equilibrium.calibration.quantities import Quantities
 from equilibrium.market.clearing import clear
 from equilibrium.market.outcome import Outcome
+from equilibrium.model.floating_point import quiet_members
 from equilibrium.model.scenario import Scenario
 from solvers.arrays import Array
 
@@ -27,6 +28,7 @@ IDENTITY = ["table", "name", "good", "figure"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@quiet_members
 class Calibration:
     """A scenario whose baseline reproduces what was observed. Make one with `equilibrium.calibrate`.
 

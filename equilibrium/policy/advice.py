@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from equilibrium.model.floating_point import quiet_members
 from equilibrium.policy.assessment import Action, Assessment
 from equilibrium.tables.field_log import FieldLog
 
@@ -19,6 +20,7 @@ __all__ = ["Action", "Advice", "advice_for"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@quiet_members
 class Advice:
     """What to do in the next round, and why. Make one with `equilibrium.advise`.
 

@@ -11,6 +11,7 @@ from equilibrium.market.outcome import Outcome
 from equilibrium.market.traders import Traders
 from equilibrium.model.economy import Economy
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quietly
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.targets import Targets
 from equilibrium.policy.budget import ration
@@ -38,6 +39,7 @@ ALLOWANCE = 200  # The rounds that `auto` spends before it turns to the curves.
 SUSPECT = 6  # A solve that is still far off after so many measured iterates may have no answer.
 
 
+@quietly
 def solve(
     scenario: Scenario,
     method: str = "auto",
@@ -130,6 +132,7 @@ def solve(
     )  # fmt: skip
 
 
+@quietly
 def evaluate(scenario: Scenario, tax: Array, subsidy: Array) -> Solution:
     """The market under whole taxes and subsidies that are given, whether or not they meet the targets."""
     _refuse_arbitrage(scenario, InstrumentBounds.fixed(tax, subsidy))

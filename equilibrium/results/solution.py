@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.market.outcome import Outcome
+from equilibrium.model.floating_point import quiet_members
 from equilibrium.model.scenario import Scenario
 from equilibrium.results import frames, regional
 from equilibrium.results.checks import Check, budget_check, market_checks, target_checks
@@ -28,6 +29,7 @@ GIVEN = "given"  # The `method` of a policy that was typed in, not searched for.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@quiet_members
 class Solution:
     """A policy and the market under it, beside the baseline: the market with only the policy in force.
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from equilibrium.model.floating_point import quiet_members
 from equilibrium.results import regional
 from equilibrium.results.solution import Solution
 from equilibrium.results.welfare import NETWORK_PARTS
@@ -20,6 +21,7 @@ COLUMNS = ("first", "second", "change")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@quiet_members
 class Comparison(Study):
     """Two equilibria side by side. A change is second minus first.
 

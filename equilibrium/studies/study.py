@@ -5,11 +5,13 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from equilibrium.files.paths import AnyPath
+from equilibrium.model.floating_point import quiet_members
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 
+@quiet_members
 class Study:
     @cached_property
     def warnings(self) -> tuple[str, ...]:

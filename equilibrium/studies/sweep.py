@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quiet_members
 from equilibrium.model.scenario import Scenario
 from equilibrium.results.solution import Solution
 from equilibrium.studies.breakpoints import Segment, locate
@@ -32,6 +33,7 @@ LEAST_SOLVES = 25  # For one segment, however large the market.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@quiet_members
 class Sweep(Study):
     """The policy over a grid of settings.
 

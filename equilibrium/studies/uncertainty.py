@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quiet_members
 from equilibrium.model.scenario import Scenario
 from equilibrium.model.targets import Targets
 from equilibrium.results.solution import Solution
@@ -31,6 +32,7 @@ MOST_INPUTS = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+@quiet_members
 class Uncertainty(Study):
     """The policy over draws of uncertain figures.
 

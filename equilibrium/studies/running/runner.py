@@ -16,6 +16,7 @@ from typing import Any, Self
 from equilibrium import __version__
 from equilibrium.files.paths import AnyPath
 from equilibrium.model.errors import InputError
+from equilibrium.model.floating_point import quietly
 from equilibrium.studies.running.checkpoint import Checkpoint, Record
 from equilibrium.studies.running.workers import in_background, local_processes, one_thread, processors
 
@@ -34,6 +35,7 @@ class VersionError(RuntimeError):
     """A worker's records could differ from ours."""
 
 
+@quietly
 def run_batch(work: Work, batch: Batch, version: str) -> Finished:
     if version != __version__:
         raise VersionError(f"A worker has Pigou {__version__}.")
