@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # One process to a core, each with one thread.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
-BENCHMARKS := market calibration rounds worlds intervals screening reading reports studies dashboard correlation completion precision lasso deblurring lectures
+BENCHMARKS := market hard_cases calibration rounds worlds intervals screening reading reports studies dashboard correlation completion precision lasso deblurring lectures
 
 .PHONY: run test quick lint bench clean
 
