@@ -104,8 +104,8 @@ def solved(scenario: Scenario, method: str) -> str:
     solution = solve(scenario, method)
     if solution.converged:
         return "answer"
-    places = (*scenario.source_names, *scenario.market_names)
-    return "named cause" if any(place in solution.reason for place in places) else "neither"
+    # Where a solve merely stopped is named too, but that is no cause.
+    return "named cause" if solution.infeasibility or "falls to 0" in solution.reason else "neither"
 
 
 def calibrated(scenario: Scenario) -> str:

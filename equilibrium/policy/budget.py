@@ -27,7 +27,7 @@ INTERVALS = 8
 NARROWEST = 2e-3  # A window of shares that fit, between two that do not, may be missed if narrower than this.
 SAFETY = 2  # How much steeper than nearby the spending is allowed to be within an interval.
 ROUNDING = 1e-9  # Of the money that the treasury takes and pays.
-CLOSE = 1e-6  # A share so near the largest possible one may stand for it, if that one is not solved.
+CLOSE = 1e-6  # A share so near the largest one may stand for it, if that one is not solved.
 
 SolveAt = Callable[[Targets], Outcome | None]
 
@@ -163,5 +163,14 @@ class _Search:
             middle = (low + high) / 2
             low, high = (middle, high) if self.room(middle) >= 0 else (low, middle)
         if self.room(high) > -np.inf:
-            brentq(self.room, low, high, xtol=self._rtol / 10, disp=False)
+            try:
+                brentq(self.room, low, high, xtol=self._rtol / 10, disp=False)
+            except _Unsolved:
+                # Where spending jumps, the market at the jump itself may be too degenerate to solve.
+                best = self._best_so_far()
+                if not any(best < share <= best + CLOSE for share in self.outcomes):
+                    raise
+        return self._best_so_far()
+
+    def _best_so_far(self) -> float:
         return max(share for share, room in self._room.items() if room >= 0)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import OptimizeResult
 
+from benchmarks.hard_cases import impossible_floors
 from equilibrium import Scenario, solve
 from tests.policy.worked import one_route, scenario
 
@@ -125,6 +126,21 @@ def test_impossible_floors_stop_at_the_cap_or_the_budget_whichever_is_first(meth
     solution = solve(islands({"max_supply": 48}, {"min_demand": 100}, {"max_subsidy_cost": budget}), method)
     assert solution.converged and solution.floor_share == pytest.approx(share, rel=1e-6)
     assert solution.oracle_calls == 0
+
+
+@pytest.mark.slow
+def test_the_share_stops_just_short_of_a_jump_in_spending():
+    case = impossible_floors(12)
+    solution = solve(case, "direct")
+
+    def cost(share):
+        markets = case.markets.assign(min_demand=share * case.markets.min_demand)
+        return solve(case.replace(markets=markets, about={}), "direct").welfare.change["subsidy_cost"]
+
+    assert solution.converged
+    assert (
+        cost(solution.floor_share - 1e-5) < case.targets.max_subsidy_cost < cost(solution.floor_share + 1e-5)
+    )
 
 
 def test_a_failed_programme_for_the_least_policy_is_a_warning(monkeypatch):
