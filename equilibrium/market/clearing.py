@@ -24,7 +24,7 @@ from solvers.result import Status
 TOLERANCE = 1e-9
 STOPPING = Stopping(TOLERANCE, max_iterations=100, patience=25)
 DIAGONAL_STOPPING = Stopping(TOLERANCE, max_iterations=60, patience=25)
-FIRST_TRY, LAST_TRY = Limits(unsettled=2, least_price=1e-3), Limits(unsettled=8, least_price=1e-30)
+FIRST_TRY, LAST_TRY = Limits(unsettled=2, least_price=1e-3), Limits(unsettled=8)
 
 
 def clear(

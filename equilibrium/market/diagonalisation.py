@@ -50,5 +50,8 @@ def diagonalised_outcomes(economy: Economy, clear: Clear, start: Outcome | None)
         positive = np.maximum(prices, lowest)
         earlier, shift = shift, system.shift(prices, positive)
         if vanished.any() and np.allclose(shift, earlier, AT_REST, AT_REST):
+            traded = np.concatenate([outcome.supply, outcome.demand])[system.rows]
+            if not system.undefined(traded, np.where(vanished, 0.0, positive)):
+                return  # Only idle curves answer to that price, so there may well be an equilibrium.
             curve = system.rows[np.where(vanished, prices / system.base_price, np.inf).argmin()]
             raise BrokeDown("A price that must be positive stays at 0.", Breakdown("zero_price", int(curve)))

@@ -43,7 +43,7 @@ class Limits(NamedTuple):
     """
 
     unsettled: float = math.inf
-    least_price: float = 0.0
+    least_price: float = -math.inf
 
 
 def proximal_iterates(form: StandardForm, start: Iterate | None, limits: Limits) -> Iterator[Iterate]:

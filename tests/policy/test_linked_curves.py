@@ -66,6 +66,13 @@ def test_a_price_that_cannot_be_positive_is_named(maize, cross, method):
     assert "isoelastic demand in Town (rice)" in solution.reason
 
 
+def test_idle_sources_may_answer_to_each_others_price_of_zero():
+    economy, targets = random_network(787, any_links=True)
+    outcome = clear(economy, targets.base_tax, targets.base_subsidy)
+    assert outcome.converged and not faults(economy, outcome)
+    assert list(outcome.supply[4:6]) == list(outcome.supply_price[4:6]) == [0, 0]
+
+
 @pytest.mark.slow
 def test_random_linked_curves_pass_the_audit_or_have_a_price_at_zero():
     ends = []
