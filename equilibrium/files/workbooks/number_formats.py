@@ -17,7 +17,7 @@ BUILT_IN = {9: "0%", 10: "0.00%"} | dict.fromkeys(_DATES, "yyyy-mm-dd")
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 # A % in quotes, after a backslash or as a currency is only written after the number, and does not scale it.
-_WRITTEN_PERCENT = re.compile(r'(?i)("[^"]*?|\\|\[\$)([%％]|\bpct\b|\bper ?cent\b)')
+_WRITTEN_PERCENT = re.compile(r'(?i)("[^",]*?|\\|\[\$)([%％]|\bpct\b|\bper ?cent\b)')
 
 
 def display(code: str, from_1904: bool = False) -> Display | None:
