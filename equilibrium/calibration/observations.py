@@ -15,6 +15,7 @@ from solvers.arrays import Array, Indices, Mask
 
 # Where other regions state their home sales, a blank is 0 unless this share of a region is unaccounted for.
 UNACCOUNTED = 0.1
+STRANDED = 0.01  # Flows that carry less than this share of a node's figure leave it stranded.
 NOTHING_OBSERVED = (
     "There is nothing to calibrate to. Give sources and markets their observed base_price and base_quantity "
     "with an elasticity, in place of intercept and slope, or give the routes their observed base_flow."
@@ -105,11 +106,9 @@ def _with_every_column(scenario: Scenario, name: str) -> pd.DataFrame:
 def _home_sales(economy: Economy, given: Array, quantity: Array, listed: Mask) -> tuple[Mask, Indices]:
     """The home routes whose flow follows from the balance, and the sources that need one and have none."""
     routes, nodes, home = economy.routes, economy.nodes, is_home(economy)
-    flow, sources = np.nan_to_num(given), len(economy.supply)
-    sold = np.bincount(routes.origin, flow, len(nodes))[economy.source_node]
-    bought = np.bincount(routes.destination, (1 - routes.loss) * flow, len(nodes))[economy.market_node]
+    sources = len(economy.supply)
     with np.errstate(divide="ignore", invalid="ignore"):
-        left = np.where(np.isnan(quantity), 1.0, 1 - np.concatenate([sold, bought]) / quantity)
+        left = np.where(np.isnan(quantity), 1.0, 1 - _carried(economy, np.nan_to_num(given)) / quantity)
 
     code = (nodes.place * len(listed) + nodes.good)[economy.curve_node]
     _, source, market = np.intersect1d(code[:sources], code[sources:], return_indices=True)
@@ -120,8 +119,18 @@ def _home_sales(economy: Economy, given: Array, quantity: Array, listed: Mask) -
     # Imports above use, or exports above production, leave nothing on one side. The other still needs its
     # home sales, and the balance makes room for them.
     one_sided = ((left > UNACCOUNTED) & ~np.isnan(quantity))[pairs].any(axis=0) & ~stated[nodes.good[node]]
-    has_route = np.isin(node, routes.origin) & np.isin(economy.market_node[market], routes.destination)
-    needed = (left[pairs].min(axis=0) > enough) | one_sided | ~has_route
+    # An idle route is no outlet: counting it would send there what, without it, is sold at home.
+    carried = _carried(economy, np.where(np.isnan(given), routes.min_flow, given))
+    stranded = (carried <= STRANDED * np.nan_to_num(quantity))[pairs].any(axis=0)
+    needed = (left[pairs].min(axis=0) > enough) | one_sided | stranded
     needed &= listed[nodes.good[node]] & ~nodes.hub[node]
     lacking = needed & ~np.isin(node, routes.origin[home])
     return home & np.isin(routes.origin, node[needed]), np.sort(source[lacking])
+
+
+def _carried(economy: Economy, flow: Array) -> Array:
+    """Return what these flows take from each source, and then what they bring to each market."""
+    routes, nodes = economy.routes, len(economy.nodes)
+    sold = np.bincount(routes.origin, flow, nodes)[economy.source_node]
+    bought = np.bincount(routes.destination, (1 - routes.loss) * flow, nodes)[economy.market_node]
+    return np.concatenate([sold, bought])

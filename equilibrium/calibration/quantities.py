@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from equilibrium.calibration.least_change import least_change
 from equilibrium.calibration.least_cost import figures_of, least_cost
-from equilibrium.calibration.observations import Observations, is_home
+from equilibrium.calibration.observations import STRANDED, Observations, is_home
 from equilibrium.calibration.prices import quoted_prices
 from equilibrium.market.clearing import clear
 from equilibrium.market.material_balance import Balance, Layout, quota_weights
@@ -23,7 +23,6 @@ from equilibrium.wording import listed
 from solvers.arrays import Array, Mask
 
 UNCHANGED = 1e-8  # A relative change below this is rounding.
-STRANDED = 0.01  # Flows that carry less than this share of a node's figure leave it stranded.
 LEAST_KEPT = 1e-3  # A curve needs a base quantity, so each keeps this share of what was entered.
 
 

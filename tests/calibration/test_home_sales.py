@@ -41,3 +41,18 @@ def test_the_balance_makes_room_by_the_least_change(made, used, flow):
 def test_a_source_with_no_route_sells_at_home_though_others_state_their_home_sales():
     calibration = calibrate(pair((170, 30), (70, 90), 100, [("North", "North", 0, 70)]))
     assert calibration.reproduces_data and list(calibration.estimates.name) == ["South to South"]
+
+
+@pytest.mark.parametrize("blank", [None, 0])
+@pytest.mark.parametrize("stated", [[], [("North", "North", 0, 70)]], ids=["no home sales", "home sales"])
+@pytest.mark.parametrize("flow", [90, 100])
+def test_an_idle_route_does_not_change_the_fitted_market(flow, stated, blank):
+    plain, idle = (
+        calibrate(pair((170, 30), (70, 90), flow, [*stated, *more])).scenario
+        for more in ([], [("South", "North", 10, blank)])
+    )
+    flows = [
+        one.routes.set_index(["source", "market"]).base_flow.fillna(0).to_dict() for one in (plain, idle)
+    ]
+    assert flows[1] == pytest.approx(flows[0] | {("South", "North"): 0})
+    assert flows[1]["South", "South"] > 20
