@@ -7,6 +7,9 @@ Spending need not be monotone in t, so this is a search for the last root of a p
 goes down from 1, and halves any interval in which the slopes nearby would allow a root, as in Shubert's
 Lipschitz method (SIAM J. Numer. Anal. 9, 1972). Brent's method then closes in on it. Where the floors
 are impossible in full, it goes down from the largest share that is possible.
+
+A trial share at which the market breaks down counts as over budget. The breakdown is reported only if the
+money would reach that far.
 """
 
 from collections.abc import Callable
@@ -28,6 +31,7 @@ NARROWEST = 2e-3  # A window of shares that fit, between two that do not, may be
 SAFETY = 2  # How much steeper than nearby the spending is allowed to be within an interval.
 ROUNDING = 1e-9  # Of the money that the treasury takes and pays.
 CLOSE = 1e-6  # A share so near the largest one may stand for it, if that one is not solved.
+NEAR_BREAKDOWN = 1e-4  # Failed solves are slow, so a share that breaks down is approached no closer.
 
 SolveAt = Callable[[Targets], Outcome | None]
 
@@ -43,7 +47,7 @@ def ration(
     """The outcome at the largest floor share that fits, and what the budget did, if there is one.
 
     `solve_at` meets the targets that it is given, or returns None if they are impossible. So does this, if
-    the caps alone are. If one of its outcomes is not converged, that is the one returned.
+    the caps alone are. If the share that the budget would buy is not solved, the outcome is not converged.
     """
     if not targets.has_budget:
         return solve_at(targets), None
@@ -54,7 +58,8 @@ def ration(
         return unsolved.outcome, Rationing(unsolved.share, *search.spending.get(1.0, (np.nan, np.nan)))
     if share is None:
         return None, None
-    rationing = Rationing(share, *search.spending.get(1.0, (np.nan, np.nan)))
+    full = search.spending.get(1.0, (np.nan, np.nan))
+    rationing = Rationing(share, *full, free_share=search.free, full_unsolved=1.0 in search.breakdowns)
     if search.room(share) < 0:
         cost, deficit = search.spending[share]
         overruns = max(cost - targets.max_subsidy_cost, 0.0), max(deficit - targets.max_deficit, 0.0)
@@ -71,14 +76,19 @@ class _Search:
         self._room: dict[float, float] = {}
         self.outcomes: dict[float, Outcome] = {}
         self.spending: dict[float, tuple[float, float]] = {}
+        self.breakdowns: dict[float, Outcome] = {}
+        self.free = np.nan  # The share that the caps alone deliver, once the search needs it.
 
     def room(self, share: float) -> float:
-        """The money left under the tighter limit. It is −∞ where the floors are impossible."""
+        """Return the money left under the tighter limit, or −∞ if the share is impossible or breaks down."""
         if share not in self._room:
             self._room[share] = -np.inf
             if outcome := self._solve_at(self._targets.at_floor_share(share)):
                 if outcome.status is not Status.CONVERGED:
-                    raise _Unsolved(share, outcome)
+                    if share == 0 or not outcome.breakdown:
+                        raise _Unsolved(share, outcome)
+                    self.breakdowns[share] = outcome
+                    return -np.inf
                 after = account(self._economy, outcome).totals()
                 cost = after["subsidy_cost"] - self._before["subsidy_cost"]
                 deficit = self._before["net_budget"] - after["net_budget"]
@@ -94,11 +104,11 @@ class _Search:
         if self.room(0.0) == -np.inf:
             return None
         # Up to the share that the caps alone deliver, no floor binds and nothing changes.
-        free = self._free_share()
+        free = self.free = self._free_share()
         self._room[free] = self._room[0.0]
         self.outcomes[free], self.spending[free] = self.outcomes[0.0], self.spending[0.0]
         top = 1.0
-        if self.room(1.0) == -np.inf:
+        if self.room(1.0) == -np.inf and not self.breakdowns:
             edge = possible_share(self._economy, self._targets, free, self._rtol)
             top = max(edge - NARROWEST / 2, free)
             if self.room(top) >= 0:
@@ -110,9 +120,10 @@ class _Search:
         return 0.0
 
     def _up_to_edge(self, low: float, edge: float) -> float:
-        """The last share that fits from `low`, which does, to the largest that is possible.
+        """Return the largest affordable share between `low` and `edge`, the largest possible share.
 
-        The subsidies may grow without limit there, so it is approached in steps.
+        `low` is known to be affordable. Subsidies may grow without limit at the edge, so it is approached in
+        steps.
         """
         for share in (edge - max(CLOSE, self._rtol), edge - self._rtol):
             if share <= low:
@@ -136,7 +147,10 @@ class _Search:
         return float(min(reached.min(initial=1.0), allowed.min(initial=1.0)))
 
     def _within(self, low: float, high: float, below: float) -> float | None:
-        """The last share that fits from `low` to `high`, which does not. `below` is the next one down."""
+        """Return the largest affordable share between `low` and `high`, or None if none is found.
+
+        `high` is known to be over budget. `below` is a share under `low`, used to estimate the slope there.
+        """
         ends = self.room(low), self.room(high)
         if ends[0] >= 0:
             return self._last_root(low, high)
@@ -157,19 +171,31 @@ class _Search:
         return found if found is not None else self._within(low, middle, below)
 
     def _last_root(self, low: float, high: float) -> float:
+        """Return the share at which the money runs out. `low` is affordable, and `high` is not."""
         from scipy.optimize import brentq
 
+        def finite_room(share: float) -> float:
+            if self.room(share) == -np.inf and share in self.breakdowns:
+                raise _Unsolved(share, self.breakdowns[share])
+            return self.room(share)
+
         while self.room(high) == -np.inf and high - low > self._rtol:
+            if high in self.breakdowns and high - low <= NEAR_BREAKDOWN:
+                # The first breakdown lies furthest past the edge, and so shows the cause most plainly.
+                raise _Unsolved(*next(iter(self.breakdowns.items())))
             middle = (low + high) / 2
             low, high = (middle, high) if self.room(middle) >= 0 else (low, middle)
         if self.room(high) > -np.inf:
             try:
-                brentq(self.room, low, high, xtol=self._rtol / 10, disp=False)
-            except _Unsolved:
+                brentq(finite_room, low, high, xtol=self._rtol / 10, disp=False)
+            except _Unsolved as unsolved:
                 # Where spending jumps, the market at the jump itself may be too degenerate to solve.
                 best = self._best_so_far()
-                if not any(best < share <= best + CLOSE for share in self.outcomes):
+                if any(best < share <= best + CLOSE for share in self.outcomes):
+                    return best
+                if unsolved.share not in self.breakdowns:
                     raise
+                return self._last_root(best, unsolved.share)
         return self._best_so_far()
 
     def _best_so_far(self) -> float:

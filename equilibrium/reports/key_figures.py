@@ -87,7 +87,8 @@ def cards(solution: Solution, good: str | None = None) -> list[Card]:
 def _floor_share(solution: Solution) -> list[Card]:
     if solution.floor_share == 1:
         return []
-    return [Card("Share of the floors", budget.share_bought(solution), "", "what the budget buys")]
+    label, detail = f"Share of the {budget.rationed(solution)}", budget.unaided_share(solution)
+    return [Card(label, budget.share_bought(solution), "", detail or "within the budget")]
 
 
 def _joint(solution: Solution) -> list[Card]:

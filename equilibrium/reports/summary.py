@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from equilibrium.policy.infeasibility.no_equilibrium import place_of
 from equilibrium.reports import budget, facts, incidence
 from equilibrium.reports.blocks import Headline, Tone
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side
@@ -59,16 +60,13 @@ def _verdict(solution: Solution) -> tuple[Tone, str]:
     if facts.is_impossible(solution):
         return "bad", "The targets cannot all be met."
     if not solution.converged:
-        return "bad", "The calculation did not converge, so do not rely on these figures."
+        return "bad", f"{_failure(solution)}, so do not rely on these figures."
     if not solution.targets_met:
         missed = count(len(facts.shortfalls(solution)), "target")
         if facts.is_by_hand(solution):
             return "warning", f"The policy given by hand misses {missed}."
         if solution.floor_share < 1:
-            return (
-                "warning",
-                f"The budget buys {budget.share_bought(solution)} of the floors, and leaves {missed} missed.",
-            )
+            return "warning", f"{budget.purchase(solution)}, and leaves {missed} missed."
         return "warning", f"The ceilings on taxes and subsidies leave {missed} missed."
     if facts.is_by_hand(solution):
         ending = "meets every target" if facts.has_targets(solution) else "has no target to meet"
@@ -79,6 +77,14 @@ def _verdict(solution: Solution) -> tuple[Tone, str]:
     if facts.has_targets(solution):
         return "good", f"No target binds: the market meets them all with no {new}tax or subsidy."
     return "good", f"No supply cap or demand floor is set, so no {new}tax or subsidy is needed."
+
+
+def _failure(solution: Solution) -> str:
+    """Say that the solve failed, and where if that is known. A failed baseline comes before the policy."""
+    if breakdown := solution.baseline.breakdown or solution.outcome.breakdown:
+        place = place_of(solution.scenario, breakdown.curve)
+        return f"The calculation did not converge: it found no equilibrium in {place}"
+    return "The calculation did not converge"
 
 
 def _instrument_counts(solution: Solution) -> str:

@@ -1,5 +1,6 @@
 """Facts on how a solution was reached, for the reports to put into words."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,7 +26,9 @@ class Rationing:
     """What a budget does to the floors, as changes from the baseline.
 
     `full_subsidy_cost` and `full_deficit` are what meeting the floors in full would take, and NaN if that is
-    impossible at any cost. The overruns are 0 unless not even a `floor_share` of 0 fits.
+    impossible at any cost, or if no equilibrium was found there, which `full_unsolved` tells. The overruns
+    are 0 unless not even a `floor_share` of 0 fits. `free_share` is the share that is reached with no new
+    subsidy, and NaN if the budget does not bind.
     """
 
     floor_share: float
@@ -33,3 +36,5 @@ class Rationing:
     full_deficit: float
     subsidy_overrun: float = 0.0
     deficit_overrun: float = 0.0
+    free_share: float = math.nan
+    full_unsolved: bool = False

@@ -1,11 +1,13 @@
 """Markets with cross elasticities, at the edge of what has an answer."""
 
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
-from equilibrium import Status, solve
+from equilibrium import Scenario, Status, solve
 from equilibrium.market.clearing import clear
 from equilibrium.policy.infeasibility.diagnosis import find_physical_infeasibility
+from equilibrium.reports.summary import headline
 from tests.market.audit import faults
 from tests.market.random_networks import random_network
 from tests.policy.worked import two_goods
@@ -64,6 +66,35 @@ def test_a_price_that_cannot_be_positive_is_named(maize, cross, method):
     assert not solution.converged and solution.oracle_calls == 0
     assert "The price in the market Town (maize) falls to 0" in solution.reason
     assert "isoelastic demand in Town (rice)" in solution.reason
+
+
+def floor_on_maize(floor, budget):
+    """The town's price of maize is 300 − 2 × its deliveries, and its demand for rice is a power of that."""
+    both = {"good": ["rice", "maize"], "base_price": 100, "base_quantity": 100, "elasticity": 0.5}
+    town = {"name": "Town", "curve": ["isoelastic", "linear"], "min_demand": [None, floor]}
+    link = {"side": "market", "name": "Town", "good": "rice", "price_of": "maize", "elasticity": [0.2]}
+    return Scenario.from_tables(
+        pd.DataFrame(both | {"name": "Farm"}),
+        pd.DataFrame(both | town),
+        pd.DataFrame({"source": ["Farm"], "market": "Town", "cost": 0}),
+        about={"max_subsidy_cost": budget},
+        cross_elasticities=pd.DataFrame(link),
+    )
+
+
+@BOTH_WAYS
+@pytest.mark.parametrize(("floor", "delivered"), [(170, 105), (400, 105), (170, 149)])
+def test_a_budget_stops_short_of_floors_at_which_the_market_breaks_down(floor, delivered, method):
+    # Deliveries of d take a subsidy of 4d − 400, and the price of maize is 0 at 150.
+    solution = solve(floor_on_maize(floor, delivered * (4 * delivered - 400)), method)
+    assert solution.converged and solution.floor_share == pytest.approx(delivered / floor, rel=1e-5)
+    assert "No equilibrium was found with the floors met in full" in " ".join(solution.summary().split())
+
+
+def test_a_breakdown_within_the_budget_is_reported_and_heads_the_verdict():
+    solution = solve(floor_on_maize(170, 1e6), "direct")
+    assert not solution.converged and "Town (maize) falls to 0" in solution.reason
+    assert "no equilibrium in the market Town (maize)" in headline(solution).text
 
 
 def test_idle_sources_may_answer_to_each_others_price_of_zero():

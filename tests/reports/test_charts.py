@@ -105,7 +105,7 @@ def test_sankey_and_matrix_put_each_flow_between_its_own_regions():
 def test_each_new_kind_of_target_has_its_mark():
     assert trace(charts.policy(solved("in force")), "In force").x == pytest.approx([10])
     assert trace(charts.market_prices(solved("price ceiling")), "Ceiling").x == pytest.approx([40])
-    assert trace(charts.deliveries(solved("budget")), "What the budget buys").x == pytest.approx([50])
+    assert trace(charts.deliveries(solved("budget")), "Within the budget").x == pytest.approx([50])
     joint = charts.groups(solved("group"))
     assert [trace(joint, name).x[0] for name in ("Baseline", "Policy")] == pytest.approx([225, 100])
     assert trace(charts.quotas(solved("quota")), "Policy").x == pytest.approx([100])

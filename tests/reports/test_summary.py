@@ -43,13 +43,31 @@ def test_maize_names_its_losers_and_keeps_its_treasuries_apart():
 def test_a_budget_says_what_it_buys_and_what_the_floors_would_cost():
     """Deliveries of d take a subsidy of 2d − 90: 500 buys 50 t, and the floor of 60 t would cost 1,800."""
     solution = solved("budget")
-    assert (
-        summary.headline(solution).text == "The budget buys 83.3% of the floors, and leaves 1 target missed."
+    assert summary.headline(solution).text == (
+        "The budget buys a rise in the share of the floors reached, from 75% with no new subsidy to 83.3%, "
+        "and leaves 1 target missed."
     )
     assert "in full would add 1,800 USD to the cost of subsidies (the limit is 500 USD)" in " ".join(
         summary.sentences(solution)
     )
     assert budget.table(solution).data.iloc[0, 1:].tolist() == pytest.approx([500, 500, 1800])
+
+
+@pytest.mark.parametrize("method", ["auto", "direct"])
+@pytest.mark.parametrize(
+    ("target", "kinds", "share"),
+    [({"min_demand": 60}, "floors", "75%"), ({"max_price": 44}, "price ceilings", "80%")],
+)
+def test_a_budget_of_zero_takes_no_credit_for_what_the_market_does(target, kinds, share, method):
+    """With no subsidy, the town gets 45 t at a price of 55."""
+    scenario = pair({}, target)
+    solution = solve(scenario.replace(about={**scenario.about, "max_subsidy_cost": 0}), method)
+    bought = f"buys no rise in the share of the {kinds} reached, which is {share} with no new subsidy"
+    assert bought in summary.headline(solution).text and bought in budget.table(solution).note
+    assert summary.cards(solution)[0] == (f"Share of the {kinds}", share, "", f"{share} with no new subsidy")
+    if kinds == "price ceilings":
+        assert "up to 25% over its ceiling" in budget.sentence(solution)
+        assert "floors" not in solution.summary().lower()
 
 
 def test_a_tax_in_force_stands_beside_the_one_proposed():

@@ -13,7 +13,7 @@ def stop_reason(scenario: Scenario, outcome: Outcome) -> str:
         return outcome.reason
     cause, curve = outcome.breakdown
     is_source = curve < len(scenario.economy.supply)
-    place = f"the {'source' if is_source else 'market'} {scenario.curve_labels[curve]}"
+    place = place_of(scenario, curve)
     if cause in ("zero_price", "near_zero"):
         what = (
             "The price in {} falls to 0"
@@ -37,6 +37,12 @@ def stop_reason(scenario: Scenario, outcome: Outcome) -> str:
             "its goods have somewhere to go, or add a market with a flat price of 0 to allow disposal."
         )
     return f"{outcome.reason} It is {place} that is furthest from clearing: check its curve and its targets."
+
+
+def place_of(scenario: Scenario, curve: int) -> str:
+    """Name the source or market at this position in `Economy.curves`."""
+    side = "source" if curve < len(scenario.economy.supply) else "market"
+    return f"the {side} {scenario.curve_labels[curve]}"
 
 
 def _answering(scenario: Scenario, curve: int) -> str:

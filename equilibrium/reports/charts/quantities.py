@@ -47,7 +47,7 @@ def _quantities(title: str, solution: Solution, side: Side, most: int, good: str
     ]
     if side is MARKETS and solution.floor_share < 1:
         traces.append(
-            marks("What the budget buys", solution.floor_share * bounds, theme.BOUND, "line-ns", 14)
+            marks("Within the budget", solution.floor_share * bounds, theme.BOUND, "line-ns", 14)
         )
     ends = np.nan_to_num(figures[rows]).max(axis=1)
     if changed and facts.has_baseline(solution):
