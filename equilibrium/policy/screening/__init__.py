@@ -11,16 +11,12 @@ __all__ = ["Balance", "Figures", "Suspect", "Totals", "suspects"]
 def suspects(figures: Figures) -> tuple[Suspect, ...]:
     """Return the figures to check, each once and the latest round first."""
     balance = Balance(figures)
-    quantities = {
-        (found.at, found.region): found._replace(totals=balance.mended_by(found))
-        for found in quantity_outliers(figures)
-        if not balance.confirms(found)
-    }
-    explained = {(at, figures.good[region]) for at, region in quantities}
+    quantities = list(quantity_outliers(figures, balance))
+    explained = {(found.at, figures.good[found.region]) for found in quantities}
     unbalanced = [
         found for found in balance.imbalances() if (found.at, figures.good[found.region]) not in explained
     ]
-    found = [*quantities.values(), *unbalanced, *price_outliers(figures)]
+    found = [*quantities, *unbalanced, *price_outliers(figures)]
     # A policy is judged by the quantities and prices, so not by any that are in doubt themselves.
     found += policy_outliers(figures.without(found))
     return tuple(sorted(found, key=lambda suspect: -suspect.at))

@@ -55,10 +55,12 @@ class Balance:
 
     def confirms(self, outlier: Suspect) -> bool:
         """Tell whether an odd quantity is borne out: its round balances, and would not with a usual one."""
-        place = outlier.at, self._figures.good[outlier.region]
-        return bool(
-            self._agrees[place] and abs(outlier.value - outlier.reference) > 2 * self._tolerance[place]
-        )
+        at, good = outlier.at, self._figures.good[outlier.region]
+        blur = self._tolerance[at, good]
+        if not self._figures.noise and outlier.like is not None and self._agrees[outlier.like, good]:
+            # Totals that agree more closely than rounding requires can vouch for a smaller region.
+            blur = min(blur, 2 * np.abs(self._gap[self._agrees[:, good], good]).max())
+        return bool(self._agrees[at, good] and abs(outlier.value - outlier.reference) > 2 * blur)
 
     def mended_by(self, outlier: Suspect) -> Totals | None:
         """Return the round's totals if they are far apart, and mostly because of this odd quantity."""
@@ -132,7 +134,9 @@ class Balance:
         return np.subtract(before, after, out=np.full(len(members), -np.inf), where=known)
 
     def _is_wider_than(self, share: float) -> Mask:
-        return np.abs(self._gap) > share * self._size + self._tolerance
+        """Mark the gaps past this share. A good that is logged on one side only has none."""
+        has_both_sides = (self.supply > 0).any(axis=0) & (self.deliveries > 0).any(axis=0)
+        return has_both_sides & (np.abs(self._gap) > share * self._size + self._tolerance)
 
     def _allowed(self, size: Array, squares: Array) -> Array:
         """Return the gap that rounding and noise can explain, given the sum of the squared quantities."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -69,7 +70,7 @@ class Figures:
             targets.bounds[:count], targets.good, log.weights.toarray(), noise, moving,
         )  # fmt: skip
 
-    @property
+    @cached_property
     def level(self) -> Array:
         """The quantities as they would be without the stated shifts."""
         return self.quantity / self.stretch

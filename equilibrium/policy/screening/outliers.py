@@ -4,22 +4,26 @@ A misplaced decimal point gives a factor of ten. Markets move too, so the thresh
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from equilibrium.policy.screening.figures import Figures, Suspect
+from equilibrium.policy.screening.balance import Balance
+from equilibrium.policy.screening.figures import ERRORS, Figures, Suspect
 from solvers.arrays import Array, Indices
 
 FACTOR = 4.0
 FACTOR_BETWEEN_REGIONS = 6.0  # Freight alone can make a remote market several times dearer.
 RESPONSE = 2.0  # Times the response seen in other rounds, up to which a policy explains a leap.
+UNTRIED = 10.0  # Times the moves of policy in other rounds, from which they say nothing of the response.
+ELASTICITY = 2.0  # The most by which one region's answer to its price may move its side's total.
+NEAR = 1.5  # The ratio within which two figures bear each other out.
 
 
-def quantity_outliers(figures: Figures) -> Iterator[Suspect]:
-    """Yield the quantities that leap, unless the policy leapt enough to explain it."""
-    level, policy = figures.level, np.nan_to_num(figures.policy[:, : len(figures.good)])
-    distance = policy_distances(policy)
-    for region, series in enumerate(level.T):
+def quantity_outliers(figures: Figures, balance: Balance) -> Iterator[Suspect]:
+    """Yield the quantities that leap, unless the policy or the rest of the log accounts for it."""
+    distance = policy_distances(np.nan_to_num(figures.policy[:, : len(figures.good)]))
+    for region, series in enumerate(figures.level.T):
         usual, zeros = np.flatnonzero(series > 0), np.flatnonzero(series == 0)
         # Near the price at which a region starts to trade, any ratio is possible. A lone zero among several
         # figures may stand for "not known".
@@ -27,13 +31,86 @@ def quantity_outliers(figures: Figures) -> Iterator[Suspect]:
         usual = np.setdiff1d(usual, odd)
         for at in odd:
             like = int(usual[np.argmin(np.abs(usual - at))])
-            change = series[at] - series[like]
-            # A tax lowers a source's quantity, and a subsidy raises a market's.
-            push = (policy[at, region] - policy[like, region]) * (-1 if figures.is_source[region] else 1)
-            reach = RESPONSE * response(series[usual], distance[np.ix_(usual, usual)]) * distance[at, like]
-            if push * change < 0 or abs(change) > reach:
-                stretch = figures.stretch[at, region]
-                yield Suspect("quantity", int(at), region, series[at] * stretch, series[like] * stretch, like)
+            stretch = figures.stretch[at, region]
+            found = Suspect("quantity", int(at), region, series[at] * stretch, series[like] * stretch, like)
+            leap, totals = Leap(figures, distance, region, int(at), like, usual), balance.mended_by(found)
+            if not (leap.is_foreseen() or balance.confirms(found) or (leap.is_plausible() and not totals)):
+                yield found._replace(totals=totals)
+
+
+@dataclass(frozen=True, eq=False)
+class Leap:
+    """A region's quantity in the round `at`, against that in `like`, the nearest of its `usual` rounds."""
+
+    figures: Figures
+    distance: Array
+    region: int
+    at: int
+    like: int
+    usual: Indices
+
+    def is_foreseen(self) -> bool:
+        """Tell whether the response seen in the usual rounds is enough to explain the leap."""
+        slope = response(self._level[self.usual], self._usual_distance)
+        reach = RESPONSE * slope * self.distance[self.at, self.like]
+        return bool(abs(self._change) <= reach and (self._push >= 0 or self._price_push > 0))
+
+    def is_plausible(self) -> bool:
+        """Tell whether a response that the usual rounds could not show may explain the leap.
+
+        It takes a witness: the region's own policy, its own price, or a repeat of the figure.
+        """
+        if self._push > 0 and (self._is_repeated or self._push > UNTRIED * np.ptp(self._policy[self.usual])):
+            return True
+        is_untried = self.distance[self.at, self.like] >= UNTRIED * self._usual_distance.max()
+        return bool(is_untried and (self._is_repeated or self._is_priced_in))
+
+    @property
+    def _level(self) -> Array:
+        return self.figures.level[:, self.region]
+
+    @property
+    def _policy(self) -> Array:
+        return np.nan_to_num(self.figures.policy[:, self.region])
+
+    @property
+    def _usual_distance(self) -> Array:
+        return self.distance[np.ix_(self.usual, self.usual)]
+
+    @property
+    def _change(self) -> float:
+        return self._level[self.at] - self._level[self.like]
+
+    @property
+    def _direction(self) -> float:
+        """1 if the leap calls for more tax or subsidy, or a lower price of the region's own, and else -1."""
+        return np.sign(self._change) * (-1 if self.figures.is_source[self.region] else 1)
+
+    @property
+    def _push(self) -> float:
+        """How far the region's own policy moved in the direction that would cause the leap."""
+        return self._direction * (self._policy[self.at] - self._policy[self.like])
+
+    @property
+    def _price_push(self) -> float:
+        """The same for its own price, as a share of that and less the noise. NaN if it is not known."""
+        now, before = self.figures.price[[self.at, self.like], self.region]
+        size = max(abs(now), abs(before)) or np.nan
+        return self._direction * (before - now) / size - ERRORS * np.sqrt(2) * self.figures.noise
+
+    @property
+    def _is_priced_in(self) -> bool:
+        """Whether the price moved enough. A small region can be very elastic, so its whole side counts."""
+        figures, region = self.figures, self.region
+        side = (figures.good == figures.good[region]) & (figures.is_source == figures.is_source[region])
+        total = np.nansum(figures.level[[self.at, self.like]][:, side], axis=1).min()
+        return bool(abs(self._change) <= ELASTICITY * self._price_push * total)
+
+    @property
+    def _is_repeated(self) -> bool:
+        """Whether another round has much the same figure. One slip is seldom made twice."""
+        others = np.delete(self._level, self.at)
+        return any(_ratio(self._level[self.at], other) < NEAR for other in others)
 
 
 def price_outliers(figures: Figures) -> Iterator[Suspect]:
@@ -55,6 +132,8 @@ def price_outliers(figures: Figures) -> Iterator[Suspect]:
                 yield Suspect("price", int(at), region, series[at], series[like], like)
         if len(known) == 1:
             at = int(known[0])
+            if _least_ratio(traders[at], region, figures.good) < NEAR:  # A trading bloc has its own price.
+                continue
             elsewhere = _typical_elsewhere(traders[at], region, figures.good)
             if min(_ratio(each[at, region], elsewhere) for each in (price, traders)) > FACTOR_BETWEEN_REGIONS:
                 yield Suspect("price", at, region, series[at], elsewhere)
@@ -76,10 +155,14 @@ def _apart(series: Array) -> Indices:
 
 def _odd_one_of_two(rounds: Indices, traders: Array, region: int, good: Indices) -> tuple[Indices, Indices]:
     """Of a region's two prices, return the one that is further from the other regions', and the other."""
-    first, second = (
-        _ratio(traders[at, region], _typical_elsewhere(traders[at], region, good)) for at in rounds
-    )
+    first, second = (_least_ratio(traders[at], region, good) for at in rounds)
     return (rounds[:1], rounds[1:]) if first > second else (rounds[1:], rounds[:1])
+
+
+def _least_ratio(prices: Array, region: int, good: Indices) -> float:
+    """Return the ratio of a region's price to the nearest other price of its good, or else NaN."""
+    others = prices[(good == good[region]) & (prices > 0) & (np.arange(len(good)) != region)]
+    return min((_ratio(prices[region], other) for other in others), default=np.nan)
 
 
 def _typical_elsewhere(prices: Array, region: int, good: Indices) -> float:
