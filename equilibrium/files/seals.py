@@ -7,9 +7,10 @@ page, and as white space after JSON, which has no comments.
 
 import zlib
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from equilibrium.model.scenario import Scenario
+if TYPE_CHECKING:
+    from equilibrium.model.scenario import Scenario
 
 
 class _Seal(NamedTuple):
@@ -60,9 +61,10 @@ def is_untouched(data: bytes, subject: str) -> bool:
     return False
 
 
-def subject_of(kind: str, scenario: Scenario) -> str:
+def subject_of(kind: str, scenario: "Scenario") -> str:
     """Return what stays the same in a kind of file, such as a report, as a scenario's figures are edited."""
-    return "\n".join([kind, scenario.title, *scenario.place_names])
+    units = scenario.currency, *scenario.good_units
+    return "\n".join([kind, scenario.title, *scenario.place_names, *scenario.good_names, *units])
 
 
 def _start(seal: _Seal, subject: str) -> int:

@@ -52,6 +52,19 @@ def surplus(point: Point) -> Array:
     return curves.sign * (point.value - np.where(curves.fixed, fixed_area, area)) + 0.0
 
 
+def surplus_below_zero(point: Point) -> Array:
+    """Return the part of each source's surplus that lies below a price of 0.
+
+    A straight supply curve with an elasticity under 1 offers something even for nothing, and so gives its
+    first units a negative cost. That cancels along one curve, but not when the curve shifts.
+    """
+    curves, none = point.curves, np.zeros(len(point.curves))
+    starts_below = ~curves.fixed & (curves.price(none) < 0)
+    offered_free = np.where(curves.flat, np.inf, curves.quantity(none))
+    free = np.where(starts_below, np.minimum(offered_free, point.quantity), 0.0)
+    return np.where(starts_below, -curves.area(none, free), 0.0)
+
+
 def surplus_change(before: Point, after: Point) -> Array:
     """An infinite surplus has a finite change along its curve, and none (NaN) if the curve has moved."""
     curves = before.curves

@@ -21,7 +21,7 @@ NEGLIGIBLE = 1e-6  # As a share of variance.
 
 @dataclass(frozen=True)
 class Range:
-    """Uniform from `low` to `high`, or triangular if a value is `likeliest`."""
+    """Uniform from `low` to `high`, or triangular if a value is `likeliest`. Equal ends hold it still."""
 
     low: float
     high: float
@@ -31,7 +31,7 @@ class Range:
     def read(cls, setting: Setting, values: list[float]) -> Self:
         if setting.kind == "demand_elasticity":  # Its signs have been dropped.
             values = sorted(values)
-        if len(values) not in (2, 3) or values != sorted(values) or values[0] == values[-1]:
+        if len(values) not in (2, 3) or values != sorted(values):
             raise InputError(
                 f"The range of '{setting}' is {', '.join(f'{value:g}' for value in values) or 'empty'}. "
                 "Give the lowest and the highest value, or the lowest, the likeliest and the highest."
@@ -40,7 +40,7 @@ class Range:
 
     def quantile(self, share: Array) -> Array:
         width = self.high - self.low
-        if self.likeliest is None:
+        if self.likeliest is None or not width:
             return self.low + width * share
         peak = (self.likeliest - self.low) / width
         rising, falling = np.sqrt(share * peak), 1 - np.sqrt((1 - share) * (1 - peak))

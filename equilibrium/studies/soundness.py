@@ -35,9 +35,9 @@ class UnitClash(NamedTuple):
 class Soundness:
     """All that stands between two states of a market and a measure of who gains.
 
-    `other_elasticities` and `moved_demand` hold the labels of curves, and `moved_regions` the regions of the
-    latter. A market that only one side has counts as moved. The sides are `unrelated` if each lacks most of
-    the other's markets, and have an `other_calibration` if the figures that were fitted to them differ.
+    `other_elasticities`, `moved_supply` and `moved_demand` hold the labels of curves, and `moved_regions` the
+    regions of the last. A curve that only one side has counts as moved. The sides are `unrelated` if each
+    lacks most of the other's markets, and have an `other_calibration` if what was fitted to them differs.
     """
 
     unsolved: bool = False
@@ -47,6 +47,7 @@ class Soundness:
     other_elasticities: tuple[str, ...] = ()
     moved_demand: tuple[str, ...] = ()
     moved_regions: tuple[str, ...] = ()
+    moved_supply: tuple[str, ...] = ()
 
     @classmethod
     def between(cls, before: Solution, after: Solution) -> Self:
@@ -57,23 +58,18 @@ class Soundness:
             rows, *curves = _shared_curves(first, second, side)
             turned += _labels(first, side, rows[_other_elasticity(*curves)])
 
-        shared, *demand = _shared_curves(first, second, "market")
-        unmoved = curve_keys(first, "market")[shared[same_curves(*demand)]]
-        labels, regions = [], []
-        for scenario in (first, second):
-            moved = np.flatnonzero(~curve_keys(scenario, "market").isin(unmoved))
-            labels += _labels(scenario, "market", moved)
-            regions += [scenario.market_names[row] for row in moved]
-
+        moved_demand = _moved(first, second, "market")
+        shared = curve_keys(first, "market").isin(curve_keys(second, "market")).sum()
         fewest_markets = min(len(first.market_names), len(second.market_names))
         return cls(
             unsolved=not (before.converged and after.converged),
             other_units=_unit_clashes(first, second),
-            unrelated=2 * len(shared) < fewest_markets,
+            unrelated=bool(2 * shared < fewest_markets),
             other_calibration=_other_calibration(before, after),
             other_elasticities=tuple(dict.fromkeys(turned)),
-            moved_demand=tuple(dict.fromkeys(labels)),
-            moved_regions=tuple(dict.fromkeys(regions)),
+            moved_demand=tuple(moved_demand),
+            moved_regions=tuple(dict.fromkeys(moved_demand.values())),
+            moved_supply=tuple(_moved(first, second, "source")),
         )
 
     @classmethod
@@ -84,10 +80,15 @@ class Soundness:
         whether that scenario and the point were both solved, for any point.
         """
         demand = scenario.economy.demand
-        moved = np.zeros(len(demand), bool)
+        shifted = {
+            "sources": np.zeros(len(scenario.economy.supply), bool),
+            "markets": np.zeros(len(demand), bool),
+        }
         for shock in shocks:
-            if shock.setting.parameter.effect == "quantity" and "markets" in shock.rows:
-                moved[shock.rows["markets"]] = True
+            for table in shifted:
+                if shock.setting.parameter.effect == "quantity" and table in shock.rows:
+                    shifted[table][shock.rows[table]] = True
+        moved = shifted["markets"]
         if moved.any() and demand.cross is not None:
             # A curve that is linked to a moved one has moved too, and `same_curves` follows the links.
             moved = ~same_curves(demand, replace(demand, shape=np.where(moved, "", demand.shape)))
@@ -96,6 +97,7 @@ class Soundness:
             unsolved=not measured,
             moved_demand=tuple(_labels(scenario, "market", rows)),
             moved_regions=tuple(dict.fromkeys(scenario.market_names[row] for row in rows)),
+            moved_supply=tuple(_labels(scenario, "source", np.flatnonzero(shifted["sources"]))),
         )
 
     @property
@@ -143,6 +145,18 @@ def _shared_curves(first: Scenario, second: Scenario, side: str) -> tuple[Indice
     return rows, getattr(first.economy, curves).take(rows), getattr(second.economy, curves).take(later[rows])
 
 
+def _moved(first: Scenario, second: Scenario, side: str) -> dict[str, str]:
+    """Return the label and the region of each curve that differs between the scenarios, or that one lacks."""
+    shared, *curves = _shared_curves(first, second, side)
+    unmoved = curve_keys(first, side)[shared[same_curves(*curves)]]
+    moved: dict[str, str] = {}
+    for scenario in (first, second):
+        keys = curve_keys(scenario, side)
+        rows = np.flatnonzero(~keys.isin(unmoved))
+        moved.update(zip(_labels(scenario, side, rows), keys.get_level_values(0)[rows], strict=True))
+    return moved
+
+
 def _labels(scenario: Scenario, side: str, rows: Indices) -> list[str]:
     start = 0 if side == "source" else len(scenario.source_names)
     return [scenario.curve_labels[start + row] for row in rows]
@@ -170,7 +184,7 @@ def _other_calibration(before: Solution, after: Solution) -> bool:
     ):
         return False
     both = _fitted_figures(before).join(_fitted_figures(after).add_suffix("_after"), how="inner")
-    if not _close(both["slope"].to_numpy(), both["slope_after"].to_numpy()).all():
+    if not np.allclose(both["slope"], both["slope_after"], rtol=1e-6, atol=0.0):  # A file may be rounded.
         return True
     # A margin that was changed by hand is a change in costs, and moves trade. If trade is still as observed
     # on both sides, the margin was fitted again, and only offsets another change.

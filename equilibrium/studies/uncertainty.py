@@ -95,6 +95,12 @@ def run_draws(
 ) -> Uncertainty:
     given = read_shocks(scenario, ranges, each=True)
     shocks = {shock: Range.read(shock.setting, values) for shock, values in given.items()}
+    if shocks and all(span.low == span.high for span in shocks.values()):
+        setting, span = next((shock.setting, span) for shock, span in shocks.items())
+        raise InputError(
+            f"The range of '{setting}' is {span.low:g}, {span.high:g}, so nothing varies. Give the lowest "
+            "and the highest value, or add a range for something that is uncertain."
+        )
     columns = [span for shock, span in shocks.items() for _ in range(shock.width)]
     _check(scenario, len(columns), draws, seed, coverage)
     cube = unit_draws(int(draws), len(columns), int(seed))

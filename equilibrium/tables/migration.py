@@ -11,6 +11,10 @@ MOVED_TO_ATTACHMENT = (
     "same, and the revenue and surplus under any tariff rate are corrected. If you changed a tariff rate "
     "after that calibration, set it back, calibrate again, and then change it."
 )
+KEPT_AS_CONGESTION = (
+    "Some routes have a slope that differs from the one that Pigou 0.2 fitted. It counts as congestion, "
+    "and so bears their tariff rate. If it stands for buyers' attachment, move it to the column attachment."
+)
 
 
 def migrated(content: Content) -> Content:
@@ -23,7 +27,10 @@ def migrated(content: Content) -> Content:
     if "fitted_slope" not in content.tables.get("routes", {}):
         return content
     routes = ROUTES.completed(content.tables["routes"])
-    fitted = routes["slope"] == routes["fitted_slope"]
+    # A spreadsheet may have rounded one of the two columns on saving.
+    fitted = np.isclose(routes["slope"], routes["fitted_slope"], rtol=1e-3, atol=0.0)
+    edited = ~fitted & (routes["fitted_slope"] > 0) & (routes["slope"] > 0)
+    is_dutiable = (edited & (ROUTES.filled(routes, "tariff_rate") != 0)).any()
     moved = (1 + ROUTES.filled(routes, "tariff_rate")) * routes["slope"]
     routes |= {
         "slope": np.where(fitted, np.nan, routes["slope"]),
@@ -34,10 +41,12 @@ def migrated(content: Content) -> Content:
     tables = content.tables | {
         "routes": {name: cells for name, cells in routes.items() if not is_blank(cells)}
     }
-    if not fitted.any():
-        return content._replace(tables=tables)
+    messages = Messages(
+        warnings=(KEPT_AS_CONGESTION,) if is_dutiable else (),
+        notes=(MOVED_TO_ATTACHMENT,) if fitted.any() else (),
+    )
     return content._replace(
         tables=tables,
-        format=lowest_format(tables, content.about),
-        on_reading=content.on_reading.joined(Messages(notes=(MOVED_TO_ATTACHMENT,))),
+        format=lowest_format(tables, content.about) if fitted.any() else content.format,
+        on_reading=content.on_reading.joined(messages),
     )

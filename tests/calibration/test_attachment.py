@@ -200,3 +200,13 @@ def test_margins_give_the_whole_slope_and_a_lost_attachment_gets_a_warning():
     assert not scenario.warnings
     without = scenario.replace(routes=scenario.routes.drop(columns=["attachment", "fitted_attachment"]))
     assert "margins and no attachment" in without.warnings[0]
+
+
+@pytest.mark.parametrize(("slope", "duty", "warned"), [(0.024001, 27.5, False), (0.048, None, True)])
+def test_a_rounded_slope_is_still_the_fitted_one_and_a_changed_one_gets_a_warning(slope, duty, warned):
+    plain = one_duty()
+    old = plain.routes.assign(slope=slope, fitted_slope=0.024, margin=-17.5).dropna(axis="columns")
+    scenario = plain.replace(routes=old, about={"format": 2, "fitted_trade_elasticity": 5})
+    assert any("counts as congestion" in warning for warning in scenario.warnings) == warned
+    if duty:
+        assert solve(scenario).flows["duty"].item() == pytest.approx(duty, rel=1e-4)

@@ -102,5 +102,6 @@ def test_a_kept_scenario_keeps_its_policy_and_its_missed_targets(app, choices, p
     go_to(app, **choices)
     keep("Tried")
     go_to(app, study="Side by side")
-    assert "Targets are missed under “Tried”." in keep("Plan")
+    verdict = "The targets are left aside" if policy == "no new policy" else "Targets are missed"
+    assert f"{verdict} under “Tried”." in keep("Plan")
     assert f"Tried, under {policy}" in [text.value for text in app.text]

@@ -116,6 +116,17 @@ def test_a_program_saves_its_scenario_again_and_again(kind):
     assert list(files()) == [f"mine.{kind}"]
 
 
+def test_the_same_regions_with_another_good_are_another_scenario():
+    def of(good):
+        plain = one_route({"max_supply": 30})
+        return plain.replace(sources=plain.sources.assign(good=good), markets=plain.markets.assign(good=good))
+
+    of("wheat").save("mine.json")
+    with pytest.warns(BackupWarning):
+        of("coffee").save("mine.json")
+    assert load("mine.backup.json").good_names == ("wheat",)
+
+
 def test_a_folder_opens_as_its_one_workbook_beside_a_backup():
     one_route({"max_supply": 30}).save("mine.xlsx")
     with pytest.warns(BackupWarning):

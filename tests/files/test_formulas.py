@@ -148,6 +148,12 @@ def test_a_written_percent_sign_is_read_as_shown(code):
     assert "holds 7.3, and its format shows that as 7.3%" in only_warning(scenario)
 
 
+def test_an_ods_float_that_is_shown_as_a_true_percentage():
+    cell = b'office:value-type="float" office:value="0.073"><text:p>7,3%</text:p>'
+    scenario = upload(as_ods(with_cell("routes", 1, 3, cell)))
+    assert scenario == expected() and not scenario.warnings
+
+
 def test_a_written_percent_sign_elsewhere():
     tables = with_cell("routes", 0, 3, "tariff (%)")
     tables["routes"][1][3], tables["routes"][3][3] = 7.3, 10

@@ -199,6 +199,18 @@ def test_points_that_were_overcharged_duty_are_solved_again(calibrated, tmp_path
         assert_identical(resumed, sweep(calibrated, {"tariff_rate": rates}))
 
 
+@pytest.mark.parametrize("held", [(0.25, 0.25), (0.25, 0.25, 0.25)])
+def test_a_tariff_that_is_held_still_gets_its_interval_from_an_elasticity(calibrated, held):
+    study = uncertainty(calibrated, {"tariff_rate": held, "trade_elasticity": (2, 20)}, draws=4)
+    alone = compare(calibrated, changes=study.inputs.iloc[0].to_dict())
+    assert (study.inputs["tariff_rate"] == 0.25).all() and study.draws["welfare_change"].nunique() == 4
+    assert study.draws["welfare_change"][0] == pytest.approx(
+        alone.totals["change"]["net_social_payoff"], 1e-5
+    )
+    with pytest.raises(InputError, match="nothing varies"):
+        uncertainty(calibrated, {"tariff_rate": held})
+
+
 def test_a_calibrated_study_leaves_another_s_checkpoint_alone(calibrated, tmp_path):
     path = tmp_path / "points.jsonl"
     sweep(mine(), {"tariff_rate": [0, 0.1]}, checkpoint=path)

@@ -115,7 +115,7 @@ def test_a_file_that_says_format_1_keeps_a_later_column_as_its_own():
 )
 def test_what_makes_no_sense_as_format_2_is_read_as_format_1(changes):
     scenario = typed(**changes)
-    assert (scenario.format, "format 2 would read it" in scenario.warnings[-1]) == (1, True)
+    assert (scenario.format, "taken for your own" in scenario.warnings[-1]) == (1, True)
     assert refusal(typed, **changes, about="format,2")
 
 

@@ -85,6 +85,13 @@ class Ods:
                     self._grid.spans.append(Span(top, left, top + down - 1, left + across - 1))
 
 
+def _is_scaled(number: float, shown: str) -> bool:
+    """Tell whether the figure that a cell shows is nearer to 100 times its number than to the number."""
+    digits = re.search(r"\d+([.,]\d+)?", shown[:100])
+    figure = float(digits[0].replace(",", ".")) if digits else 0.0
+    return abs(figure - 100 * abs(number)) < abs(figure - abs(number))
+
+
 def _content(cell: Attributes, shown: str) -> tuple[float, str]:
     """`shown` has a line break before each paragraph."""
     # An error is stored as 0 or as empty text, so only its paragraph and LibreOffice's own type tell it.
@@ -96,7 +103,7 @@ def _content(cell: Attributes, shown: str) -> tuple[float, str]:
         case "float" | "currency":
             number = float(cell["office:value"])
             if re.search(r"(?i)\d\s*([%％]|pct\b|per ?cent\b)", shown[:100]):
-                return dressed_as_percent(number)
+                return percentage(number) if _is_scaled(number, shown) else dressed_as_percent(number)
             return number, shown if re.fullmatch(r"\n0\d+", shown) else ""
         case "percentage":
             return percentage(float(cell["office:value"]))

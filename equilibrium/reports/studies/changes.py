@@ -1,6 +1,7 @@
 """What a sweep or an uncertainty study says of its changes from the scenario as given."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
@@ -41,6 +42,18 @@ def has_changes(study: Varied) -> bool:
 def has_policy_cost(study: Varied) -> bool:
     """Whether a policy is ever called for. If none is, a net cost of 0 would pass for that of the event."""
     return bool(_rows(study)["net_cost"].fillna(1.0).any())
+
+
+def idle_charts(study: Varied) -> set[str]:
+    """Return the kinds of chart that would be empty, or 0 throughout."""
+    has_policy = any(levels.fillna(0.0).to_numpy().any() for levels in (study.tax, study.subsidy))
+    is_telling = {
+        "welfare": has_changes(study),
+        "treasuries": has_changes(study),
+        "cost": has_policy_cost(study),
+        "policy": has_policy or has_policy_cost(study),
+    }
+    return {kind for kind, tells in is_telling.items() if not tells}
 
 
 def reported(study: Varied) -> list[str]:
@@ -91,18 +104,24 @@ def welfare_clause(study: Varied, low: float, high: float) -> str:
         return f"the change for all parties together has no sound measure, since {reason}"
     if not np.isfinite([low, high]).all():
         return "the change for all parties together has no finite measure"
-    return _span("all parties together", low, high, study.scenario.currency)
+    return _span("all parties together", low, high, study, "welfare_change")
 
 
 def budget_sentence(study: Varied, low: float, high: float) -> str:
     """Say what the treasuries gain or lose, given the ends of the range. It is blank if that is unknown."""
     if not np.isfinite([low, high]).all():
         return ""
-    return _span("The treasuries together", low, high, study.scenario.currency) + "."
+    return _span("The treasuries together", low, high, study, "budget_change") + "."
 
 
-def _span(who: str, low: float, high: float, money: str) -> str:
-    """Word a range of changes as gains and losses, so that no sign can be misread."""
+def _span(who: str, low: float, high: float, study: Varied, name: str) -> str:
+    """Word the range of one of `CHANGES` as gains and losses, so that no sign can be misread."""
+    money = study.scenario.currency
+    if low < 0 < high and isinstance(study, Sweep):
+        # A range would be read as running in the same direction as the settings.
+        worst, best = (_at(study, end) for end in (total(study, name).idxmin(), total(study, name).idxmax()))
+        loss, gain = about(-low, money), about(high, money)
+        return f"{who} lose up to {loss} (at {worst}) and gain up to {gain} (at {best})"
     if low < 0 < high:
         return f"{who} range from a loss of {about(-low, money)} to a gain of {about(high, money)}"
     if low == high == 0:
@@ -112,6 +131,12 @@ def _span(who: str, low: float, high: float, money: str) -> str:
         return f"{who} {verb} up to {about(most, money)}"
     ends = about(least, money), about(most, money)
     return f"{who} {verb} {ends[0] if ends[0] == ends[1] else f'between {ends[0]} and {ends[1]}'}"
+
+
+def _at(study: Sweep, point: Hashable) -> str:
+    """Word the settings of one point."""
+    values = (study.points[str(setting)][point] for setting in study.settings)
+    return " and ".join(map(words.setting_at, study.settings, values, repeat(study.scenario)))
 
 
 def _settings(study: Varied) -> Iterable[Setting]:

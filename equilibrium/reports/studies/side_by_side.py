@@ -15,7 +15,7 @@ from equilibrium.reports.charts.welfare import gains_chart
 from equilibrium.reports.facts import MARKETS, SIDES, SOURCES, Side
 from equilibrium.reports.labels import label, with_unit, words_for
 from equilibrium.reports.numbers import about
-from equilibrium.reports.studies import warnings, words
+from equilibrium.reports.studies import below_zero, warnings, words
 from equilibrium.reports.studies.comparison import ComparisonOutline, misses, tables
 from equilibrium.reports.studies.goods import Good
 from equilibrium.results.solution import Solution
@@ -69,15 +69,18 @@ class SideBySide:
             for text in self._own(solution)
         ]
         said += self._shared
-        said += dict.fromkeys(text for pair in self._pairs.values() for text in warnings.on_matching(pair))
+        for doubts in (warnings.on_matching, below_zero.on_sides):
+            said += dict.fromkeys(text for pair in self._pairs.values() for text in doubts(pair))
         if failed := [f"“{name}”" for name, solution in self.solutions.items() if not solution.converged]:
             return Headline.of("bad", f"No policy was found for {listing(failed)}.", said)
-        short = [f"“{name}”" for name, solution in self.solutions.items() if not solution.targets_met]
-        # Where no scenario has a new policy, nobody aims at the targets. The warnings still give each miss.
-        if short and any(self._policy(name) != "none" for name in self.solutions):
-            return Headline.of("warning", f"Targets are missed under {listing(short)}.", said)
-        if short:
+        short = [name for name, solution in self.solutions.items() if not solution.targets_met]
+        # With no new policy nobody aims at the targets. The warnings still give each miss.
+        if missed := [f"“{name}”" for name in short if self._policy(name) != "none"]:
+            return Headline.of("warning", f"Targets are missed under {listing(missed)}.", said)
+        if short and all(self._policy(name) == "none" for name in self.solutions):
             opening = "No scenario has a new policy."
+        elif short:
+            opening = f"The targets are left aside under {listing([f'“{name}”' for name in short])}."
         elif any(solution.scenario.targets.has_target.any() for solution in self.solutions.values()):
             opening = "Each scenario meets its own targets."
         else:
@@ -202,8 +205,9 @@ class SideBySide:
             levels = good.rows(getattr(solution, f"{side.noun}s"))[side.instrument]
             figures[with_unit(good.title(f"Highest {side.instrument}"), good.units.price)] = levels.max()
         for what, (unit, figure) in tables.market_figures(solution, good).items():
-            figures[with_unit(good.title(what), unit)] = figure
-        account = solution.accounts[1].totals() | {"net_cost": solution.net_cost}
+            has_good = good.name in solution.scenario.good_names
+            figures[with_unit(good.title(what), unit)] = figure if has_good else np.nan
+        account = solution.accounts[1].totals() | {"net_cost": tables.net_cost(solution)}
         for part in ("tax_revenue", "subsidy_cost", "net_budget", "net_cost"):
             figures[with_unit(words_for(part), money)] = account[part]
         return figures | {

@@ -9,10 +9,11 @@ import pandas as pd
 from equilibrium.reports import warnings as of_solution
 from equilibrium.reports.blocks import Headline, Tone
 from equilibrium.reports.numbers import count
-from equilibrium.reports.studies import changes
+from equilibrium.reports.studies import below_zero, changes
 from equilibrium.results.plausibility import MANY
 from equilibrium.results.solution import Solution
 from equilibrium.studies.comparison import Comparison
+from equilibrium.studies.shocks.roles import is_event
 from equilibrium.studies.soundness import Soundness
 from equilibrium.studies.sweep import Sweep
 from equilibrium.studies.uncertainty import Uncertainty
@@ -40,7 +41,9 @@ def notes(study: AnyStudy) -> list[str]:
         return [
             *_failures(study),
             *_on_own(study),
+            *below_zero.on_sides(study),  # No warning, since the verdict gives the gain without it.
             *_set_aside(study),
+            *_response_of_policy(study),
             *_unmatched(study),
             *dict.fromkeys(read),
         ]
@@ -87,6 +90,7 @@ def _on_points(study: Sweep | Uncertainty, points: pd.DataFrame, noun: str) -> I
     if "overrun" in points and (over := points["overrun"] > 0).any():
         yield f"{some(over)} no share of the floors fits the budget: the caps alone overrun it."
     yield from _curves(study.soundness)
+    yield from below_zero.on_points(study)
     unmeasured = (points["status"] == Status.CONVERGED) & points["budget_change"].isna()
     if unmeasured.any() and (changes.has_event(study) or study.soundness.comparable):
         yield f"{some(unmeasured)} no change is measured, since the scenario as given has no policy there."
@@ -146,6 +150,21 @@ def _but_for_targets(solution: Solution) -> tuple[str, ...]:
 def _set_aside(study: Comparison) -> Iterator[str]:
     if study.policy == "none" and len(study.shortfalls):
         yield "No policy is sought here, so the targets are left aside. A table lists those not met."
+
+
+def _response_of_policy(study: Comparison) -> Iterator[str]:
+    """Say that the targets shape the answer, where they call for a policy beside a change."""
+    sides = study.sides.values()
+    if study.policy != "own" or study.typed or not study.converged or not any(map(is_event, study.changes)):
+        return
+    if all(np.allclose(each.outcome.policy, each.baseline.policy) for each in sides):
+        return
+    targets = count(int(study.first.scenario.targets.has_target.sum()), "target")
+    yield (
+        f"The figures include the taxes and subsidies that keep the scenario's {targets}, which are "
+        "found again after the change. To see the change alone, leave the targets out: --no-targets in the "
+        "command, without_targets() in Python, or the switch in the Policy tab."
+    )
 
 
 def _units(soundness: Soundness) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """No study headlines a gain that has no sound measure, nor missed targets where no policy is sought."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -138,9 +140,50 @@ def test_with_no_policy_missed_targets_are_listed_but_not_headlined(question):
 def test_side_by_side_says_what_policy_each_scenario_is_under():
     bare = compare(mine(), changes={"freight": 0.5}, policy="none")
     mixed = SideBySide({"Plan": solve(mine(), "direct"), "Cheap": bare.second}, {"Cheap": "none"})
-    assert mixed.headline().text == "Targets are missed under “Cheap”."
+    assert mixed.headline().text.startswith("The targets are left aside under “Cheap”.")
     assert "“Cheap” is under no new policy." in mixed.table(mixed.goods[0]).note
     neither = SideBySide({"Now": bare.first, "Cheap": bare.second}, {"Now": "none", "Cheap": "none"})
     # Freight falls by 10, and sales rise from 160/3 to 60.
     assert "best under “Cheap”, by about 570 USD" in neither.headline().text
     assert neither.headline().tone == "warning"
+
+
+def harvest(intercept):
+    """Supply has a slope of 1, and buyers take any amount at 20."""
+    return Scenario.from_tables(
+        pd.DataFrame({"name": ["Farm"], "intercept": intercept, "slope": 1}),
+        pd.DataFrame({"name": ["Town"], "intercept": 20, "slope": 0}),
+        pd.DataFrame({"source": ["Farm"], "market": "Town", "cost": 0}),
+        about={"currency": "USD"},
+    )
+
+
+def test_a_drought_says_how_much_of_its_cost_lies_below_a_price_of_0():
+    # The farm sells 100, for a surplus of 5,000. Below 0 lie 80 · 80 / 2 = 3,200 of it, and 1,800 above.
+    study = compare(harvest(-80), changes={"supply": 0.9})
+    assert "lose 500 USD, or lose 180 USD if no cost" in outline(study).headline().text
+    assert "adds a loss of 320 USD" in study.notes[0]
+    for varied in (
+        sweep(harvest(-80), {"supply": [0.8, 1]}),
+        uncertainty(harvest(-80), {"supply": (0.8, 1)}, draws=4),
+    ):
+        assert any(
+            "64% of its producers' surplus lies. That adds 320 USD" in text for text in varied.warnings
+        )
+    for sound in (
+        compare(harvest(0), changes={"supply": 0.9}),
+        compare(harvest(-80), changes={"base_tax": 1}),
+    ):
+        assert "below" not in outline(sound).headline().text + " ".join(sound.notes)
+
+
+def test_a_sweep_says_where_it_loses_and_where_it_gains():
+    text = outline(sweep(mine().without_targets(), {"freight": [0.5, 1.5]})).headline().text
+    assert re.search(r"lose up to [^(]*\(at 1\.5 .*gain up to [^(]*\(at 0\.5 ", text)
+
+
+def test_a_comparison_says_when_the_targets_shape_it():
+    def says(scenario):
+        return any("--no-targets" in note for note in compare(scenario, changes={"freight": 0.9}).notes)
+
+    assert says(mine()) and not says(mine().without_targets())

@@ -18,7 +18,10 @@ PEAKED = "Draw values near the middle of each range more often than values near 
 
 
 def show(scenario: Scenario) -> None:
-    caption("Elasticities and freight are guesses. Give a range for each, and see how far the policy moves.")
+    caption(
+        "Elasticities and freight are guesses. Give a range for each, and see how far the policy moves. "
+        "For the cost of one tariff or drought, add it as a range with equal ends."
+    )
     scope, guesses = pickers.scope(scenario, "draws"), pickers.usable_among(scenario, GUESSES)[:3]
     defaults = [*guesses, *pickers.usable_among(scenario, ("supply", "demand", "tariffs"))]
     chosen = [_range(scenario, *row) for row in pickers.rows(scope, defaults, "a range", start=len(guesses))]

@@ -9,7 +9,7 @@ from equilibrium.reports.blocks import Block, Card, Cards, Chart, Headline, Sect
 from equilibrium.reports.brief import CHART_ROWS, Brief
 from equilibrium.reports.facts import SIDES
 from equilibrium.reports.numbers import about, count, percent, rough
-from equilibrium.reports.studies import words
+from equilibrium.reports.studies import below_zero, words
 from equilibrium.reports.studies.comparison import charts, sides, tables
 from equilibrium.reports.studies.goods import Good
 from equilibrium.reports.studies.outline import Outline
@@ -121,7 +121,8 @@ class ComparisonOutline(Outline[Comparison]):
         if not gain:
             return "all parties together neither gain nor lose"
         size = about(abs(gain), self.scenario.currency)
-        return f"all parties together {'gain' if gain > 0 else 'lose'} {size}"
+        finding = f"all parties together {'gain' if gain > 0 else 'lose'} {size}"
+        return f"{finding}, or {other}" if (other := below_zero.gain_without(self.study)) else finding
 
     def _on_elasticities(self) -> str:
         """Say what a comparison shows that changes nothing but elasticities."""

@@ -52,7 +52,8 @@ def cause(study: Comparison) -> str:
 def described(study: Comparison) -> str:
     """Every change that the sides' names leave unsaid, and what policy each is under."""
     (first, second), made = (f"“{name}”" for name in study.names), listing(changes(study))
-    said = [f"{second} has {made}."] if made and made.casefold() != study.names[1].casefold() else []
+    verb = "has" if study.given_names or study.other_scenario else "stands for"
+    said = [f"{second} {verb} {made}."] if made and made.casefold() != study.names[1].casefold() else []
     if study.assumptions:
         said.append(
             f"An elasticity is an assumption about the market, so both sides have {assumptions(study)}."
@@ -78,7 +79,9 @@ def described(study: Comparison) -> str:
     elif study.policy == "kept" and own != _in_force(study):
         policies = f"{first} is under {own}, which is kept as it is for {second}."
     else:
-        policies = f"Each side is under {own}."
+        policies = (
+            "Neither side has a tax or a subsidy." if own == "no policy" else f"Each side is under {own}."
+        )
     return " ".join([*said, policies])
 
 

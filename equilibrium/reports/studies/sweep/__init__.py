@@ -84,9 +84,7 @@ class SweepOutline(Outline[Sweep]):
         return {kind: drawings[kind] for kind in (*first, *drawings)}
 
     def idle_charts(self) -> set[str]:
-        study = self.study
-        idle = set() if changes.has_changes(study) else {"welfare", "treasuries"}
-        return idle if changes.has_policy_cost(study) else idle | {"cost"}
+        return changes.idle_charts(self.study)
 
     def _welfare(self) -> str:
         """Say what all parties gain or lose over the points."""

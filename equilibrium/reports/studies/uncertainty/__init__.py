@@ -57,9 +57,7 @@ class UncertaintyOutline(Outline[Uncertainty]):
         return {kind: drawings[kind] for kind in (*first, "policy", *drawings)}
 
     def idle_charts(self) -> set[str]:
-        study = self.study
-        idle = set() if changes.has_changes(study) else {"welfare", "treasuries"}
-        return idle if changes.has_policy_cost(study) else idle | {"cost"}
+        return changes.idle_charts(self.study) | ({"misses"} if self.study.misses.empty else set())
 
     def stakes(self) -> dict[str, float]:
         rows, outcome = (
