@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from equilibrium.model.scenario import Scenario
@@ -10,8 +11,9 @@ from equilibrium.reports import budget, edits, facts, incidence, summary
 from equilibrium.reports.blocks import Card, Chart, Headline
 from equilibrium.reports.html import to_page
 from equilibrium.reports.notes import why_direct
-from equilibrium.reports.numbers import count
+from equilibrium.reports.numbers import count, number
 from equilibrium.results.solution import Solution
+from equilibrium.wording import listing
 
 LIMITS = (
     "The model is of competitive markets in one period, and takes all other markets as unchanged. Gains and "
@@ -67,7 +69,13 @@ def to_brief(brief: Brief) -> bytes:
     chart = brief.chart if brief.chart and brief.chart.spec["data"] else None
     title, asked = edits.heading(scenario, brief.original)
     credit = about.get("source") and f"Data source: {about['source']}"
-    assumptions = [*brief.assumptions, edits.assumptions(scenario, brief.original), LIMITS, credit]
+    assumptions = [
+        *brief.assumptions,
+        _parameters(scenario),
+        edits.assumptions(scenario, brief.original),
+        LIMITS,
+        credit,
+    ]
     return to_page(
         "brief.html",
         _cut(brief.title or title, LONGEST_TITLE),
@@ -80,6 +88,25 @@ def to_brief(brief: Brief) -> bytes:
         chart=chart,
         assumptions=[_cut(text) for text in assumptions if text],
     )
+
+
+def _parameters(scenario: Scenario) -> str:
+    """Say whether the market was calibrated, and give the elasticities on which its response rests."""
+    told, ranges, about = [], [], scenario.about
+    if scenario.calibrated:
+        estimated = f" Its {about['estimated']} were estimated." if about.get("estimated") else ""
+        told.append(
+            "The market was calibrated to its base figures, with a trade elasticity of "
+            f"{number(float(about['fitted_trade_elasticity']))}.{estimated}"
+        )
+    for table, side in ("sources", "supply"), ("markets", "demand"):
+        sizes = np.abs(scenario.columns(table)["elasticity"])
+        if len(given := sizes[~np.isnan(sizes)]):
+            ends = dict.fromkeys((number(given.min()), number(given.max())))
+            ranges.append(f"{' to '.join(ends)} for {side}{' where given' * (len(given) < len(sizes))}")
+    if ranges:
+        told.append(f"Price elasticities are {listing(ranges)}.")
+    return " ".join(told)
 
 
 def _short(headline: Headline) -> Headline:

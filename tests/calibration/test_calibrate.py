@@ -69,6 +69,32 @@ def test_figures_change_by_the_least_squared_share_and_the_largest_comes_first()
     assert calibration.scenario.markets.observed_quantity.item() == 125
 
 
+def test_a_large_change_is_told_once_and_reaches_the_brief_of_the_saved_scenario(tmp_path):
+    # The common figure is (1/100 + 1/100 + 1/10) / (1/100² + 1/100² + 1/10²) = 11.76.
+    calibration, told = calibrate(one_route(demand=10)), "the supply in Farm (100 to 11.76, −88.2%)"
+    assert sum(told in warning for warning in calibration.warnings) == 1
+    calibration.scenario.save(tmp_path / "fitted.xlsx")
+    saved = load(tmp_path / "fitted.xlsx")
+    solve(saved).save(tmp_path / "brief.html", brief=True)
+    assert told in (tmp_path / "brief.html").read_text(encoding="utf-8")
+    corrected = saved.replace(markets=saved.markets.assign(base_quantity=104))
+    assert not said(calibrate(corrected).scenario.warnings, "changed by over")
+
+
+@pytest.mark.parametrize("calibrated", [False, True])
+def test_a_brief_says_whether_the_market_was_calibrated_and_gives_its_elasticities(calibrated, tmp_path):
+    scenario = Scenario.from_tables(
+        regions([("Farm", 100, 60), ("Ranch", 100, 40)]).assign(elasticity=[0.3, 0.8]),
+        regions([("Town", 110, 100)]).assign(elasticity=0.4),
+        routes([("Farm", "Town", 10, 60), ("Ranch", "Town", 10, 40)]),
+        about={"trade_elasticity": 7},
+    )
+    solve(calibrate(scenario).scenario if calibrated else scenario).save(tmp_path / "brief.html", brief=True)
+    page = (tmp_path / "brief.html").read_text(encoding="utf-8")
+    assert "Price elasticities are 0.3 to 0.8 for supply and 0.4 for demand." in page
+    assert ("calibrated to its base figures, with a trade elasticity of 7." in page) == calibrated
+
+
 @pytest.mark.slow
 def test_an_edit_stands_and_a_corrected_error_leaves_no_trace():
     typo = calibrate(one_route(101, 100, 990)).scenario

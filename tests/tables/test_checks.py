@@ -103,8 +103,9 @@ def test_a_table_that_cannot_be_made_out_is_one_fault(table, spoil, words):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (("routes", 0, "tariff_rate", 15), "tariff_rate of 15, which is 1500%. For 15%, write 15% or 0.15."),
-        (("routes", 0, "capacity", 0), "The market 'Port' has no route"),
+        (("routes", 0, "tariff_rate", 15), "tariff_rate of 15, which is 1500%. Check that so high a duty"),
+        (("routes", 0, "tariff_rate", "250%"), "which is 250%. Check that so high a duty is meant"),
+        (("routes", 0, "capacity", 0), "'Port' can receive nothing, since every route to it is closed"),
         (("routes", 0, "cost", -1), "cost of -1"),
         (("routes", 0, "tarif", 1), "If it means tariff,"),
         (("markets", 0, "max_subsidey", 1), "If it means max_subsidy,"),

@@ -14,7 +14,6 @@ from equilibrium.reports.labels import Units
 from equilibrium.reports.numbers import amount, count, number, percent
 from equilibrium.wording import listing
 
-LARGE_CHANGE = 0.1
 # A margin is large once it passes both the cost that was given and this share of the value delivered.
 LARGE_MARGIN = 0.05
 FIGURE_WORDS = {
@@ -58,7 +57,7 @@ def sentences(calibration: Calibration) -> list[str]:
 
 
 def warnings(calibration: Calibration) -> list[str]:
-    checks = (_misses, _large_changes, _filled_gaps, _large_margins, _new_costs)
+    checks = (_misses, _filled_gaps, _large_margins, _new_costs)
     return [*calibration.scenario.warnings, *(warning for check in checks for warning in check(calibration))]
 
 
@@ -92,19 +91,6 @@ def _misses(calibration: Calibration) -> Iterator[str]:
         yield (
             f"The baseline differs from {count(len(misses), 'figure')}, such as {where}. Fixed or flat "
             "curves leave the market more than one equilibrium there: give one of them an elasticity."
-        )
-
-
-def _large_changes(calibration: Calibration) -> Iterator[str]:
-    report = calibration.report
-    large = report[report["relative_change"].abs() > LARGE_CHANGE]
-    if len(large):
-        worst = listing(_change(calibration, row) for _, row in large.head(3).iterrows())
-        yield (
-            f"{count(len(large), 'figure')} changed by over {percent(LARGE_CHANGE)} to balance"
-            f"{', most of all' if len(large) > 3 else ':'} {worst}. Check the units, and whether a flow, a "
-            "change in stocks or a tax in force is missing. A place that re-exports belongs in the hubs "
-            "table."
         )
 
 

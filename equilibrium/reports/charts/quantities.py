@@ -46,9 +46,7 @@ def _quantities(title: str, solution: Solution, side: Side, most: int, good: str
         marks("Cap" if side is SOURCES else "Floor", bounds, side.colour, "line-ns", 14),
     ]
     if side is MARKETS and solution.floor_share < 1:
-        traces.append(
-            marks("Within the budget", solution.floor_share * bounds, theme.BOUND, "line-ns", 14)
-        )
+        traces.append(marks("Within the budget", solution.floor_share * bounds, theme.BOUND, "line-ns", 14))
     ends = np.nan_to_num(figures[rows]).max(axis=1)
     if changed and facts.has_baseline(solution):
         traces += [marks("Baseline", before, theme.BASELINE, "circle-open", 7), _changes(before, after, ends)]

@@ -15,6 +15,7 @@ from equilibrium.model.sets import ABSENT, SIDES, Sets
 from equilibrium.tables.cells import spell
 from equilibrium.tables.checks.placeholders import warn_of_placeholders
 from equilibrium.tables.checks.reachability import warn_of_unreachable
+from equilibrium.tables.checks.reconciliation import warn_of_large_changes
 from equilibrium.tables.checks.totals import warn_of_aggregates
 from equilibrium.tables.checks.units import check_unit_columns
 from equilibrium.tables.faults import Faults, quoted
@@ -33,7 +34,8 @@ def check_plausibility(content: Content, faults: Faults) -> None:
         if name in content.own and "good" in table
     }
     check_unit_columns(own, faults, units, content.about.get("currency", ""))
-    for check in (warn_of_aggregates, warn_of_unreachable, _idle, _near_twins, _odd_routes, _not_monotone):
+    on_network = (warn_of_unreachable, _idle, _near_twins, _odd_routes, _not_monotone)
+    for check in (warn_of_aggregates, warn_of_large_changes, *on_network):
         for warning in check(sets):
             faults.warn(warning)
     if content.format > 1 and (fitted := content.about.get("fitted_trade_elasticity")):
@@ -91,8 +93,11 @@ def _odd_routes(sets: Sets) -> Iterator[str]:
 
     if (steep := routes["tariff_rate"] >= 1).any():
         rate = routes["tariff_rate"][steep.argmax()]
-        cure = f"For {rate:g}%, write {rate:g}% or {rate / 100:g}."
-        yield f"{first(steep, 'tariff_rate')}, which is {100 * rate:g}%. {cure}"
+        # The table does not keep whether a per cent sign was typed, so the words must suit either way.
+        yield (
+            f"{first(steep, 'tariff_rate')}, which is {100 * rate:g}%. Check that so high a duty is meant: "
+            "a rate with no per cent sign is a share, so that 0.25 is 25%."
+        )
     if (paid := routes["cost"] < 0).any():
         yield f"{first(paid, 'cost')}, so traders are paid to use it. Check the sign."
     if sets.hubs:

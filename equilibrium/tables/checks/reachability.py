@@ -53,14 +53,15 @@ def warn_of_unreachable(sets: Sets) -> Iterator[str]:
         yield from _stuck(sets, economy, terms, stuck, knock_on=turn > 0)
         running[terms.process[stuck]] = False
     for side, nodes, cut_off, ends_here in (
-        ("source", economy.source_node, sells & ~wanted[economy.source_node], origin),
-        ("market", economy.market_node, buys & ~supplied[economy.market_node], destination),
+        ("source", economy.source_node, sells & ~wanted[economy.source_node], routes.origin),
+        ("market", economy.market_node, buys & ~supplied[economy.market_node], routes.destination),
     ):
         if cut_off.any():
-            routed = economy.nodes.hub.copy()
-            routed[ends_here] = True
+            routed, served = economy.nodes.hub.copy(), economy.nodes.hub.copy()
+            routed[ends_here] = served[ends_here[is_open]] = True
             yield from _without_route(sets, side, cut_off & ~routed[nodes])
-            yield from _cut_off(sets, side, cut_off & routed[nodes])
+            yield from _closed_off(sets, side, cut_off & (routed & ~served)[nodes])
+            yield from _cut_off(sets, side, cut_off & served[nodes])
 
 
 class _Terms:
@@ -157,6 +158,16 @@ def _without_route(sets: Sets, side: str, rows: Mask) -> Iterator[str]:
             f"{_named(sets, side, rows)} {'has' if rows.sum() == 1 else 'have'} no route, and so can "
             f"{'sell' if side == 'source' else 'receive'} nothing. A region needs a route even to itself"
             f"{', which pigou calibrate adds from the balance' * observed}."
+        )
+
+
+def _closed_off(sets: Sets, side: str, rows: Mask) -> Iterator[str]:
+    if rows.any():
+        fate, way = ("sell", "from") if side == "source" else ("receive", "to")
+        yield (
+            f"{_named(sets, side, rows)} can {fate} nothing, since every route {way} "
+            f"{'it' if rows.sum() == 1 else 'them'} is closed by a capacity or quota of 0. Raise one, unless "
+            "that is meant."
         )
 
 
