@@ -24,6 +24,8 @@ from solvers.result import Status
 TOLERANCE = 1e-9
 STOPPING = Stopping(TOLERANCE, max_iterations=100, patience=25)
 DIAGONAL_STOPPING = Stopping(TOLERANCE, max_iterations=60, patience=25)
+# The first try has diagonalisation to fall back on, so it waits for neither a cycle nor a crawl.
+FIRST_STOPPING = Stopping(TOLERANCE, max_iterations=40, patience=8)
 FIRST_TRY, LAST_TRY = Limits(unsettled=2, least_price=1e-3), Limits(unsettled=8)
 
 
@@ -87,9 +89,10 @@ def _clear(
     system = economy.curves.system
     # An absurd policy can overflow the prices. The residual then says so, and NumPy need not.
     with np.errstate(all="ignore"):
-        if not (system and system.isoelastic.any()):
+        # A linked price ceiling's bound lags the other prices, and so can lead Newton's method astray too.
+        if not (system and (system.isoelastic.any() or form.bounds.max_price is not None)):
             return _by_newton(form, targets, start, progress, Limits())
-        outcome = _by_newton(form, targets, start, progress, FIRST_TRY)
+        outcome = _by_newton(form, targets, start, progress, FIRST_TRY, FIRST_STOPPING)
         if _is_final(outcome):
             return outcome
         outcome = _by_diagonalisation(form, targets, start, progress)
@@ -110,6 +113,7 @@ def _by_newton(
     start: Outcome | None,
     progress: Progress | None,
     limits: Limits,
+    stopping: Stopping = STOPPING,
 ) -> Outcome:
     warm = start is not None and start.converged and (len(start.used) > 0 or len(form.shared) > 0)
     last = None
@@ -119,7 +123,7 @@ def _by_newton(
         for last in proximal_iterates(form, iterate_of(form, start) if start and warm else None, limits):
             yield outcome_of(form, last)
 
-    outcome = _driven(form.economy, targets, outcomes(), STOPPING, progress)
+    outcome = _driven(form.economy, targets, outcomes(), stopping, progress)
     if _is_final(outcome) or outcome.breakdown or last is None:
         return outcome
     return replace(outcome, breakdown=locate_breakdown(form, last))

@@ -68,7 +68,10 @@ class InstrumentBounds:
         ceiling = np.where(sloped, self.max_price, curves.base_price)
         wanted = curves.quantity(ceiling)
         if system := curves.system:
-            wanted[system.rows] = system.quantity(linked_prices, ceiling[system.rows])
+            # A price whose subsidy has no limit will end within its ceiling. Without that knowledge, the
+            # floors of close substitutes overshoot each other by more at every iteration.
+            highest = np.where(sloped & (self.high == np.inf), self.max_price, np.inf)[system.rows]
+            wanted[system.rows] = system.quantity(np.minimum(linked_prices, highest), ceiling[system.rows])
         return replace(
             self, limit=np.where(sloped & (wanted > 0), np.minimum(self.limit, -wanted), self.limit)
         )

@@ -1,5 +1,7 @@
 """Taxes in force, groups, price ceilings and budgets, on markets worked out on paper."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -152,3 +154,15 @@ def test_a_failed_programme_for_the_least_policy_is_a_warning(monkeypatch):
     solution = solve(case)
     assert solution.converged and solution.outcome.policy.sum() > least.outcome.policy.sum()
     assert any("Lower taxes and subsidies may" in warning for warning in solution.warnings)
+
+
+@pytest.mark.parametrize(("share", "warned"), [(0.5, True), (1.5, False)])
+def test_a_policy_from_the_programme_that_fails_its_proof_is_dropped(share, warned, monkeypatch):
+    """A cap of 30 takes a tax of 20. Only a lower one, though unproved, casts doubt on that."""
+    monkeypatch.setattr(
+        "equilibrium.market.clearing.with_least_policy",
+        lambda _form, _targets, outcome, _rtol: replace(outcome, tax=share * outcome.tax),
+    )
+    solution = solve(islands({"max_supply": [30, None]}, {}), "direct")
+    assert solution.converged and list(solution.sources.tax) == pytest.approx([20, 0])
+    assert any("Lower taxes and subsidies may" in warning for warning in solution.warnings) == warned

@@ -68,6 +68,23 @@ def test_a_price_that_cannot_be_positive_is_named(maize, cross, method):
     assert "isoelastic demand in Town (rice)" in solution.reason
 
 
+@pytest.mark.parametrize("max_subsidy", [None, 500])
+@pytest.mark.parametrize(("cross", "subsidy"), [(0.45, 22), (0.3, 28), (-0.45, 58)])
+def test_price_ceilings_on_closely_linked_goods_are_met(cross, subsidy, max_subsidy):
+    # With both prices at 80, demand for each rises by 20 × (0.5 − cross), and the farm's price by twice that.
+    both = {"good": ["rice", "maize"], "base_price": 100, "base_quantity": 100, "elasticity": 0.5}
+    links = {"side": "market", "name": "Town", "good": both["good"], "price_of": ["maize", "rice"]}
+    scenario = Scenario.from_tables(
+        pd.DataFrame(both | {"name": "Farm"}),
+        pd.DataFrame(both | {"name": "Town", "max_price": 80, "max_subsidy": max_subsidy}),
+        pd.DataFrame({"source": ["Farm"], "market": "Town", "cost": 0}),
+        cross_elasticities=pd.DataFrame(links | {"elasticity": cross}),
+    )
+    solution = solve(scenario, "direct")
+    assert solution.converged and list(solution.markets.subsidy) == pytest.approx([subsidy] * 2)
+    assert max_subsidy or solution.outcome.steps < 40
+
+
 def floor_on_maize(floor, budget):
     """The town's price of maize is 300 − 2 × its deliveries, and its demand for rice is a power of that."""
     both = {"good": ["rice", "maize"], "base_price": 100, "base_quantity": 100, "elasticity": 0.5}
