@@ -11,6 +11,7 @@ import pandas as pd
 
 from equilibrium.model.floating_point import quiet_members
 from equilibrium.policy.assessment import Action, Assessment
+from equilibrium.policy.screening.magnitudes import within_range
 from equilibrium.tables.field_log import FieldLog
 
 if TYPE_CHECKING:
@@ -202,7 +203,9 @@ class Advice:
 
 
 def advice_for(log: FieldLog) -> Advice:
-    return Advice(Assessment.of(log))
+    """Advise on a log, or refuse one whose figures are beyond floating point."""
+    with within_range(log):
+        return Advice(Assessment.of(log))
 
 
 def _api() -> ModuleType:

@@ -25,7 +25,7 @@ from equilibrium.policy.learning.proposal import Proposal
 from equilibrium.policy.learning.stopping import NOISES, miss_bounds, present_margins, within_noise
 from equilibrium.policy.logged_rounds import logged_rounds
 from equilibrium.policy.prior import check_regions, prior_of
-from equilibrium.policy.screening import Balance, Figures, Suspect, suspects
+from equilibrium.policy.screening import Balance, Figures, Suspect, stray_rounds, suspects, target_leaps
 from equilibrium.policy.search import Settings
 from equilibrium.tables.field_log import FieldLog
 from equilibrium.wording import listed
@@ -71,6 +71,7 @@ class Assessment:
         evidence = replace(evidence, next_stretch=log.stretch_in(log.next_round)[: log.count])
         if not rounds:
             return cls(log, settings, evidence)
+        doubted = (*stray_rounds(log.observed), *target_leaps(log), *doubted)
         return cls(log, settings, evidence, *advised(evidence), tuple(record.contradictions()), doubted)
 
     @cached_property
@@ -94,11 +95,11 @@ class Assessment:
             return met
         # The estimates rest on the suspect figures, so they can excuse no miss.
         missed = self.observed_margins < -self.settings.rtol - NOISES * self.settings.noise
-        return met & ~missed & ~(self.doubted_now & self._served.targets.has_target)
+        return met & ~missed & ~self.doubted_now
 
     @property
     def targets_met(self) -> bool:
-        return self.proposal is not None and bool(self.met.all()) and not self.doubted_now.any()
+        return self.proposal is not None and bool(self.met.all())
 
     @cached_property
     def observed_margins(self) -> Array:
@@ -157,6 +158,13 @@ class Assessment:
         return Interval(self._blank, self._blank, self._blank)
 
     @cached_property
+    def expected_if_kept(self) -> Array:
+        """The quantities expected in the next round under the policy in force."""
+        if self.proposal and self.proposal.plan:
+            return forecast(self.proposal.plan, self.proposal, self.evidence.policy[-1]).middle
+        return self._blank
+
+    @cached_property
     def response(self) -> Interval:
         """The share by which each source's and market's quantity moves for one unit of its own price."""
         plan = self.proposal and self.proposal.plan
@@ -202,20 +210,25 @@ class Assessment:
         """Whether a policy that is right today would be wrong in the next round."""
         if not self.settings.moving or self.proposal is None or self.proposal.plan is None:
             return False
-        evidence, plan = self.evidence, self.proposal.plan
-        quantity = forecast(plan, self.proposal, evidence.policy[-1]).middle[: self.log.count]
+        evidence, quantity = self.evidence, self.expected_if_kept[: self.log.count]
         later = replace(self.proposal, present=quantity, doubt=np.zeros(len(quantity)))
         return bool(miss_bounds(evidence, later).max() > self.settings.rtol + self.settings.noise)
 
     @cached_property
     def doubted_now(self) -> Mask:
         """The regions, and their groups, where a figure that tells whether a target is met is suspect."""
-        doubted, limited = np.zeros(self.log.count), np.isfinite(self.log.targets.price_limits)
-        for suspect in self.suspects:
-            tells = suspect.column == "quantity" or (suspect.column == "price" and limited[suspect.region])
-            if tells and suspect.at == len(self.log.observed) - 1:
-                doubted[suspect.region] = 1.0
-        return np.append(doubted, self.log.weights @ doubted) > 0
+        log, targets = self.log, self._served.targets
+        reported, aimed = np.zeros(log.count), np.zeros(len(log.regions), dtype=bool)
+        for suspect in (each for each in self.suspects if each.at == len(log.observed) - 1):
+            if suspect.column == "round":
+                aimed |= targets.has_target
+            elif suspect.column == "new_target":
+                aimed[suspect.region] = True
+            elif suspect.column == "quantity" or (
+                suspect.column == "price" and np.isfinite(targets.price_limits[suspect.region])
+            ):
+                reported[suspect.region] = 1.0
+        return aimed | (np.append(reported, log.weights @ reported) > 0)
 
     @cached_property
     def _served(self) -> Evidence:

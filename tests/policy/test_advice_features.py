@@ -1,6 +1,7 @@
 """Prices, a prior, groups and a moving market, through the round log."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -106,9 +107,10 @@ def test_prices_that_include_the_tax_are_refused():
 @pytest.mark.slow
 def test_a_log_that_contradicts_any_market_gets_a_warning(policy, words):
     rounds = logged([(0, 0, 0), policy], prices=False).assign(quantity=[100, 80, 20, 110, 85, 25])
-    assert pd.Series(advise(TARGETS, rounds).warnings).str.contains(words).all()
-    assert len(advise(TARGETS, rounds).warnings) == 1
-    assert advise(TARGETS, rounds, noise=0.05).warnings == advise(TARGETS, rounds, moving=True).warnings == ()
+    warned = partial(advise, TARGETS, rounds, max_step=20)  # A large step has a warning of its own.
+    assert pd.Series(warned().warnings).str.contains(words).all()
+    assert len(warned().warnings) == 1
+    assert warned(noise=0.05).warnings == warned(moving=True).warnings == ()
 
 
 def test_the_banner_is_green_only_with_nothing_to_warn_of():

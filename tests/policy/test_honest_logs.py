@@ -80,6 +80,11 @@ def test_a_policy_excuses_no_leap_that_unbalances_its_round():
     assert "Hills is 280" in advice.reason and "deliveries of 345 against a supply of 93" in advice.reason
 
 
+def test_nor_one_that_slightly_unbalances_a_market_that_balanced():
+    rounds = (UNTAXED, [500, 500, 997, 3]), ([0, 0, 0, 5], [500, 500, 996, 40])
+    assert "Hills is 40" in advice_on([None, None, None, 10], *rounds).reason
+
+
 def test_a_log_of_sources_alone_has_no_balance_to_break():
     rounds = (UNTAXED, [110, 100, 0, 0]), ([5, 0, 0, 0], [1000, 102, 0, 0])
     advice = advice_on([90, None, None, None], *rounds, kept=slice(2))

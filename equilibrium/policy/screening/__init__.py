@@ -1,11 +1,23 @@
 """Screening a field log for figures that look mistyped. Nothing is changed or left out, only named."""
 
 from equilibrium.policy.screening.balance import Balance
-from equilibrium.policy.screening.figures import Figures, Suspect, Totals
+from equilibrium.policy.screening.figures import WHOLE_ROUND, Figures, Suspect, Totals
+from equilibrium.policy.screening.numbering import stray_rounds
 from equilibrium.policy.screening.outliers import price_outliers, quantity_outliers
 from equilibrium.policy.screening.policies import policy_outliers
+from equilibrium.policy.screening.targets import far_targets, target_leaps
 
-__all__ = ["Balance", "Figures", "Suspect", "Totals", "suspects"]
+__all__ = [
+    "WHOLE_ROUND",
+    "Balance",
+    "Figures",
+    "Suspect",
+    "Totals",
+    "far_targets",
+    "stray_rounds",
+    "suspects",
+    "target_leaps",
+]
 
 
 def suspects(figures: Figures) -> tuple[Suspect, ...]:

@@ -62,12 +62,16 @@ class Balance:
             blur = min(blur, 2 * np.abs(self._gap[self._agrees[:, good], good]).max())
         return bool(self._agrees[at, good] and abs(outlier.value - outlier.reference) > 2 * blur)
 
+    def refutes(self, outlier: Suspect) -> bool:
+        """Tell whether an odd quantity unbalances its round: widely, or where the usual round balances."""
+        good = self._figures.good[outlier.region]
+        is_upset = self._agrees[outlier.like, good] and not self._agrees[outlier.at, good]
+        return bool(self.mended_by(outlier) or (is_upset and self._is_cause(outlier)))
+
     def mended_by(self, outlier: Suspect) -> Totals | None:
         """Return the round's totals if they are far apart, and mostly because of this odd quantity."""
         place = outlier.at, int(self._figures.good[outlier.region])
-        rest = self._gap[place] - self._sign[outlier.region] * (outlier.value - outlier.reference)
-        is_cause = self._is_wider_than(GAP)[place] and abs(rest) < abs(self._gap[place]) / 2
-        return self.totals(*place) if is_cause else None
+        return self.totals(*place) if self._is_wider_than(GAP)[place] and self._is_cause(outlier) else None
 
     def imbalances(self) -> Iterator[Suspect]:
         """Yield the likeliest culprit of each round that should balance and does not."""
@@ -89,6 +93,13 @@ class Balance:
                     "quantity", int(at), region, self._quantity[at, region], mended[chosen],
                     totals=self.totals(at, good), is_outlier=False,
                 )  # fmt: skip
+
+    def _is_cause(self, outlier: Suspect) -> bool:
+        """Tell whether the usual figure in place of this one would close most of its round's gap."""
+        gap = self._gap[outlier.at, self._figures.good[outlier.region]]
+        return bool(
+            abs(gap - self._sign[outlier.region] * (outlier.value - outlier.reference)) < abs(gap) / 2
+        )
 
     def _mended(self, at: int, members: Indices) -> Array:
         """Return the quantity with which each of these regions of one good would alone balance the round."""
@@ -140,7 +151,8 @@ class Balance:
 
     def _allowed(self, size: Array, squares: Array) -> Array:
         """Return the gap that rounding and noise can explain, given the sum of the squared quantities."""
-        return ROUNDING * size + ERRORS * self._figures.noise * np.sqrt(squares)
+        noise = self._figures.noise  # An absurd figure's square is infinite, and 0 times that is NaN.
+        return ROUNDING * size + (ERRORS * noise * np.sqrt(squares) if noise else 0.0)
 
     def _by_good(self, figures: Array) -> Array:
         good = self._figures.good

@@ -11,6 +11,7 @@ from equilibrium.tables.field_log import FieldLog
 from solvers.arrays import Array, Indices, Mask
 
 ERRORS = 3.0  # Standard errors, within which noisy figures agree.
+WHOLE_ROUND = -1  # In place of a region, for a suspect that is the number of a round.
 
 
 class Totals(NamedTuple):
@@ -25,10 +26,11 @@ class Suspect(NamedTuple):
 
     An outlier's `reference` is the region's figure in the round at `like`, or else another region's. Any
     other suspect's is the quantity that would balance its round. `totals` are given where they disagree.
-    A policy is doubted because the figures of its `witness` column did not answer it.
+    A policy is doubted because the figures of its `witness` column did not answer it. A `new_target`
+    refers to the target before it, and its `at` is one past the last if it starts in the next round.
     """
 
-    column: Literal["quantity", "price", "policy"]
+    column: Literal["quantity", "price", "policy", "new_target", "round"]
     at: int
     region: int
     value: float

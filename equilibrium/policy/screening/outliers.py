@@ -33,9 +33,11 @@ def quantity_outliers(figures: Figures, balance: Balance) -> Iterator[Suspect]:
             like = int(usual[np.argmin(np.abs(usual - at))])
             stretch = figures.stretch[at, region]
             found = Suspect("quantity", int(at), region, series[at] * stretch, series[like] * stretch, like)
-            leap, totals = Leap(figures, distance, region, int(at), like, usual), balance.mended_by(found)
-            if not (leap.is_foreseen() or balance.confirms(found) or (leap.is_plausible() and not totals)):
-                yield found._replace(totals=totals)
+            leap = Leap(figures, distance, region, int(at), like, usual)
+            if leap.is_foreseen() or balance.confirms(found):
+                continue
+            if balance.refutes(found) or not leap.is_plausible():
+                yield found._replace(totals=balance.mended_by(found))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,18 @@ import pandas as pd
 
 from equilibrium.policy.advice import Advice
 from equilibrium.reports.advice.history import history_charts
+from equilibrium.reports.advice.suspect_charts import suspect_charts
 from equilibrium.reports.advice.tables import caution, elasticity_table, labelled
 from equilibrium.reports.blocks import Chart, Style, Table
 from equilibrium.reports.charts.rows import MOST_ROWS, bars, cut_note, largest, links, marks, row_spec
 from equilibrium.reports.labels import Units, with_unit
 from equilibrium.reports.theme import BASELINE, BOUND, SUBSIDY, TAX, fade
 from solvers.arrays import Indices, Mask
+
+
+def round_charts(advice: Advice, units: Units) -> list[Chart]:
+    """Draw any suspect figures, and then the gaps to the targets."""
+    return [*suspect_charts(advice.facts, units), *history_charts(advice.log, units, advice.facts.expected)]
 
 
 def policy_charts(advice: Advice, units: Units) -> list[Chart]:
@@ -85,7 +91,7 @@ def _intervals(
 
 
 KINDS: dict[str, Callable[[Advice, Units], list[Chart]]] = {
-    "history": lambda advice, units: history_charts(advice.log, units, advice.facts.expected),
+    "history": round_charts,
     "policy": policy_charts,
     "expected": expected_charts,
     "elasticities": elasticity_charts,

@@ -53,7 +53,7 @@ def _seasons(facts: Assessment, moved: Movements) -> Iterator[str]:
         if shock:
             yield (
                 f"{noun} swings by about {_percent(shock, 1)} from round to round by itself. The advice aims "
-                "at a normal season, and does not chase those swings."
+                "at its estimate of a normal season, which an unusual round moves only in part."
             )
     for at in _largest(moved.season)[:2]:
         yield (

@@ -36,14 +36,14 @@ def excused(facts: Assessment) -> Indices:
 
 def far_off(facts: Assessment) -> bool:
     """Tell whether a target counts as met though the last round's figure is far from it."""
-    return bool(_is_far_off(facts).any())
+    return bool(is_far_off(facts).any())
 
 
 def met_in_words(facts: Assessment) -> NDArray[np.str_] | None:
     """Spell whether each target is met, or return None if a plain yes or no would mislead nowhere."""
     if not (facts.doubted_now.any() or far_off(facts)):
         return None
-    cases = [facts.doubted_now, _is_far_off(facts), facts.met]
+    cases = [facts.doubted_now, is_far_off(facts), facts.met]
     return np.select(cases, ["in doubt", "not ruled out", "yes"], "no")
 
 
@@ -51,10 +51,8 @@ def excuse(facts: Assessment) -> str:
     """Name the worst miss that counts as met, and say why it does. Return "" if there is none."""
     if not len(chosen := excused(facts)):
         return ""
-    log, settings, at = facts.log, facts.settings, int(chosen[0])
-    noun, seen, estimate, limit, bound = _measure(facts, at)
-    side = "over" if seen > bound else "under"
-    gap = f"{rough(100 * abs(seen / bound - 1))}% {side}" if bound else side
+    settings, at = facts.settings, int(chosen[0])
+    _, seen, estimate, limit, bound = _measure(facts, at)
     if not (settings.noise or settings.moving):
         why = f"rtol allows a miss of {percent(settings.rtol)}"
     elif np.isclose(estimate, seen, rtol=PLAIN_MISS / 10):
@@ -68,13 +66,35 @@ def excuse(facts: Assessment) -> str:
         )
         why = f"{what} is estimated at {number(estimate, 3)}{near}"
     more = f" The same goes for {count(len(chosen) - 1, 'smaller miss', 'smaller misses')}."
+    return f"{observed_miss(facts, at)} That counts as met only because {why}.{more * (len(chosen) > 1)}"
+
+
+def worst_miss(facts: Assessment) -> int | None:
+    """Return the unmet target that the last round's figure is furthest from, if far and not in doubt."""
+    margins = facts.observed_margins
+    chosen = np.flatnonzero(~facts.met & ~facts.doubted_now & (margins < -FAR_OFF))
+    return int(chosen[margins[chosen].argmin()]) if len(chosen) else None
+
+
+def observed_miss(facts: Assessment, at: int) -> str:
+    """Spell how far the last round's figure is from a target."""
+    log, (noun, seen, _, limit, bound) = facts.log, _measure(facts, at)
+    side = "over" if seen > bound else "under"
+    gap = f"{rough(100 * abs(seen / bound - 1))}% {side}" if bound else side
     return (
         f"In round {log.observed[-1]}, {noun} at {log.names[at]} was {number(seen)}, {gap} its {limit} of "
-        f"{number(bound)}. That counts as met only because {why}.{more * (len(chosen) > 1)}"
+        f"{number(bound)}."
     )
 
 
-def _is_far_off(facts: Assessment) -> Mask:
+def retargeted(facts: Assessment) -> Mask:
+    """Mark the targets that change between the last round and the next."""
+    before, after = (facts.log.bounds_in(facts.log.next_round - back) for back in (1, 0))
+    return ~np.isclose(before, after, equal_nan=True)
+
+
+def is_far_off(facts: Assessment) -> Mask:
+    """Mark the targets that count as met though the last round's figure is far from them."""
     return facts.met & (facts.observed_margins < -FAR_OFF)
 
 

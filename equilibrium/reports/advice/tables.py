@@ -10,7 +10,7 @@ from equilibrium.reports.labels import Units, with_unit
 
 
 def labelled(advice: Advice) -> pd.DataFrame:
-    """The regions that have a target or a policy, highest advice first, with the names that readers see."""
+    """The regions with a target, a policy or a figure in doubt, highest advice first, named for readers."""
     log = advice.log
     instrument = np.where(log.is_cap, "tax", "subsidy")
     joint = np.where(advice.regions["side"] == "group", "group ", "")
@@ -20,6 +20,7 @@ def labelled(advice: Advice) -> pd.DataFrame:
     shown = (
         regions["target"].notna()
         | log.targets.has_target
+        | advice.facts.doubted_now
         | (regions[["last_policy", "policy"]].fillna(0) != 0).any(axis=1)
     )
     return regions[shown].sort_values("policy", ascending=False, kind="stable")

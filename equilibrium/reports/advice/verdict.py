@@ -7,8 +7,9 @@ import numpy as np
 from equilibrium.policy.advice import Action, Advice
 from equilibrium.policy.assessment import Assessment
 from equilibrium.policy.consistency import Contradiction
-from equilibrium.reports.advice.met import excuse, far_off
-from equilibrium.reports.advice.suspects import doubt, never_balanced, suspect_warnings
+from equilibrium.reports.advice.met import PLAIN_MISS, excuse, far_off, observed_miss, retargeted, worst_miss
+from equilibrium.reports.advice.steps import is_modest, step_warnings, surprises
+from equilibrium.reports.advice.suspects import doubt, never_balanced, remote_targets, suspect_warnings
 from equilibrium.reports.blocks import Headline
 from equilibrium.reports.numbers import rough
 from equilibrium.wording import listed
@@ -30,11 +31,23 @@ def headline(advice: Advice) -> Headline:
 def reason(facts: Assessment) -> str:
     """Say why this is the advice. A suspect figure overrides all else, and no plain miss goes unexplained."""
     if facts.suspects:
-        return doubt(facts)
-    if facts.action is Action.INFEASIBLE:
-        return _grounds(facts)
-    parts = (excuse(facts), _grounds(facts)) if far_off(facts) else (_grounds(facts), excuse(facts))
+        parts = [doubt(facts), _miss(facts)]
+    elif facts.action is Action.INFEASIBLE:
+        parts = [_grounds(facts), _miss(facts)]
+    elif far_off(facts):
+        parts = [_miss(facts), excuse(facts), _grounds(facts), *surprises(facts)]
+    else:
+        parts = [_miss(facts), _grounds(facts), *surprises(facts), excuse(facts)]
     return " ".join(filter(None, parts))
+
+
+def _miss(facts: Assessment) -> str:
+    """Name the worst observed miss if it is large, unless "Not yet on target" gives that very figure."""
+    if (at := worst_miss(facts)) is None:
+        return ""
+    is_same = np.isclose(facts.observed_margins[at], facts.margins[~facts.met].min(), atol=PLAIN_MISS)
+    is_told = facts.action is Action.ADJUST and not facts.suspects and is_same
+    return "" if is_told else observed_miss(facts, at)
 
 
 def _grounds(facts: Assessment) -> str:
@@ -59,11 +72,12 @@ def _grounds(facts: Assessment) -> str:
         opening = (
             "One round cannot show" if len(facts.evidence) == 1 else "The rounds do not yet show clearly"
         )
-        return f"{opening} how the market responds, so this is a modest probe to find out."
+        probe = "a modest probe" if is_modest(facts) else "a probe"
+        return f"{opening} how the market responds, so this is {probe} to find out."
     if not met:
         return f"Not yet on target: {_off_target(facts)}."
-    if _retargeted(facts).any():
-        return f"The targets were met{_how(facts)}, but they change at {_named(facts, _retargeted(facts))}."
+    if retargeted(facts).any():
+        return f"The targets were met{_how(facts)}, but they change at {_named(facts, retargeted(facts))}."
     if far_off(facts):
         return "Another round will show whether the miss lasts."
     if facts.settings.moving:
@@ -83,10 +97,12 @@ def _how(facts: Assessment) -> str:
 def warnings(facts: Assessment) -> Iterator[str]:
     log, targets = facts.log, facts.evidence.targets
     yield from suspect_warnings(facts)
+    yield from remote_targets(facts)
     yield from never_balanced(facts, as_warning=True)
     yield from log.warnings
     yield from (f"The prior: {warning}" for warning in (log.prior.warnings if log.prior else ()))
     yield from (_contradiction(facts, found) for found in facts.contradictions)
+    yield from step_warnings(facts)
     if not len(log.observed):
         return
     unpriced = np.isfinite(targets.price_limits) & np.isnan(log.price[-1])
@@ -169,11 +185,6 @@ def _off_target(facts: Assessment) -> str:
     if np.isnan(shares).any():
         return names
     return f"{names}, by {'up to ' * (len(missed) > 1)}{rough(100 * shares.max())}%"
-
-
-def _retargeted(facts: Assessment) -> Mask:
-    before, after = (facts.log.bounds_in(facts.log.next_round - back) for back in (1, 0))
-    return ~np.isclose(before, after, equal_nan=True)
 
 
 def _named(facts: Assessment, chosen: Mask) -> str:
