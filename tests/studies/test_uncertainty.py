@@ -143,7 +143,7 @@ def test_a_drawn_budget_spreads_the_share_of_the_floors():
     assert reached * (1.5 * reached - 40) == pytest.approx(
         study.inputs["max_subsidy_cost"].to_numpy(), rel=1e-6
     )
-    assert "share of the floors that the money buys" in " ".join(study.summary().split())
+    assert "share of the floors that is reached within the budget" in " ".join(study.summary().split())
 
 
 @pytest.mark.slow

@@ -93,11 +93,12 @@ class SweepOutline(Outline[Sweep]):
         return f"{clause} against the scenario as given" if np.isfinite(gains).any() else clause
 
     def _policy(self) -> str:
-        """Say what the policy costs over the points, or what the budget buys."""
+        """Say what the policy costs over the points, or what share of the floors is reached."""
         points = self.study.points
         if "floor_share" in points and points["floor_share"].min() < 1:
             low, high = percent(points["floor_share"].min()), percent(points["floor_share"].max())
-            return f"the money buys {low if low == high else f'from {low} to {high}'} of every floor"
+            share = f"is {low}" if low == high else f"lies between {low} and {high}"
+            return f"the share of the floors that is reached within the budget {share}"
         if not changes.has_policy_cost(self.study):
             return "no new policy is called for"
         figure = "net_cost" if np.isfinite(points["net_cost"]).any() else "net_budget"

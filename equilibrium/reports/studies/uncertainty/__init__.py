@@ -104,10 +104,10 @@ class UncertaintyOutline(Outline[Uncertainty]):
         return f"{clause} against the scenario as given" if np.isfinite([low, high]).all() else clause
 
     def _budget(self) -> str:
-        """Give the interval of the net budget, or of what a limited budget buys."""
+        """Give the interval of the net budget, or of the share of the floors that is reached."""
         study = self.study
         if "floor_share" in study.draws and (share := tables.total(study, "floor_share"))["low"] < 1:
-            subject = "share of the floors that the money buys"
+            subject = "share of the floors that is reached within the budget"
             low, high = percent(share["low"]), percent(share["high"])
         else:
             budget, subject = tables.total(study, "net_budget"), "net budget"

@@ -84,7 +84,7 @@ def _race(scenario: Scenario, methods: list[str], scaled: bool, max_calls: int) 
         return {}
     if direct.floor_share < 1:
         caption(
-            f"The budget buys {percent(direct.floor_share)} of each floor, so that is what they race for."
+            f"The budget allows {percent(direct.floor_share)} of each floor, so that is what they race for."
         )
     laps: dict[str, Lap] = {}
     with progress_bar("Racing") as advance:
