@@ -91,7 +91,7 @@ def _clear(
     with np.errstate(all="ignore"):
         # A linked price ceiling's bound lags the other prices, and so can lead Newton's method astray too.
         if not (system and (system.isoelastic.any() or form.bounds.max_price is not None)):
-            return _by_newton(form, targets, start, progress, Limits())
+            return _by_newton(form, targets, start, progress, Limits(), STOPPING)
         outcome = _by_newton(form, targets, start, progress, FIRST_TRY, FIRST_STOPPING)
         if _is_final(outcome):
             return outcome
@@ -99,7 +99,7 @@ def _clear(
         if _is_final(outcome) or outcome.breakdown:
             return outcome
         # Cross effects that outweigh the curves' own defeat diagonalisation, but not Newton's method.
-        return _by_newton(form, targets, start, progress, LAST_TRY)
+        return _by_newton(form, targets, start, progress, LAST_TRY, STOPPING)
 
 
 def _is_final(outcome: Outcome) -> bool:
@@ -113,7 +113,7 @@ def _by_newton(
     start: Outcome | None,
     progress: Progress | None,
     limits: Limits,
-    stopping: Stopping = STOPPING,
+    stopping: Stopping,
 ) -> Outcome:
     warm = start is not None and start.converged and (len(start.used) > 0 or len(form.shared) > 0)
     last = None
@@ -133,7 +133,7 @@ def _by_diagonalisation(
     form: StandardForm, targets: Targets | None, start: Outcome | None, progress: Progress | None
 ) -> Outcome:
     def clear_independent(economy: Economy, earlier: Outcome | None) -> Outcome:
-        return _by_newton(StandardForm(economy, form.bounds), targets, earlier, progress, LAST_TRY)
+        return _by_newton(StandardForm(economy, form.bounds), targets, earlier, progress, LAST_TRY, STOPPING)
 
     outcomes = diagonalised_outcomes(form.economy, clear_independent, start)
     return _driven(form.economy, targets, outcomes, DIAGONAL_STOPPING, None)
