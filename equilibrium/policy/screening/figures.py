@@ -77,6 +77,16 @@ class Figures:
         """The quantities as they would be without the stated shifts."""
         return self.quantity / self.stretch
 
+    @property
+    def regional_policy(self) -> Array:
+        """The policy of each source and market, without the groups' columns."""
+        return self.policy[:, : len(self.good)]
+
+    @property
+    def noise_of_change(self) -> float:
+        """The share by which noise alone can make two rounds' figures differ."""
+        return float(ERRORS * np.sqrt(2) * self.noise)
+
     def without(self, suspects: Iterable[Suspect]) -> Self:
         """Return the same figures with these quantities and prices blank."""
         columns = {"quantity": self.quantity.copy(), "price": self.price.copy()}

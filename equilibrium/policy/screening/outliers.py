@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from equilibrium.policy.screening.balance import Balance
-from equilibrium.policy.screening.figures import ERRORS, Figures, Suspect
+from equilibrium.policy.screening.figures import Figures, Suspect
 from solvers.arrays import Array, Indices
 
 FACTOR = 4.0
@@ -22,7 +22,7 @@ NEAR = 1.5  # The ratio within which two figures bear each other out.
 
 def quantity_outliers(figures: Figures, balance: Balance) -> Iterator[Suspect]:
     """Yield the quantities that leap, unless the policy or the rest of the log accounts for it."""
-    distance = policy_distances(np.nan_to_num(figures.policy[:, : len(figures.good)]))
+    distance = policy_distances(np.nan_to_num(figures.regional_policy))
     for region, series in enumerate(figures.level.T):
         usual, zeros = np.flatnonzero(series > 0), np.flatnonzero(series == 0)
         # Near the price at which a region starts to trade, any ratio is possible. A lone zero among several
@@ -98,7 +98,7 @@ class Leap:
         """The same for its own price, as a share of that and less the noise. NaN if it is not known."""
         now, before = self.figures.price[[self.at, self.like], self.region]
         size = max(abs(now), abs(before)) or np.nan
-        return self._direction * (before - now) / size - ERRORS * np.sqrt(2) * self.figures.noise
+        return self._direction * (before - now) / size - self.figures.noise_of_change
 
     @property
     def _is_priced_in(self) -> bool:
@@ -121,7 +121,7 @@ def price_outliers(figures: Figures) -> Iterator[Suspect]:
     A heavy tax or subsidy rightly leaves a low price, so the traders' price must be out of line too.
     """
     price = np.where(figures.quantity == 0, np.nan, figures.price)
-    traders = price + np.nan_to_num(figures.policy[:, : len(figures.good)])
+    traders = price + np.nan_to_num(figures.regional_policy)
     for region, series in enumerate(price.T):
         known = np.flatnonzero(series > 0)
         odd = _apart(series)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from equilibrium.policy.screening.figures import ERRORS, Figures, Suspect
+from equilibrium.policy.screening.figures import Figures, Suspect
 from equilibrium.policy.screening.outliers import FACTOR, policy_distances, response
 from solvers.arrays import Array
 
@@ -25,7 +25,7 @@ def _unborne(figures: Figures) -> Iterator[Suspect]:
     A real one moves either the region's own price, or the traders' price there and so at its partners.
     """
     price = np.where(figures.quantity > 0, figures.price, np.nan)
-    policy = figures.policy[:, : len(figures.good)]
+    policy = figures.regional_policy
     traders = price + policy
     for region, series in enumerate(np.abs(policy.T)):
         alike = (figures.good == figures.good[region]) & (np.arange(len(figures.good)) != region)
@@ -34,7 +34,7 @@ def _unborne(figures: Figures) -> Iterator[Suspect]:
         for at, like in reversed(list(_leaps(series, from_zero=True))):
             unshared, before = _unshared(margins, at), _unshared(margins, like)
             own, leap = (abs(each[at, region] - each[like, region]) for each in (price, policy))
-            blur = (DRIFT + ERRORS * np.sqrt(2) * figures.noise) * abs(price[like, region])
+            blur = (DRIFT + figures.noise_of_change) * abs(price[like, region])
             # One typo makes its neighbours look like leaps too. The wrong round is at odds with all the rest.
             is_odd_one = like not in doubted and np.nansum(unshared) >= np.nansum(before)
             if is_odd_one and unshared[like] > max(own, leap / 2) + blur:
@@ -56,7 +56,7 @@ def _unanswered(figures: Figures) -> Iterator[Suspect]:
     policy, level = figures.policy, figures.level
     level = np.hstack([level, np.nan_to_num(level) @ figures.weights.T])
     distance = policy_distances(np.nan_to_num(policy))
-    blur = ERRORS * np.sqrt(2) * figures.noise + SEASON * figures.moving
+    blur = figures.noise_of_change + SEASON * figures.moving
     for region, series in enumerate(np.abs(policy.T)):
         quantity = level[:, region]
         for at, like in _leaps(series):
