@@ -27,6 +27,7 @@ from equilibrium.policy.logged_rounds import logged_rounds
 from equilibrium.policy.prior import check_regions, prior_of
 from equilibrium.policy.screening import Balance, Figures, Suspect, stray_rounds, suspects, target_leaps
 from equilibrium.policy.search import Settings
+from equilibrium.policy.trials import Observation
 from equilibrium.tables.field_log import FieldLog
 from equilibrium.wording import listed
 from solvers.arrays import Array, Mask
@@ -63,7 +64,7 @@ class Assessment:
         record = Rounds(targets, rounds, settings.noise, settings.moving)
         doubted = suspects(Figures.of(log, settings.noise, settings.moving))
         fault = record.price_fault()
-        if fault and not (fault.kind in ("scale", "traders") and _is_due_to(doubted, log, settings)):
+        if fault and not (fault.kind in ("scale", "traders") and _is_due_to(doubted, rounds, log, settings)):
             raise InputError(
                 fault.explain(listed(log.names, fault.regions), f"round {log.observed[fault.at]}")
             )
@@ -239,10 +240,12 @@ class Assessment:
         return np.full(len(self.log.regions), np.nan)
 
 
-def _is_due_to(doubted: tuple[Suspect, ...], log: FieldLog, settings: Settings) -> bool:
+def _is_due_to(
+    doubted: tuple[Suspect, ...], rounds: list[Observation], log: FieldLog, settings: Settings
+) -> bool:
     """Tell whether it is only these figures that make all the prices look wrong, as one typo can."""
     spoilt = {suspect.at for suspect in doubted}
-    rest = [each for at, each in enumerate(logged_rounds(log)) if at not in spoilt]
+    rest = [each for at, each in enumerate(rounds) if at not in spoilt]
     if len(rest) < 2:  # Nothing vouches for the prices, so they cannot be the witness against a policy.
         return any(suspect.witness != "price" for suspect in doubted)
     return not Rounds(log.targets, rest, settings.noise, settings.moving).price_fault()

@@ -54,22 +54,24 @@ class Soundness:
         """Judge the change from one solution to another, whose regions are matched by name and good."""
         first, second = before.scenario, after.scenario
         turned: list[str] = []
+        shared: dict[str, int] = {}
+        moved: dict[str, dict[str, str]] = {}
         for side in ("source", "market"):
             rows, *curves = _shared_curves(first, second, side)
             turned += _labels(first, side, rows[_other_elasticity(*curves)])
+            shared[side] = len(rows)
+            moved[side] = _moved(first, second, side, rows[same_curves(*curves)])
 
-        moved_demand = _moved(first, second, "market")
-        shared = curve_keys(first, "market").isin(curve_keys(second, "market")).sum()
         fewest_markets = min(len(first.market_names), len(second.market_names))
         return cls(
             unsolved=not (before.converged and after.converged),
             other_units=_unit_clashes(first, second),
-            unrelated=bool(2 * shared < fewest_markets),
+            unrelated=2 * shared["market"] < fewest_markets,
             other_calibration=_other_calibration(before, after),
             other_elasticities=tuple(dict.fromkeys(turned)),
-            moved_demand=tuple(moved_demand),
-            moved_regions=tuple(dict.fromkeys(moved_demand.values())),
-            moved_supply=tuple(_moved(first, second, "source")),
+            moved_demand=tuple(moved["market"]),
+            moved_regions=tuple(dict.fromkeys(moved["market"].values())),
+            moved_supply=tuple(moved["source"]),
         )
 
     @classmethod
@@ -145,10 +147,12 @@ def _shared_curves(first: Scenario, second: Scenario, side: str) -> tuple[Indice
     return rows, getattr(first.economy, curves).take(rows), getattr(second.economy, curves).take(later[rows])
 
 
-def _moved(first: Scenario, second: Scenario, side: str) -> dict[str, str]:
-    """Return the label and the region of each curve that differs between the scenarios, or that one lacks."""
-    shared, *curves = _shared_curves(first, second, side)
-    unmoved = curve_keys(first, side)[shared[same_curves(*curves)]]
+def _moved(first: Scenario, second: Scenario, side: str, same: Indices) -> dict[str, str]:
+    """Return the label and the region of each curve that differs between the scenarios, or that one lacks.
+
+    `same` are the first's rows whose curves the second has unchanged.
+    """
+    unmoved = curve_keys(first, side)[same]
     moved: dict[str, str] = {}
     for scenario in (first, second):
         keys = curve_keys(scenario, side)
