@@ -130,9 +130,8 @@ def find_policy(
     }  # fmt: skip
     schedule = read_schedule(sources, markets, given)
     settings_of_caller: dict = dict(np.geterr())
-    observe = np.errstate(**settings_of_caller)(
-        observe
-    )  # The simulator's own warnings are its author's to see.
+    # The simulator's own warnings are its author's to see.
+    observe = np.errstate(**settings_of_caller)(observe)
     return quietly(search)(observe, schedule, replace(settings, moving=moving or schedule.changes), progress)
 
 

@@ -30,9 +30,8 @@ def _chart(facts: Assessment, suspects: list[Suspect], units: Units) -> Chart:
         rounds.append(log.next_round)
         values = np.array([log.bounds_in(number)[region] for number in rounds])
     else:
-        values = {"quantity": log.quantity, "price": log.price, "policy": log.policy}[column][
-            :, region
-        ].copy()
+        logged = {"quantity": log.quantity, "price": log.price, "policy": log.policy}[column]
+        values = logged[:, region].copy()
     unit = units.price if column in ("price", "policy") else units.quantity
     heading = with_unit(column.removeprefix("new_").capitalize(), unit)
     doubted = np.isin(np.arange(len(rounds)), [suspect.at for suspect in suspects])

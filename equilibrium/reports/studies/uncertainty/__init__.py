@@ -130,10 +130,8 @@ class UncertaintyOutline(Outline[Uncertainty]):
         result = tables.total(study, "welfare_change" if on_welfare else "net_budget")
         if not result["main_input"] or len(study.inputs.columns) == 1:
             return []
-        what, name = (
-            "change in welfare" if on_welfare else "budget",
-            words.subject(study.settings[result["main_input"]]),
-        )
+        what = "change in welfare" if on_welfare else "budget"
+        name = words.subject(study.settings[result["main_input"]])
         return [f"The {what} depends most on {name}, with {percent(result['main_share'])} of its variance."]
 
     def _misses(self) -> list[str]:

@@ -99,10 +99,8 @@ def _instruments(study: Uncertainty, side: Side, good: Good) -> Chart:
 
 def _histogram(study: Uncertainty, total: str) -> Chart:
     heading = words.total(total, study.scenario)
-    (what, money), values = (
-        split_unit(heading),
-        (changes.total(study, total) if total in CHANGES else study.draws[total]).to_numpy(),
-    )
+    what, money = split_unit(heading)
+    values = (changes.total(study, total) if total in CHANGES else study.draws[total]).to_numpy()
     values, interval = values[np.isfinite(values)], tables.total(study, total)
     varies = len(values) > 1 and np.ptp(values) > 1e-7 * np.abs(values).max()
     heights, edges = np.histogram(values, BINS) if varies else (np.zeros(0, int), np.zeros(1))
