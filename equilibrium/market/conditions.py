@@ -57,7 +57,7 @@ class _Audit:
         self.economy, self.outcome, self.used = economy, outcome, economy.routes.take(outcome.used)
         node, good, quoted = economy.curve_node, economy.nodes.good, good_scales(economy)
         self.quantity = np.concatenate([outcome.supply, outcome.demand])
-        self.price = np.concatenate([outcome.supply_price, outcome.demand_price])
+        self.price = outcome.price
         self.wedge = outcome.policy
         self.wedge[: len(outcome.supply)] += outcome.source_rent
 

@@ -64,7 +64,7 @@ def iterate_of(form: StandardForm, outcome: Outcome) -> Iterate:
     if groups and len(outcome.group_policy) == len(groups):
         prices[form.parts[2]] = outcome.group_policy
     if system := economy.curves.system:
-        price = np.concatenate([outcome.supply_price, outcome.demand_price])[system.rows]
+        price = outcome.price[system.rows]
         prices[linked] = np.where(system.logarithmic & ~(price > 0), system.base_price, price)
     if not (finite := np.isfinite(prices)).all():
         prices = np.where(finite, prices, Scales.guess(form).prices)

@@ -94,7 +94,7 @@ def _free_prices(form: StandardForm, outcome: Outcome, room: Array) -> Mask:
 def _curve_bounds(form: StandardForm, outcome: Outcome) -> tuple[Array, Array]:
     """How far the price left to each curve, after its instruments, may move without moving its quantity."""
     economy, curves, sources = form.economy, form.economy.curves, len(outcome.supply)
-    price = np.concatenate([outcome.supply_price, outcome.demand_price])
+    price = outcome.price
     gap = np.nan_to_num(price + outcome.policy - outcome.node_price[economy.curve_node], posinf=0.0)
     idle = economy.nodes.hub[economy.curve_node] & (np.concatenate([outcome.supply, outcome.demand]) == 0)
     low = np.where(idle, np.where(curves.sign > 0, -np.inf, np.minimum(gap, 0.0)), 0.0)

@@ -76,6 +76,7 @@ class Outcome:
 
     @property
     def price(self) -> Array:
+        """The price on each curve: the sources' and then the markets'."""
         return np.concatenate([self.supply_price, self.demand_price])
 
     def flow_on_all(self, routes: int) -> Array:

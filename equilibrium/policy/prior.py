@@ -25,7 +25,7 @@ def prior_of(economy: Economy, targets: Targets) -> Prior:
         raise InputError(
             f"The prior's own market has no equilibrium. {baseline.reason} Correct it, or omit it."
         )
-    price = np.concatenate([baseline.supply_price, baseline.demand_price])
+    price = baseline.price
     quantity = np.concatenate([baseline.supply, baseline.demand])
     usable = np.isfinite(price) & (price > 0) & (quantity > 0)
     if not usable.any():

@@ -108,9 +108,7 @@ def _negative_prices(solution: Solution, references: Array) -> Iterator[str]:
 
 def _unserved(solution: Solution) -> Iterator[str]:
     outcome = solution.outcome
-    if len(
-        unserved := np.flatnonzero(np.isinf(np.concatenate([outcome.supply_price, outcome.demand_price])))
-    ):
+    if len(unserved := np.flatnonzero(np.isinf(outcome.price))):
         yield (
             f"Nothing reaches {listed(solution.scenario.curve_labels, unserved)}, and isoelastic demand has "
             "no finite price for nothing. Add a route there."
@@ -120,7 +118,7 @@ def _unserved(solution: Solution) -> Iterator[str]:
 def _far_from_the_data(solution: Solution, references: Array) -> Iterator[str]:
     outcome, labels = solution.outcome, solution.scenario.curve_labels
     trading = np.concatenate([outcome.supply, outcome.demand]) > 0
-    price = np.where(trading, np.concatenate([outcome.supply_price, outcome.demand_price]), 0.0)
+    price = np.where(trading, outcome.price, 0.0)
     is_source = np.arange(len(price)) < len(outcome.supply)
     policy = np.abs(outcome.policy)
     clauses = []

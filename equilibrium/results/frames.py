@@ -138,7 +138,7 @@ def shortfalls(scenario: Scenario, outcome: Outcome, missed: Indices, too_dear: 
 def calibration(scenario: Scenario, baseline: Outcome) -> pd.DataFrame:
     curves = scenario.economy.curves
     rows = np.flatnonzero(curves.calibrated)
-    price = np.concatenate([baseline.supply_price, baseline.demand_price])[rows]
+    price = baseline.price[rows]
     quantity = np.concatenate([baseline.supply, baseline.demand])[rows]
     columns = {
         "base_price": curves.base_price[rows],

@@ -68,7 +68,7 @@ def prohibitive(economy: Economy, charges: Array, rows: Indices) -> Indices:
 def base_gaps(economy: Economy, baseline: Outcome) -> tuple[Array, Array]:
     """The shares by which each baseline price and quantity miss its base ones. NaN if it has none."""
     curves = economy.curves
-    price = np.concatenate([baseline.supply_price, baseline.demand_price])
+    price = baseline.price
     quantity = np.concatenate([baseline.supply, baseline.demand])
     with np.errstate(divide="ignore", invalid="ignore"):
         gaps = np.abs(np.array([price / curves.base_price, quantity / curves.base_quantity]) - 1)

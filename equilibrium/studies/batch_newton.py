@@ -51,9 +51,8 @@ class Equilibria(NamedTuple):
     def repeated(cls, outcome: Outcome, routes: int, count: int) -> "Equilibria":
         """Return one equilibrium as that of `count` draws."""
         figures = (
-            outcome.node_price, np.concatenate([outcome.supply, outcome.demand]),
-            np.concatenate([outcome.supply_price, outcome.demand_price]), outcome.policy,
-            outcome.flow_on_all(routes),
+            outcome.node_price, np.concatenate([outcome.supply, outcome.demand]), outcome.price,
+            outcome.policy, outcome.flow_on_all(routes),
         )  # fmt: skip
         return cls(np.ones(count, bool), *(np.broadcast_to(row, (count, len(row))) for row in figures))
 

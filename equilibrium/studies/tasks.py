@@ -25,7 +25,7 @@ def solve_points(problem: Parametric, each_target: bool, points: Sequence[Array]
         solved, record = _solve(problem, model, values)
         if outcome := solved.outcome:
             record["quantity"] = [*outcome.supply.tolist(), *outcome.demand.tolist()]
-            record["price"] = [*outcome.supply_price.tolist(), *outcome.demand_price.tolist()]
+            record["price"] = outcome.price.tolist()
             record["signs"] = signs(event_values(problem, model, solved, each_target))
         records.append(record)
     return records
@@ -91,8 +91,7 @@ def point_record(
             overrun,
         ]
     quantity = np.concatenate([outcome.supply, outcome.demand])
-    price = np.concatenate([outcome.supply_price, outcome.demand_price])
-    record["odd_prices"] = odd_prices(problem.prices, quantity, price, outcome.policy).tolist()
+    record["odd_prices"] = odd_prices(problem.prices, quantity, outcome.price, outcome.policy).tolist()
     return record
 
 
